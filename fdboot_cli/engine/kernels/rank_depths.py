@@ -4,7 +4,7 @@ import numpy as np
 
 from fdboot_cli.engine.arrays import Flags, Floats, Integers
 from fdboot_cli.engine.kernels.compiling import kernel
-from fdboot_cli.engine.kernels.simd import convert, load, magnitude, splat, store
+from fdboot_cli.engine.kernels.simd import convert, load, magnitude, splat, store, where
 
 
 @kernel
@@ -34,10 +34,11 @@ def fm_scores(
             if tied[t]:
                 term, current = balance, values[t, curves - 1]
                 for k in range(curves - 1, -1, -1):
-                    if values[t, k] != current:
-                        term, current = magnitude(balance), values[t, k]
-                    store(partial, rows[k], load(partial, rows[k]) + term)
-                    balance -= load(doubled, rows[k])
+                    row, value = rows[np.uint64(k)], values[t, np.uint64(k)]
+                    # A mask, since a branch on scattered ties could not be predicted.
+                    term = where(splat(block, value != current) > 0, magnitude(balance), term)
+                    store(partial, row, load(partial, row) + term)
+                    balance, current = balance - load(doubled, row), value
             else:
                 balance = splat(block, -n)
                 for row in rows:

@@ -7,4 +7,4 @@ R: 200
 statistic: [mean, median_fm, trimmed_median_radius, trimmed_mean_fm, trimmed_mean_radius, variance]
 metric: [L2, Linf]
 smooth: false
-ties: half  # no rule reproduces the median_fm rows; this one lies between the other two
+ties: rounding  # as the author's R code decides them; see docs/method.md

@@ -24,7 +24,7 @@ class DoubleBootstrap:
         self.sample, self.design, self.stream = sample, design, stream
         whole = Counted.whole(sample)
         self._estimates = design.unpack([summary(whole)[:1] for summary in design.summaries])
-        scheme = scheme_for(design.smooth)(sample, stream)
+        scheme = scheme_for(design.smooth, design.rebuilt)(sample, stream)
         batches = zip(*scheme.summarise(max(design.B1), design.summaries), strict=True)
         self._first = design.unpack([np.concatenate(results) for results in batches])
         self._tables: list[Floats] = []

@@ -41,6 +41,7 @@ class Design:
     B2: tuple[int, ...]
     smooth: bool = False
     second_level: bool = True
+    rebuilt: bool = False
 
     def cells(self) -> Iterator[tuple[Statistic, Metric, int, int]]:
         return product(self.statistics, self.metrics, self.B1, self.B2)

@@ -13,7 +13,7 @@ from fdboot_cli.engine.exact import as_typed, floor_product
 
 Levels = tuple[float, ...]
 
-TIE_WEIGHTS = {"inclusive": 1.0, "half": 0.5, "strict": 0.0}
+TIE_WEIGHTS = {"inclusive": 1.0, "half": 0.5, "strict": 0.0, "rounding": 1.0}
 
 
 @dataclass(frozen=True)

@@ -68,6 +68,21 @@ class Plain:
             skip = 0
 
 
+class Rebuilt(Plain):
+    """As `Plain`, from curves that were rebuilt from their principal component scores.
+
+    On paper that changes nothing. In floats every curve moves by about 1e-15, and that decides the
+    ties between distances, as it does in R's `ftsa::pcscorebootstrapdata`.
+    """
+
+    def __init__(self, sample: Sample, stream: Stream) -> None:
+        curves = sample.curves.take(sample.slots, axis=0)  # each copy gets errors of its own
+        mean = curves.mean(axis=0)
+        scores, sizes, components = np.linalg.svd(curves - mean, full_matrices=False)
+        rebuilt = (scores * sizes) @ components + mean
+        super().__init__(Sample(rebuilt, sample.grid, sample.tuning), stream)
+
+
 class _Shifted(NamedTuple):
     batch: Counted
     mean_noise: Floats
@@ -134,5 +149,5 @@ class Smooth:
             yield values
 
 
-def scheme_for(smooth: bool) -> type[Scheme]:
-    return Smooth if smooth else Plain
+def scheme_for(smooth: bool, rebuilt: bool = False) -> type[Scheme]:
+    return Smooth if smooth else Rebuilt if rebuilt else Plain

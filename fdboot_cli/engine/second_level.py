@@ -34,7 +34,8 @@ class SecondLevel:
     outer_spreads: list[Floats | None]  # for each track that divides by level one's spread
 
     def run(self) -> Part:
-        design, scheme, count = self.design, scheme_for(self.design.smooth), len(self.centres[0])
+        design, count = self.design, len(self.centres[0])
+        scheme = scheme_for(design.smooth, design.rebuilt)
         tables, grid = design.empty_tables(count), self.sample.grid
         indices = [design.statistics.index(track.statistic) for track in design.tracks]
         tracks = list(zip(indices, design.tracks, tables, self.outer_spreads, strict=True))

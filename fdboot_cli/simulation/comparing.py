@@ -16,14 +16,17 @@ def beside_paper(coverage: pd.DataFrame) -> pd.DataFrame:
 
 
 def departures(config: Config) -> list[str]:
-    """The settings in which a run is not the paper's study."""
+    """What to bear in mind when setting this run beside the paper's study."""
     notes = []
     if config.process.resolved() != Process().resolved():
         notes.append("the process is not the paper's")
     if (config.gamma, config.alpha) != (Tuning.gamma, Tuning.alpha):
         notes.append("gamma or alpha is not the paper's")
-    if "median_fm" in config.statistic:
+    if "median_fm" in config.statistic and config.ties != "rounding":
+        notes.append(f"the paper's median_fm rows need ties: rounding, not {config.ties}")
+    elif "median_fm" in config.statistic:
         notes.append(
-            f"no tie rule reproduces the paper's median_fm rows (this run: ties: {config.ties})"
+            "rounding errors decide the ties in the median_fm rows, here as in the paper, "
+            "so those rows depend on the linear algebra library"
         )
     return notes

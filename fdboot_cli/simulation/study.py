@@ -92,18 +92,40 @@ class Study:
         self, n: int, replication: int, design: Design, jobs: int, progress: Progress
     ) -> Floats:
         sample, stream = self.draw(n, replication)
-        bootstrap = DoubleBootstrap(sample, design, stream)
-        run_second_level(bootstrap, jobs, progress)
+        values = np.empty(self.config.outcome_shape)
+        parts = self._parts(design)
+        for part in parts:
+            bootstrap = DoubleBootstrap(sample, part, stream)
+            run_second_level(bootstrap, jobs, lambda amount: progress(amount / len(parts)))
+            rows = [design.statistics.index(statistic) for statistic in part.statistics]
+            values[rows] = self._judge(bootstrap).reshape(len(rows), *values.shape[1:])
+        return values
+
+    def _parts(self, design: Design) -> list[Design]:
+        """With `ties: rounding`, the deepest curves get a bootstrap of their own."""
+        if self.config.ties != "rounding" or design.smooth:
+            return [design]
+        parts = [
+            replace(
+                design,
+                statistics=tuple(s for s in design.statistics if s.is_one_curve == rebuilt),
+                rebuilt=rebuilt,
+            )
+            for rebuilt in (False, True)
+        ]
+        return [part for part in parts if part.statistics]
+
+    def _judge(self, bootstrap: DoubleBootstrap) -> Floats:
         levels, tie_weight = self.config.levels, TIE_WEIGHTS[self.config.ties]
-        methods = [METHODS[name] for name in self.config.methods]
+        methods, grid = [METHODS[name] for name in self.config.methods], bootstrap.sample.grid
         rows = []
-        for statistic, metric, B1, B2 in design.cells():
+        for statistic, metric, B1, B2 in bootstrap.design.cells():
             cloud = bootstrap.cloud(statistic, metric, B1)
             distances = bootstrap.distances(statistic, metric, cloud, B2)
-            d0 = metric.distance(cloud.estimate, self.truths[statistic.name].value, sample.grid)[0]
+            d0 = metric.distance(cloud.estimate, self.truths[statistic.name].value, grid)[0]
             for method in methods:
                 cutoffs = method.cutoffs(distances, levels)
                 lower, upper = metric.band(cloud, cutoffs.values)
                 covered = method.coverage(distances, cutoffs, levels, d0, tie_weight)
-                rows.append([covered, sample.grid.average(upper - lower), cutoffs.saturated])
-        return np.array(rows).transpose(0, 2, 1).reshape(self.config.outcome_shape)
+                rows.append([covered, grid.average(upper - lower), cutoffs.saturated])
+        return np.array(rows).transpose(0, 2, 1)

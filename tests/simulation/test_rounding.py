@@ -1,0 +1,72 @@
+"""`ties: rounding` against a nested loop that rebuilds its curves and shares no draw with it."""
+
+import numpy as np
+import pandas as pd
+
+import fdboot_cli
+from fdboot_cli.simulation.loading import load_config
+from fdboot_cli.simulation.study import Study
+
+from helpers import SMALL, fdboot, simulate, write_config
+
+N, POINTS, B, R, LEVELS = 20, 12, 20, 150, [0.5, 0.8]
+
+
+def rebuilt(x):
+    u, d, vt = np.linalg.svd(x - x.mean(axis=0), full_matrices=False)
+    return u @ np.diag(d) @ vt + x.mean(axis=0)
+
+
+def fm_median(x):
+    ranks = (x[None] <= x[:, None]).sum(axis=1)
+    return x[np.abs(2 * ranks - len(x)).sum(axis=1).argmin()]
+
+
+def literal_double(x, rng):
+    def draw(curves):
+        return curves[np.sort(rng.integers(N, size=N))]
+
+    estimate, sample, covered = fm_median(x), rebuilt(x), []
+    for _ in range(B):
+        resample = draw(sample)
+        est_b, below = fm_median(resample), rebuilt(resample)
+        gaps = np.array([estimate, *(fm_median(draw(below)) for _ in range(B))]) - est_b
+        d_b, *d_bh = np.sqrt(np.trapezoid(gaps**2, dx=1 / (POINTS - 1)))
+        covered.append([d_b <= sorted(d_bh)[round(level * B) - 1] for level in LEVELS])
+    return np.mean(covered, axis=0)
+
+
+def test_it_agrees_with_a_literal_loop_where_exact_ties_do_not():
+    config = {"n": N, "B1": B, "B2": B, "R": R, "statistic": "median_fm", "metric": "L2"}
+    config |= {"method": "double", "levels": LEVELS, "process": {"points": POINTS}}
+    rng, errors = np.random.default_rng(0), {}
+    samples = (Study(*load_config(config)).draw(N, r)[0].curves for r in range(R))
+    literal = np.array([literal_double(x, rng) for x in samples])
+    for ties in ("rounding", "inclusive"):
+        study = Study(*load_config(config | {"ties": ties}))
+        gaps = np.array([study.replicate(0, r).values[..., 0].ravel() for r in range(R)]) - literal
+        errors[ties] = np.abs(gaps.mean(axis=0)) / (gaps.std(axis=0) / np.sqrt(R))
+    assert errors["rounding"].max() < 3 and errors["inclusive"].min() > 6
+
+
+def test_only_deepest_curves_of_plain_resamples_are_rebuilt(monkeypatch):
+    config = SMALL | {"statistic": ["mean", "median_mbd", "trimmed_median_fm"], "smooth": [0, 1]}
+    usual = fdboot_cli.simulate(config, jobs=1)
+    rounding = fdboot_cli.simulate(config | {"ties": "rounding"}, jobs=1)
+    affected = (usual.statistic == "median_mbd") & ~usual.smooth
+    pd.testing.assert_frame_equal(usual[~affected], rounding[~affected], check_exact=True)
+    assert not usual.coverage[affected].equals(rounding.coverage[affected])
+    monkeypatch.delattr(np.linalg, "svd")
+    fdboot_cli.simulate(SMALL | {"statistic": "trimmed_mean_fm", "ties": "rounding"}, jobs=1)
+
+
+def test_jobs_shards_and_resuming_change_no_byte(tmp_path):
+    config = write_config(tmp_path, ties="rounding", R=9, n=[12, 40], process={"points": 25})
+    clean = simulate(config, tmp_path / "clean")
+    simulate(config, tmp_path / "resumed", "--set", "R=4")
+    assert simulate(config, tmp_path / "resumed") == clean
+    assert simulate(config, tmp_path / "jobs", "--jobs", 2) == clean
+    for shard in ("1/2", "2/2"):
+        fdboot("simulate", config, "--out", tmp_path / "shards", "--shard", shard, "--jobs", 1)
+    fdboot("merge", tmp_path / "shards", "--out", tmp_path / "shards")
+    assert (tmp_path / "shards" / "coverage.csv").read_bytes() == clean

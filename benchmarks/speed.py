@@ -1,4 +1,4 @@
-"""`make bench`: one second-level resample on one core, beside the peers; then the whole table."""
+"""`make bench`: one second-level resample on one core, beside the peers; then Table B.1."""
 
 import tempfile
 import time
@@ -15,6 +15,7 @@ from fdboot_cli.simulation.loading import load_config
 from fdboot_cli.simulation.study import Study
 
 TABLE = ROOT / "configs" / "table_b1.yaml"
+TABLE_R = 20  # a tenth of the table; its time grows linearly
 ROUNDS = 7
 Round = Callable[[], int]  # does some resamples, and returns how many
 
@@ -122,15 +123,20 @@ def main() -> None:
     for n in (300, 100):
         header = [f"n = {n}", "fdboot, µs", "peers, µs", "times faster", *(["target"] * (n == 300))]
         print_table(header, (race(contest, n) for contest in contests()))
-    before = floors()
-    with tempfile.TemporaryDirectory() as folder:
-        table = fdboot("simulate", TABLE, "--out", folder, "--jobs", 2)
+    before, runs = floors(), {}
+    for ties in ("inclusive", "rounding"):
+        with tempfile.TemporaryDirectory() as folder:
+            settings = "--set", f"ties={ties}", "--set", f"R={TABLE_R}"
+            runs[ties] = fdboot("simulate", TABLE, "--out", folder, "--jobs", 2, *settings)
     small, large = np.mean([before, floors()], axis=0)
-    floor_seconds = 200 * 399 * 399 * (small + large) / 1e6 / 2
+    floor_seconds = TABLE_R * 399 * 399 * (small + large) / 1e6 / 2
     print(f"\nFloor: {small:.2f} µs at n = 100, {large:.2f} µs at n = 300.")
-    print(
-        f"Table B.1 on two cores: {table.seconds:.0f} s, {table.seconds / floor_seconds:.1f} times "
-        f"its floor of {floor_seconds:.0f} s; {table.megabytes:.0f} MB in the largest process."
+    print_table(
+        [f"Table B.1 at R = {TABLE_R}, two cores", "seconds", "times its floor", "MB a process"],
+        (
+            [ties, f"{run.seconds:.0f}", f"{run.seconds / floor_seconds:.1f}", int(run.megabytes)]
+            for ties, run in runs.items()
+        ),
     )
 
 

@@ -3,7 +3,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 FLAGS ?=
-PAPER_STATISTICS := mean variance median_fm trimmed_median_radius trimmed_mean_fm trimmed_mean_radius
+# In the order of the paper's Figures 1 to 6 (L2) and A.1 to A.6 (Linf).
+PAPER_STATISTICS := mean median_fm trimmed_median_radius trimmed_mean_fm trimmed_mean_radius variance
 POPULATIONS := gaussian student_t lognormal weather
 
 .PHONY: demo install test lint table smooth figures weather coverage peers bench scaling
@@ -40,11 +41,15 @@ table: .venv/installed
 smooth: .venv/installed
 	$(BIN)/fdboot simulate configs/smooth.yaml $(FLAGS)
 
-figures: table smooth
-	for statistic in $(PAPER_STATISTICS); do for metric in L2 Linf; do \
-	  $(BIN)/fdboot plot results/table_b1 results/smooth --statistic $$statistic --metric $$metric \
-	    --out results/figures/$${statistic}_$$metric.png --overwrite || exit; \
-	done; done
+figures: .venv/installed
+	number=0; for statistic in $(PAPER_STATISTICS); do number=$$((number + 1)); \
+	  for figure in $$number:L2 A.$$number:Linf; do \
+	    $(BIN)/fdboot plot results/table_b1 results/smooth --statistic $$statistic \
+	      --metric $${figure#*:} --out results/figures/figure_$${figure%:*}_$$statistic.png \
+	      --overwrite || exit; \
+	  done; \
+	done
+	$(BIN)/python -m benchmarks.paper_claims
 
 weather: .venv/installed
 	$(BIN)/fdboot weather --out docs/weather.png --curves docs/stations.png --overwrite

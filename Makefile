@@ -33,6 +33,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 table: .venv/installed
 	$(BIN)/fdboot simulate configs/table_b1.yaml $(FLAGS)

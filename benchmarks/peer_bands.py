@@ -13,7 +13,7 @@ from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.runtime.files import write_atomically
 from fdboot_cli.runtime.resources import usable_cores
 from fdboot_cli.runtime.workers import in_parallel
-from fdboot_cli.simulation.loading import load_config
+from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.study import Study
 
 Limits = tuple[Floats, Floats]

@@ -12,7 +12,7 @@ import pandas as pd
 from benchmarks.measuring import ROOT, Run, fdboot, print_machine, print_table
 from fdboot_cli import simulate
 from fdboot_cli.engine.statistics import STATISTICS
-from fdboot_cli.simulation.loading import load_config
+from fdboot_cli.simulation.config.loading import load_config
 
 TABLE = ROOT / "configs" / "table_b1.yaml"
 Row = tuple[str, str]

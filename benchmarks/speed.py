@@ -11,7 +11,7 @@ from benchmarks import peers
 from benchmarks.measuring import ROOT, fdboot, print_machine, print_table
 from fdboot_cli.engine.bootstrap import DoubleBootstrap
 from fdboot_cli.runtime.workers import prepare_worker
-from fdboot_cli.simulation.loading import load_config
+from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.study import Study
 
 TABLE = ROOT / "configs" / "table_b1.yaml"
@@ -80,9 +80,9 @@ def with_distances(peer: peers.Peer, study: Study, n: int) -> Round:
 
 def ours(study: Study, n: int, smooth: bool) -> Round:
     sample, stream = study.draw(n, 0)
-    bootstrap = DoubleBootstrap(sample, study.config.design(smooth), stream)
+    bootstrap = DoubleBootstrap(study.config.schemes[0](sample, stream), study.config.design)
     parents = 1 if smooth and study.config.statistic != ("mean",) else 32
-    return lambda: len(bootstrap.second_level(0, parents).run().tables[0]) * 399
+    return lambda: len(bootstrap.second_level(np.arange(parents)).run().which) * 399
 
 
 def race(contest: Contest, n: int) -> list[str]:

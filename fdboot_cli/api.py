@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fdboot_cli.datasets.objects import curves_from_object
 from fdboot_cli.engine.sample import Tuning
 from fdboot_cli.errors import BootstrapWarning, InputError
 from fdboot_cli.inference import defaults
 from fdboot_cli.inference.bands import BandSet, compute_bands
 from fdboot_cli.inference.report import band_frame, describe
 from fdboot_cli.inference.settings import StatisticLike, read_settings
-from fdboot_cli.simulation.loading import ConfigLike, load_config
-from fdboot_cli.simulation.running import run_in_memory
+from fdboot_cli.reading.from_python import curves_from_object
+from fdboot_cli.simulation.config.loading import ConfigLike, load_config
+from fdboot_cli.simulation.runner import run_in_memory
 from fdboot_cli.simulation.study import Study
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from fdboot_cli.cli import options
 from fdboot_cli.cli.console import show_log
 from fdboot_cli.cli.drawing import DEFAULT_FIGURE, band_options, draw_bands, take_settings
 from fdboot_cli.cli.outputs import check_outputs
-from fdboot_cli.datasets import options as reading
 from fdboot_cli.inference import defaults
+from fdboot_cli.reading import options as reading
 
 
 def _one_of(choices: tuple[str, ...]) -> click.Choice[str]:
@@ -65,7 +65,7 @@ def bands(
     """
     from dataclasses import replace
 
-    from fdboot_cli.datasets.reading import read_curves
+    from fdboot_cli.reading.from_file import read_curves
 
     show_log(quiet)
     out = out or (None if csv else DEFAULT_FIGURE)

@@ -13,9 +13,9 @@ from fdboot_cli.errors import InputError
 @click.argument("run", metavar="DIR", type=options.PATH)
 def compare(run: Path) -> None:
     """Show a run beside the paper's Table B.1, row by row."""
-    from fdboot_cli.simulation.comparing import beside_paper, departures
-    from fdboot_cli.simulation.store import read_results
-    from fdboot_cli.simulation.tables import ROW_KEYS
+    from fdboot_cli.simulation.coverage_tables import ROW_KEYS
+    from fdboot_cli.simulation.folder.store import read_results
+    from fdboot_cli.simulation.paper import beside_paper, departures
 
     manifest, coverage = read_results(run)
     cells = beside_paper(coverage)

@@ -31,11 +31,11 @@ def aligned(rows: list[list[str]], left: int = 1) -> str:
 
 
 def print_coverage(coverage: "pd.DataFrame") -> None:
-    from fdboot_cli.simulation.tables import ROW_KEYS, by_level
+    from fdboot_cli.simulation.coverage_tables import ROW_KEYS, by_level, with_schemes
 
-    for (method, smooth), rows in coverage.groupby(["method", "smooth"], sort=False):
+    for (method, scheme), rows in with_schemes(coverage).groupby(["method", "scheme"], sort=False):
         table = by_level(rows)
-        click.echo(f"{method}{', smooth' if smooth else ''}: {_MEANINGS[method]}")
+        click.echo(f"{method}{'' if scheme == 'iid' else ', ' + scheme}: {_MEANINGS[method]}")
         body = [[*map(str, key), *(f"{x:.2f}" for x in row)] for key, row in table.iterrows()]
         click.echo(aligned([[*ROW_KEYS, *map(str, table.columns)], *body]))
         R = rows["R"].iloc[0]

@@ -11,8 +11,8 @@ from fdboot_cli.cli.console import log, meter
 from fdboot_cli.cli.outputs import write_output
 
 if TYPE_CHECKING:
-    from fdboot_cli.datasets.curves import Curves
     from fdboot_cli.inference.settings import Settings
+    from fdboot_cli.reading.curves import Curves
 
 DEFAULT_FIGURE = Path("bands.png")
 SETTINGS = ("statistic", "metric", "level", "B1", "B2", "smooth", "seed", "gamma", "alpha", "beta")

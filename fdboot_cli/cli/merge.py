@@ -17,7 +17,7 @@ from fdboot_cli.cli.coverage_text import print_coverage
 @options.overwrite_run
 def merge(runs: tuple[Path, ...], out: Path, overwrite: bool) -> None:
     """Join the shards of a run, and build its tables."""
-    from fdboot_cli.simulation import merging
+    from fdboot_cli.simulation.folder import shards
 
-    print_coverage(merging.merge(runs, out, overwrite))
+    print_coverage(shards.merge(runs, out, overwrite))
     log.info("The tables are in %s", out)

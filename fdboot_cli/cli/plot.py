@@ -27,7 +27,7 @@ def plot(runs: tuple[Path, ...], out: Path, error: bool, overwrite: bool, **want
     """
     from fdboot_cli.plots.canvas import render
     from fdboot_cli.plots.coverage import draw_coverage
-    from fdboot_cli.simulation.selecting import rows_to_plot
+    from fdboot_cli.simulation.folder.selecting import rows_to_plot
 
     check_outputs([out], None, [])
     figure = draw_coverage(rows_to_plot(runs, wanted), error)

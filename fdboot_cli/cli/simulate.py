@@ -63,9 +63,9 @@ def simulate(
     The same command again continues a run that was stopped.
     """
     from fdboot_cli.runtime.cluster import Cluster
-    from fdboot_cli.simulation.loading import load_config
-    from fdboot_cli.simulation.pieces import Shard
-    from fdboot_cli.simulation.running import FolderRun
+    from fdboot_cli.simulation.config.loading import load_config
+    from fdboot_cli.simulation.folder.pieces import Shard
+    from fdboot_cli.simulation.runner import FolderRun
     from fdboot_cli.simulation.study import Study
 
     show_log(quiet)
@@ -113,21 +113,21 @@ def _print_forecast(study: "Study", todo: "Flags", jobs: int) -> None:
 
     config = study.config
     cells = [
-        [statistic.name, metric.name, str(B1), str(B2), str(n), "smooth" if smooth else "plain"]
-        for n, smooth in config.groups
-        for statistic, metric, B1, B2 in config.design(smooth).cells()
+        [statistic.name, metric.name, str(B1), str(B2), str(n), scheme.title]
+        for n, scheme in config.groups
+        for statistic, metric, B1, B2 in config.design.cells()
     ]
     click.echo(aligned([["statistic", "metric", "B1", "B2", "n", "resampling"], *cells], left=2))
     click.echo(
         f"{len(cells)} cells, for {', '.join(config.methods)} at {len(config.levels)} levels.\n"
     )
     core_seconds = 0.0
-    for group, (n, smooth) in enumerate(config.groups):
-        if left := int(todo[group].sum()):
+    for group, its_todo in zip(config.groups, todo, strict=True):
+        if left := int(its_todo.sum()):
             each = seconds_per_replication(study, group)
             core_seconds += each * left
-            kind = "smooth" if smooth else "plain"
-            click.echo(f"n = {n}, {kind}: {left:,} replications to do, {each:.3g} s each")
+            kind = f"n = {group.n}, {group.scheme.title}"
+            click.echo(f"{kind}: {left:,} replications to do, {each:.3g} s each")
     click.echo(
         f"Estimated time: {duration(wall_seconds(core_seconds, jobs))} with --jobs {jobs} "
         f"({core_seconds / 3600:.3g} core-hours)\n"

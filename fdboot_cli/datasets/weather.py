@@ -4,9 +4,9 @@ import csv
 from dataclasses import replace
 from pathlib import Path
 
-from fdboot_cli.datasets.curves import Curves
-from fdboot_cli.datasets.options import ReadOptions
-from fdboot_cli.datasets.reading import read_curves
+from fdboot_cli.reading.curves import Curves
+from fdboot_cli.reading.from_file import read_curves
+from fdboot_cli.reading.options import ReadOptions
 
 VARIABLES = {"temperature": ("Temperature", "°C"), "precipitation": ("Precipitation", "mm")}
 CREDIT = "Data: Ramsay and Silverman, from the R package fda"

@@ -1,79 +1,71 @@
-"""The double bootstrap of one sample. Simulations and bands both run this."""
+"""The double bootstrap of one source. Simulations and bands both run this."""
 
-from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
 
-from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.engine.counted import Counted
-from fdboot_cli.engine.design import NO_ERRORS, Design
+from fdboot_cli.engine.arrays import Integers
+from fdboot_cli.engine.design import Cell, Design, Track
+from fdboot_cli.engine.estimates import joined
 from fdboot_cli.engine.methods import Distances
-from fdboot_cli.engine.metrics import Cloud, Metric
-from fdboot_cli.engine.resampling import scheme_for
-from fdboot_cli.engine.sample import Sample
-from fdboot_cli.engine.second_level import Part, SecondLevel, spread
-from fdboot_cli.engine.statistics import Statistic
-from fdboot_cli.engine.streams import Stream
+from fdboot_cli.engine.metrics import Cloud
+from fdboot_cli.engine.second_level import FirstLevel, Part, SecondLevel, Table, spread
+from fdboot_cli.engine.source import Source
 
 
 class DoubleBootstrap:
     """Level one runs on creation. Level two runs in parts, in any order and in any process."""
 
-    def __init__(self, sample: Sample, design: Design, stream: Stream) -> None:
-        self.sample, self.design, self.stream = sample, design, stream
-        whole = Counted.whole(sample)
-        self._estimates = design.unpack([summary(whole)[:1] for summary in design.summaries])
-        scheme = scheme_for(design.smooth, design.rebuilt)(sample, stream)
-        batches = zip(*scheme.summarise(max(design.B1), design.summaries), strict=True)
-        self._first = design.unpack([np.concatenate(results) for results in batches])
-        self._tables: list[Floats] = []
+    def __init__(self, source: Source, design: Design) -> None:
+        self.source, self.design = source, design
+        self._est = source.estimate(design.request)
+        self._est_b = joined(source.estimates(design.request, max(design.B1), source.batch_size))
 
-    @property
-    def has_large_tables(self) -> bool:
-        """Whether the sample's sorted tables are too costly to rebuild in other processes."""
-        depths = [s.depth for s in self.design.statistics if s.depth and not self.design.smooth]
-        widths = [self.sample.n if depth.pairwise else len(self.sample.grid) for depth in depths]
-        return self.sample.n * max(widths, default=0) > 200_000
+    def cloud(self, cell: Cell) -> Cloud:
+        """The estimate and its first B1 bootstrap curves, with `d_b = D(est_b, est)`."""
+        est, est_b = self._est[cell.statistic], self._est_b[cell.statistic].take(slice(cell.B1))
+        if cell.track.spread:
+            errors = spread(est_b.curves, self.source)
+            est, est_b = est._replace(errors=errors), est_b._replace(errors=errors)
+        d_b = cell.metric.distance(est_b, est.curves[0], self.source.grid)
+        return Cloud(est, est_b.curves, d_b, cell.statistic.nonnegative)
 
-    def cloud(self, statistic: Statistic, metric: Metric, B1: int) -> Cloud:
-        """The estimate and its first `B1` bootstrap curves."""
-        index = self.design.statistics.index(statistic)
-        estimate, first = self._estimates[index], self._first[index]
-        first = first._replace(curves=first.curves[:B1])
-        if metric.studentised and not statistic.standard_error:
-            errors = spread(first.curves, self.sample)
-            estimate, first = estimate._replace(errors=errors), first._replace(errors=errors)
-        distances = metric.distance(first, estimate.curves[0], self.sample.grid)
-        return Cloud(estimate, first.curves, distances)
+    def second_level(self, which: Integers) -> SecondLevel:
+        """The work for these b, in rising order."""
+        first = {
+            track: whole._replace(est_b=whole.est_b[which], d_b=whole.d_b[:, which])
+            for track, whole in self._first_level.items()
+        }
+        return SecondLevel(self.source, self.design, which, first)
 
-    def second_level(self, start: int, stop: int) -> SecondLevel:
-        estimates = [estimate.curves for estimate in self._estimates]
-        centres = [first.curves[start:stop] for first in self._first]
-        return SecondLevel(
-            self.sample, self.design, self.stream, start, estimates, centres, self._outer_spreads
-        )
+    def take_in(self, part: Part) -> None:
+        for track, rows in part.tables.items():
+            table = self._tables[track]
+            table.own[:, part.which], table.second[:, part.which] = rows.own, rows.second
+
+    def distances(self, cell: Cell, cloud: Cloud) -> Distances:
+        """Once all parts are in."""
+        d_b = cloud.distances
+        if not self.design.second_level:
+            return Distances(d_b, d_b, np.empty((*d_b.shape, 0)))
+        own, second = self._tables[cell.track]
+        return Distances(d_b, own[:, : cell.B1], second[:, : cell.B1, : cell.B2])
 
     @cached_property
-    def _outer_spreads(self) -> list[Floats | None]:
-        return [
-            self.cloud(track.statistic, track.metric, track.B1).estimate.errors
-            if track.B1
-            else None
-            for track in self.design.tracks
-        ]
+    def _first_level(self) -> dict[Track, FirstLevel]:
+        return {track: self._first_level_of(track) for track in self.design.tracks}
 
-    def complete(self, parts: Iterable[Part]) -> None:
-        """Take in parts that cover every b."""
-        self._tables = self.design.empty_tables(max(self.design.B1))
-        for part in parts:
-            for table, rows in zip(self._tables, part.tables, strict=True):
-                table[part.start : part.start + len(rows)] = rows
+    def _first_level_of(self, track: Track) -> FirstLevel:
+        est, est_b = self._est[track.statistic].curves[0], self._est_b[track.statistic]
+        shared = None
+        if track.spread:
+            count = track.spread.size if track.spread.level == "first" else None
+            est_b = est_b._replace(errors=spread(est_b.curves[:count], self.source))
+            shared = est_b.errors if count else None
+        d_b = track.metric.distance(est_b, est, self.source.grid)
+        return FirstLevel(est, est_b.curves, d_b, shared)
 
-    def distances(self, statistic: Statistic, metric: Metric, cloud: Cloud, B2: int) -> Distances:
-        first = cloud.distances
-        if not self.design.second_level:
-            return Distances(first, first, NO_ERRORS)
-        track = self.design.track(statistic, metric, len(first), B2)
-        table = self._tables[self.design.tracks.index(track)][: len(first)]
-        return Distances(first, table[:, 0] if track.B2 else first, table[:, 1 : B2 + 1])
+    @cached_property
+    def _tables(self) -> dict[Track, Table]:
+        B2 = max(self.design.B2)
+        return {track: Table.empty(first.d_b, B2) for track, first in self._first_level.items()}

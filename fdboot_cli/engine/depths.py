@@ -10,12 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Singles
-from fdboot_cli.engine.counted import Counted, order_statistic
+from fdboot_cli.engine.batches.base import Resamples
+from fdboot_cli.engine.batches.count_vectors import Counted, order_statistic
+from fdboot_cli.engine.batches.written_out import WrittenOut
+from fdboot_cli.engine.kernels import one_resample as loops
 from fdboot_cli.engine.kernels import rank_depths
-from fdboot_cli.engine.kernels import written_out as loops
 from fdboot_cli.engine.kernels.simd import LANES
 from fdboot_cli.engine.sample import Sample
-from fdboot_cli.engine.written_out import WrittenOut
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,12 @@ class Depth:
     score_written_out: Callable[[WrittenOut], Floats]
     from_score: Callable[[Floats, Sample], Floats]
     pairwise: bool = False  # needs a table of all pairs of curves
+
+    def scores(self, batch: Resamples) -> Floats:
+        if isinstance(batch, Counted):
+            return self.score_counted(batch)
+        assert isinstance(batch, WrittenOut)
+        return self.score_written_out(batch)
 
     def of(self, sample: Sample) -> Floats:
         """The depth of each curve in its sample, on the scale of the literature.

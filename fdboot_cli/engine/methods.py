@@ -16,12 +16,19 @@ Levels = tuple[float, ...]
 TIE_WEIGHTS = {"inclusive": 1.0, "half": 0.5, "strict": 0.0, "rounding": 1.0}
 
 
+class Ranks(NamedTuple):
+    """For each side and b, how many other distances are below its own, and at most its own."""
+
+    below: Integers
+    at_most: Integers
+
+
 @dataclass(frozen=True)
 class Distances:
-    """`first[b]` is `D(est_b, est)` and `second[b, h]` is `D(est_bh, est_b)`.
+    """`first[side, b]` is `D(est_b, est)` and `second[side, b, h]` is `D(est_bh, est_b)`.
 
-    `own[b]` is `first[b]` measured with the standard error that `second[b]` uses. The two differ
-    only where that error is a spread over resamples.
+    `own` is `first` measured with the standard error that `second` uses. The two differ only where
+    that error is a spread over resamples.
     """
 
     first: Floats
@@ -34,21 +41,22 @@ class Distances:
 
     @cached_property
     def sorted_pool(self) -> Floats:
-        return np.sort(self.second, axis=None)
+        return np.sort(self.second.reshape(len(self.second), -1))
 
     @cached_property
-    def own_ranks(self) -> tuple[Integers, Integers]:
-        """For each b, how many of its second-level distances are below, and at most, its own."""
-        own = self.own[:, None]
-        return np.count_nonzero(self.second < own, axis=1), np.count_nonzero(
-            self.second <= own, axis=1
+    def own_ranks(self) -> Ranks:
+        """Of each `d_b` among its own second level."""
+        own = self.own[..., None]
+        return Ranks(
+            np.count_nonzero(self.second < own, axis=-1),
+            np.count_nonzero(self.second <= own, axis=-1),
         )
 
 
 class Cutoffs(NamedTuple):
-    """For each level: the cut-off, the level it was read at, and whether calibration ran out."""
+    """For each level: each side's cut-off, the level read at, and whether calibration ran out."""
 
-    values: Floats
+    values: Floats  # [side, level]
     levels: Floats
     saturated: Flags
 
@@ -77,47 +85,64 @@ def _nearest_ranks(levels: Levels, count: int) -> Integers:
     return np.clip([round(as_typed(level) * (count + 1)) for level in levels], 1, count)
 
 
-def _uncalibrated(ascending: Floats, levels: Levels) -> Cutoffs:
-    values = ascending[_floor_ranks(levels, len(ascending)) - 1]
+def _ranks_among(ascending: Floats, distances: Floats) -> Ranks:
+    sides = list(zip(ascending, distances, strict=True))
+    return Ranks(
+        np.array([among.searchsorted(own) for among, own in sides]),
+        np.array([among.searchsorted(own, "right") for among, own in sides]),
+    )
+
+
+def _common_ranks(distances: Floats, levels: Levels) -> Integers:
+    """The rank within which the share `level` of `distances[side, resample]` lies on all sides."""
+    wanted = _floor_ranks(levels, distances[0].size)
+    if len(distances) == 1:
+        return wanted
+    distances = distances.reshape(len(distances), -1)
+    below = _ranks_among(np.sort(distances), distances).below
+    return np.sort(below.max(axis=0))[wanted - 1] + 1
+
+
+def _uncalibrated(distances: Floats, ascending: Floats, levels: Levels) -> Cutoffs:
+    values = ascending[:, _common_ranks(distances, levels) - 1]
     return Cutoffs(values, np.array(levels), np.zeros(len(levels), bool))
 
 
 def single(distances: Distances, levels: Levels) -> Cutoffs:
-    """The `floor(level * B1)`-th smallest first-level distance."""
-    return _uncalibrated(distances.sorted_first, levels)
+    """With one side, the `floor(level * B1)`-th smallest first-level distance."""
+    return _uncalibrated(distances.first, distances.sorted_first, levels)
 
 
 def pooled(distances: Distances, levels: Levels) -> Cutoffs:
-    """The `floor(level * B1 * B2)`-th smallest second-level distance."""
-    return _uncalibrated(distances.sorted_pool, levels)
+    """With one side, the `floor(level * B1 * B2)`-th smallest second-level distance."""
+    return _uncalibrated(distances.second, distances.sorted_pool, levels)
 
 
 def calibrated(distances: Distances, levels: Levels) -> Cutoffs:
     """Beran's (1987) calibration: each `d_b` is ranked among its own second level."""
-    return _calibrate(distances, *distances.own_ranks, distances.second.shape[1], levels)
+    return _calibrate(distances, distances.own_ranks, distances.second.shape[-1], levels)
 
 
 def fast(distances: Distances, levels: Levels) -> Cutoffs:
     """The fast double bootstrap: each `d_b` is ranked among all second-level distances."""
     pool = distances.sorted_pool
-    below, at_most = pool.searchsorted(distances.own), pool.searchsorted(distances.own, "right")
-    return _calibrate(distances, below, at_most, len(pool), levels)
+    return _calibrate(distances, _ranks_among(pool, distances.own), pool.shape[-1], levels)
 
 
-def _calibrate(
-    distances: Distances, below: Integers, at_most: Integers, among: int, levels: Levels
-) -> Cutoffs:
+def _calibrate(distances: Distances, own: Ranks, among: int, levels: Levels) -> Cutoffs:
     # A new draw falls below the k-th smallest of B with chance k / (B + 1). So ranks are rounded to
     # the nearest on that scale. Using the d_b twice then still pulls the cut-off towards their
     # middle, by level - 1/2 of a rank on average; with that put back, a pivot gets its level.
-    count = len(distances.first)
-    half_ranks = np.sort(below + at_most + 1)[_nearest_ranks(levels, count) - 1]
+    count = distances.first.shape[-1]
+    half_ranks = np.sort((own.below + own.at_most + 1).max(axis=0))[
+        _nearest_ranks(levels, count) - 1
+    ]
     positions = [Fraction(int(half) * (count + 1), 2 * (among + 1)) for half in half_ranks]
     ranks = np.array(
         [round(at + _pull(level)) for at, level in zip(positions, levels, strict=True)]
     )
     return Cutoffs(
-        distances.sorted_first[ranks.clip(1, count) - 1],
+        distances.sorted_first[:, ranks.clip(1, count) - 1],
         half_ranks / (2 * (among + 1)),
         (half_ranks == 2 * among + 1) | (half_ranks * (count + 1) > (2 * count + 1) * (among + 1)),
     )
@@ -129,17 +154,21 @@ def _pull(level: float) -> Fraction:
 
 
 def _covers_truth(
-    distances: Distances, cutoffs: Cutoffs, levels: Levels, truth: float, tie_weight: float
+    distances: Distances, cutoffs: Cutoffs, levels: Levels, d0: Floats, tie_weight: float
 ) -> Floats:
-    return np.where(truth == cutoffs.values, tie_weight, truth < cutoffs.values)
+    inside, on_or_inside = (d0 < cutoffs.values).all(axis=0), (d0 <= cutoffs.values).all(axis=0)
+    return np.where(inside, 1.0, tie_weight * on_or_inside)
 
 
 def _covers_estimate(
-    distances: Distances, cutoffs: Cutoffs, levels: Levels, truth: float, tie_weight: float
+    distances: Distances, cutoffs: Cutoffs, levels: Levels, d0: Floats, tie_weight: float
 ) -> Floats:
     """The share of b whose second-level ball holds the estimate. It never looks at the truth."""
-    below, at_most = distances.own_ranks
-    ranks = _floor_ranks(levels, distances.second.shape[1])[:, None]
+    below, at_most = (each.max(axis=0) for each in distances.own_ranks)
+    for_each_b = distances.second.swapaxes(0, 1)
+    if len(distances.second) == 1:  # then all b have the same ranks
+        for_each_b = for_each_b[:1]
+    ranks = np.array([_common_ranks(second, levels) for second in for_each_b]).T
     inside, on_or_inside = (at_most < ranks).sum(axis=1), (below < ranks).sum(axis=1)
     return (inside + tie_weight * (on_or_inside - inside)) / len(below)
 
@@ -148,7 +177,7 @@ def _covers_estimate(
 class Method:
     name: str
     cutoffs: Callable[[Distances, Levels], Cutoffs]
-    coverage: Callable[[Distances, Cutoffs, Levels, float, float], Floats] = _covers_truth
+    coverage: Callable[[Distances, Cutoffs, Levels, Floats, float], Floats] = _covers_truth
     uses_second_level: bool = True
     ranks_within_b: bool = False  # B2 alone, not B1 * B2, has to resolve the levels
 

@@ -7,16 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.engine.estimates import Estimates
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.kernels import distances as loops
-
-
-class Estimates(NamedTuple):
-    """Curves in rows, with standard errors in a row for each or in one row for all."""
-
-    curves: Floats
-    errors: Floats
-    nonnegative: bool = False
+from fdboot_cli.engine.named import Named
 
 
 class Cloud(NamedTuple):
@@ -24,63 +18,68 @@ class Cloud(NamedTuple):
 
     estimate: Estimates
     curves: Floats
-    distances: Floats
+    distances: Floats  # [side, b]
+    nonnegative: bool = False
 
 
-@dataclass(frozen=True)
-class Metric:
-    name: str
+@dataclass(frozen=True, eq=False)
+class Metric(Named):
+    """A distance has one or more sides, each with its own cut-off; it gives a row for each."""
+
     distance: Callable[[Estimates, Floats, Grid], Floats]
     limits: Callable[[Cloud, Floats], tuple[Floats, Floats]]
+    sides: int = 1
     studentised: bool = False
     simultaneous: bool = True
 
     def band(self, cloud: Cloud, cutoffs: Floats) -> tuple[Floats, Floats]:
-        """The lower and upper limits, in a row for each cut-off."""
+        """From `cutoffs[side, level]`, the lower and upper limits in a row for each level."""
         lower, upper = self.limits(cloud, cutoffs)
-        return (np.maximum(lower, 0) if cloud.estimate.nonnegative else lower), upper
+        return (np.maximum(lower, 0) if cloud.nonnegative else lower), upper
 
 
 def l2(a: Estimates, b: Floats, grid: Grid) -> Floats:
     """The root of the trapezoid integral of `(a - b)**2`.
 
-    >>> l2(Estimates(np.array([[3.0, 3.0]]), np.empty((0, 0))), np.zeros(2), Grid([0, 4]))
-    array([6.])
+    >>> l2(Estimates(np.array([[3.0, 3.0]])), np.zeros(2), Grid([0, 4]))
+    array([[6.]])
     """
-    out = np.empty(len(a.curves))
-    loops.l2_distances(out, a.curves, b, grid.trapezoid, grid.trapezoid_unit)
+    out = np.empty((1, len(a.curves)))
+    loops.l2_distances(out[0], a.curves, b, grid.trapezoid, grid.trapezoid_unit)
     return out
 
 
 def sup(a: Estimates, b: Floats, grid: Grid) -> Floats:
     """`max |a - b|`."""
-    out = np.empty(len(a.curves))
-    loops.sup_distances(out, a.curves, b)
+    out = np.empty((1, len(a.curves)))
+    loops.sup_distances(out[0], a.curves, b)
     return out
 
 
 def studentised_sup(a: Estimates, b: Floats, grid: Grid) -> Floats:
     """`max |a - b| / se(a)`, over the points where `se(a)` is positive."""
-    out = np.empty(len(a.curves))
-    loops.studentised_distances(out, a.curves, b, a.errors)
+    out = np.empty((1, len(a.curves)))
+    loops.studentised_distances(out[0], a.curves, b, a.errors)
     return out
 
 
 def _envelope(cloud: Cloud, cutoffs: Floats) -> tuple[Floats, Floats]:
-    order = cloud.distances.argsort()
-    inside = np.searchsorted(cloud.distances[order], cutoffs, side="right")
+    (distances,), (radii,) = cloud.distances, cutoffs
+    order = distances.argsort()
+    inside = np.searchsorted(distances[order], radii, side="right")
     nearest_first = np.concatenate([cloud.estimate.curves, cloud.curves[order]])
-    lower, upper = np.empty((2, len(cutoffs), nearest_first.shape[1]))
+    lower, upper = np.empty((2, len(radii), nearest_first.shape[1]))
     loops.envelopes(lower, upper, nearest_first, inside, inside.argsort())
     return lower, upper
 
 
 def _constant_width(cloud: Cloud, cutoffs: Floats) -> tuple[Floats, Floats]:
-    return cloud.estimate.curves - cutoffs[:, None], cloud.estimate.curves + cutoffs[:, None]
+    return cloud.estimate.curves - cutoffs.T, cloud.estimate.curves + cutoffs.T
 
 
 def _error_width(cloud: Cloud, cutoffs: Floats) -> tuple[Floats, Floats]:
-    reach = cutoffs[:, None] * cloud.estimate.errors
+    assert cloud.estimate.errors is not None
+    reach = cutoffs.T * cloud.estimate.errors
     return cloud.estimate.curves - reach, cloud.estimate.curves + reach
 
 

@@ -1,71 +1,92 @@
-"""Level two for a range of level-one resamples: the unit of parallel work."""
+"""Level two for some of the level-one resamples: the unit of parallel work."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.engine.design import Design
+from fdboot_cli.engine.arrays import Floats, Integers
+from fdboot_cli.engine.design import Design, Track
+from fdboot_cli.engine.estimates import Estimates, Results, joined
 from fdboot_cli.engine.kernels import moments
-from fdboot_cli.engine.metrics import Estimates
-from fdboot_cli.engine.resampling import scheme_for
-from fdboot_cli.engine.sample import Sample
-from fdboot_cli.engine.streams import Stream
+from fdboot_cli.engine.source import Source
+
+
+class Table(NamedTuple):
+    """A track's distances, for each side of its metric."""
+
+    own: Floats  # [side, b] is D(est_b, est), with the standard error that `second` uses
+    second: Floats  # [side, b, h] is D(est_bh, est_b)
+
+    @classmethod
+    def empty(cls, own: Floats, B2: int) -> "Table":
+        return cls(own.copy(), np.zeros((*own.shape, B2)))
 
 
 class Part(NamedTuple):
-    """Rows of each track's table, from b = `start` on."""
+    """The rows `which` of each track's table."""
 
-    start: int
-    tables: list[Floats]
+    which: Integers
+    tables: dict[Track, Table]
+
+
+class FirstLevel(NamedTuple):
+    """What a track's second level needs to know of the first."""
+
+    est: Floats
+    est_b: Floats  # a row for each b of the part
+    d_b: Floats  # [side, b]
+    spread: Floats | None  # level one's, where level two divides by it too
 
 
 @dataclass(frozen=True)
 class SecondLevel:
-    """All that the range needs and no more, since it may be sent to another process."""
+    """All that these b need and no more, since it may be sent to another process."""
 
-    sample: Sample
+    source: Source
     design: Design
-    stream: Stream
-    start: int
-    estimates: list[Floats]  # of each statistic, in one row
-    centres: list[Floats]  # of each statistic, in a row for each b of the range
-    outer_spreads: list[Floats | None]  # for each track that divides by level one's spread
+    which: Integers
+    first: dict[Track, FirstLevel]
 
     def run(self) -> Part:
-        design, count = self.design, len(self.centres[0])
-        scheme = scheme_for(design.smooth, design.rebuilt)
-        tables, grid = design.empty_tables(count), self.sample.grid
-        indices = [design.statistics.index(track.statistic) for track in design.tracks]
-        tracks = list(zip(indices, design.tracks, tables, self.outer_spreads, strict=True))
-        direct = [
-            (i, track.metric.distance, table) for i, track, table, _ in tracks if not track.B2
-        ]
-        by_spread = [each for each in tracks if each[1].B2]
-        resamples = scheme(self.sample, self.stream).resamples(self.start, self.start + count)
-        for row, resample in enumerate(resamples):
-            # A spread is known only after the last batch, so those curves wait for it.
-            waiting = {i: [self.estimates[i]] for i, *_ in by_spread}
-            draws, column = scheme(resample, self.stream.below(self.start + row)), 1
-            for results in draws.summarise(max(design.B2), design.summaries):
-                batch, end = design.unpack(results), column + len(results[0])
-                for i, distance, table in direct:
-                    table[row, column:end] = distance(batch[i], self.centres[i][row], grid)
-                for i, curves in waiting.items():
-                    curves.append(batch[i].curves)
-                column = end
-            for i, track, table, outer in by_spread:
-                joined = np.concatenate(waiting[i])[: track.B2 + 1]
-                errors = spread(joined[1:], self.sample) if outer is None else outer
-                table[row] = track.metric.distance(
-                    Estimates(joined, errors), self.centres[i][row], grid
-                )
-        return Part(self.start, tables)
+        """`d_bh = D(est_bh, est_b)`, for each b and, a batch at a time, each h."""
+        grid, B2 = self.source.grid, max(self.design.B2)
+        tables = {track: Table.empty(first.d_b, B2) for track, first in self.first.items()}
+        tracks = [(track, first, tables[track]) for track, first in self.first.items()]
+        for b, resample in enumerate(self.source.resamples(self.which)):
+            for h, results in self._batches(resample):
+                for track, first, table in tracks:
+                    est_bh = results[track.statistic]
+                    if track.spread:
+                        est_bh = self._with_spread(track, est_bh, b, table)
+                    table.second[:, b, h] = track.metric.distance(est_bh, first.est_b[b], grid)
+        return Part(self.which, tables)
+
+    def _batches(self, resample: Source) -> Iterator[tuple[slice, Results]]:
+        """The range of h in each batch, and its estimates."""
+        step = resample.batch_size
+        batches = resample.estimates(self.design.request, max(self.design.B2), step)
+        if self.design.needs_whole_second_level:
+            yield slice(None), joined(batches)
+        else:
+            for k, results in enumerate(batches):
+                yield slice(k * step, (k + 1) * step), results
+
+    def _with_spread(self, track: Track, est_bh: Estimates, b: int, table: Table) -> Estimates:
+        """With a spread as the standard error. If it is b's own, `d_b` is measured by it too."""
+        first = self.first[track]
+        if first.spread is not None:
+            return Estimates(est_bh.curves, first.spread)
+        assert track.spread is not None
+        errors = spread(est_bh.curves[: track.spread.size], self.source)
+        est_b = Estimates(first.est_b[b : b + 1], errors)
+        table.own[:, b : b + 1] = track.metric.distance(est_b, first.est, self.source.grid)
+        return Estimates(est_bh.curves, errors)
 
 
-def spread(curves: Floats, sample: Sample) -> Floats:
+def spread(curves: Floats, source: Source) -> Floats:
     """The standard deviation over resamples, as one row."""
     out = np.empty((1, curves.shape[1]))
-    moments.spread(out[0], curves, sample.centre)
+    moments.spread(out[0], curves, source.centre)
     return out

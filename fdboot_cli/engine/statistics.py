@@ -7,14 +7,14 @@ from operator import methodcaller
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.engine.batches.base import Resamples, Summary
 from fdboot_cli.engine.depths import DEPTHS, Depth
 from fdboot_cli.engine.kernels import moments
-from fdboot_cli.engine.resamples import Resamples, Summary
+from fdboot_cli.engine.named import Named
 
 
-@dataclass(frozen=True)
-class Statistic:
-    name: str
+@dataclass(frozen=True, eq=False)
+class Statistic(Named):
     title: str
     value: Summary
     standard_error: Summary | None = None  # with none, the spread over resamples stands in

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdboot_cli.datasets.curves import Curves
 from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.engine.batches.count_vectors import Counted
 from fdboot_cli.engine.bootstrap import DoubleBootstrap
-from fdboot_cli.engine.counted import Counted
+from fdboot_cli.engine.design import Cell
 from fdboot_cli.engine.exact import ceil_product
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.memory import peak_bytes
@@ -20,8 +20,10 @@ from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Stream
 from fdboot_cli.errors import InputError, quoted
 from fdboot_cli.inference.settings import Settings
+from fdboot_cli.inference.sharing import run_second_level
+from fdboot_cli.reading.curves import Curves
 from fdboot_cli.runtime.resources import jobs_that_fit
-from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread, run_second_level
+from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread
 
 MAX_GROUPS = 8
 _FEW_CURVES = 10
@@ -90,16 +92,20 @@ def compute_bands(
     groups = curves.by_group()
     _check_groups(groups, settings)
     largest = max(len(group.values) for group in groups.values())
-    needed = peak_bytes(settings.design, largest, len(curves.axis.points))
+    needed = peak_bytes(settings.design, settings.scheme, largest, len(curves.axis.points))
     remedy = "Lower B1 or B2, or use fewer curves; the radius depth keeps all pairs of them."
     jobs = jobs_that_fit(jobs, needed, remedy)
     grid, bands = Grid(curves.axis.points), []
     with one_blas_thread():
         for name, group in groups.items():
             sample = Sample(group.values, grid, settings.tuning)
-            bootstrap = DoubleBootstrap(sample, settings.design, Stream(settings.seed, sample.n))
+            source = settings.scheme(sample, Stream(settings.seed, sample.n))
+            bootstrap = DoubleBootstrap(source, settings.design)
             run_second_level(bootstrap, jobs, progress)
-            bands += [_band(bootstrap, s, settings, name, group.names) for s in settings.statistics]
+            bands += [
+                _band(bootstrap, cell, settings, sample, name, group.names)
+                for cell in bootstrap.design.cells()
+            ]
     return BandSet(curves, settings, bands)
 
 
@@ -122,23 +128,23 @@ def _check_groups(groups: dict[str | None, Curves], settings: Settings) -> None:
 
 def _band(
     bootstrap: DoubleBootstrap,
-    statistic: Statistic,
+    cell: Cell,
     settings: Settings,
+    sample: Sample,
     group: str | None,
     names: list[str],
 ) -> Band:
-    metric = settings.metric
-    cloud = bootstrap.cloud(statistic, metric, settings.B1)
-    distances = bootstrap.distances(statistic, metric, cloud, settings.B2)
+    statistic, metric, cloud = cell.statistic, cell.metric, bootstrap.cloud(cell)
+    distances = bootstrap.distances(cell, cloud)
     limits = {}
     for name, method in (("single", METHODS["single"]), ("double", settings.double_method)):
         cutoffs = method.cutoffs(distances, (settings.level,))
         lower, upper = metric.band(cloud, cutoffs.values)
         limits[name] = Limits(
-            lower[0], upper[0], cutoffs.values[0], cutoffs.levels[0], cutoffs.saturated[0]
+            lower[0], upper[0], cutoffs.values[0, 0], cutoffs.levels[0], cutoffs.saturated[0]
         )
     commonest = np.unique(distances.first, return_counts=True)[1].max() / settings.B1
-    singled_out = [names[row] for row in _singled_out(bootstrap.sample, statistic)]
+    singled_out = [names[row] for row in _singled_out(sample, statistic)]
     estimate = cloud.estimate.curves[0].copy()
     return Band(statistic, metric, group, len(names), estimate, limits, singled_out, commonest)
 

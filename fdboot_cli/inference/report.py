@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from fdboot_cli.datasets.numbers import is_number
 from fdboot_cli.errors import listing
 from fdboot_cli.inference.bands import BandSet
+from fdboot_cli.reading.numbers import is_number
 
 
 def band_frame(result: BandSet) -> pd.DataFrame:
@@ -47,7 +47,7 @@ def describe(result: BandSet) -> list[str]:
     settings = result.settings
     lines = [
         f"{100 * settings.level:g}% bands; B1 = {settings.B1}, B2 = {settings.B2}, "
-        f"{'smooth' if settings.smooth else 'plain'} resampling, seed {settings.seed}."
+        f"{settings.scheme.title} resampling, seed {settings.seed}."
     ]
     if settings.double_method.name == "fast":
         lines.append(

@@ -7,15 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from fdboot_cli import values
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.design import Design
 from fdboot_cli.engine.exact import as_typed
 from fdboot_cli.engine.methods import METHODS, Method, fewest_resamples, resolves
 from fdboot_cli.engine.metrics import METRICS, Metric
 from fdboot_cli.engine.sample import Tuning
+from fdboot_cli.engine.schemes import SCHEMES, Scheme
 from fdboot_cli.engine.statistics import STATISTICS, Statistic, from_function
 from fdboot_cli.errors import InputError, choose, located
-from fdboot_cli.runtime import fields
 
 StatisticLike = str | Callable[[Floats], Any]
 
@@ -27,13 +28,13 @@ class Settings:
     level: float
     B1: int
     B2: int
-    smooth: bool
+    scheme: type[Scheme]
     seed: int
     tuning: Tuning
 
     @property
     def design(self) -> Design:
-        return Design(self.statistics, (self.metric,), (self.B1,), (self.B2,), self.smooth)
+        return Design(self.statistics, (self.metric,), (self.B1,), (self.B2,))
 
     @property
     def double_method(self) -> Method:
@@ -62,12 +63,12 @@ def read_settings(
     settings = Settings(
         tuple(statistics.values()),
         METRICS[choose(metric, METRICS, "metric")],
-        _read("level", fields.LEVEL, level),
-        _read("B1", fields.RESAMPLE_COUNT, B1),
-        _read("B2", fields.RESAMPLE_COUNT, B2),
-        _read("smooth", fields.flag, smooth),
-        _read("seed", fields.SEED, seed),
-        Tuning(**{key: _read(key, fields.TUNING[key], value) for key, value in tuning.items()}),
+        _read("level", values.LEVEL, level),
+        _read("B1", values.RESAMPLE_COUNT, B1),
+        _read("B2", values.RESAMPLE_COUNT, B2),
+        SCHEMES["smooth" if _read("smooth", values.flag, smooth) else "iid"],
+        _read("seed", values.SEED, seed),
+        Tuning(**{key: _read(key, values.TUNING[key], value) for key, value in tuning.items()}),
     )
     if not resolves(settings.B1, settings.level):
         raise InputError(
@@ -77,7 +78,7 @@ def read_settings(
     return settings
 
 
-def _read(name: str, read: fields.Reader, value: Any) -> Any:
+def _read(name: str, read: values.Reader, value: Any) -> Any:
     with located(name):
         return read(value)
 

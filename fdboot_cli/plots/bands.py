@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.inference.bands import Band, BandSet
 from fdboot_cli.plots.canvas import AS_TYPED, add_legend, label_grid, short, tidy
 
@@ -57,7 +58,7 @@ def draw_panels(result: BandSet, axes: Sequence[Axes], own_legend: bool = False)
         ax.set_title(_title(result, bands), fontsize=11, **AS_TYPED)
         ax.set_ylabel(_value_label(result, statistic.name == "variance"), **AS_TYPED)
     for method in ("single", "double"):
-        style = _STYLES[method] | ({"color": "0.3"} if result.curves.groups else {})
+        style: dict[str, Any] = _STYLES[method] | ({"color": "0.3"} if result.curves.groups else {})
         entries[f"{100 * result.settings.level:g}% {method} bootstrap"] = Line2D([], [], **style)
     if own_legend:
         add_legend(axes[0], entries)
@@ -110,9 +111,10 @@ def _value_label(result: BandSet, squared: bool) -> str:
 
 def _caption(result: BandSet, credit: str) -> str:
     settings, metrics = result.settings, list(dict.fromkeys(band.metric for band in result.bands))
+    scheme = "" if settings.scheme is Plain else f"{settings.scheme.title} resampling, "
     facts = (
         f"n = {len(result.curves.names)}, B1 = {settings.B1}, B2 = {settings.B2}, "
-        f"{'smooth resampling, ' if settings.smooth else ''}"
+        f"{scheme}"
         f"metric {' and '.join(metric.name for metric in metrics)}."
     )
     if not all(metric.simultaneous for metric in metrics):

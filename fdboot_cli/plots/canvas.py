@@ -12,7 +12,7 @@ from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fdboot_cli.datasets.axes import Axis
+from fdboot_cli.reading.axes import Axis
 
 log = logging.getLogger(__name__)
 

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from fdboot_cli.engine.schemes import SCHEMES
 from fdboot_cli.engine.statistics import STATISTICS
 from fdboot_cli.errors import InputError
 from fdboot_cli.plots.canvas import add_legend, tidy
@@ -19,6 +20,7 @@ _METHODS = {
     "pooled": ("#009E73", "D"),
     "fast": ("#CC79A7", "v"),
 }
+_LINES = ("-", "--", ":", "-.")
 _IDEAL: dict[str, Any] = {"color": "0.6", "linewidth": 1, "zorder": 1}
 
 
@@ -52,16 +54,17 @@ def draw_coverage(rows: pd.DataFrame, error: bool = False) -> Figure:
 
 
 def _draw_panel(ax: Axes, panel: pd.DataFrame, error: bool) -> dict[str, Any]:
-    entries, lines = {}, panel.groupby(["method", "smooth"], sort=False)
+    entries, lines = {}, panel.groupby(["method", "scheme"], sort=False)
     low, high = panel["level"].min(), panel["level"].max()
     margin = max((high - low) * 0.05, 0.01)
     ends = [low - margin, min(high + margin, 1)]
     ax.plot(ends, [0, 0] if error else ends, **_IDEAL)
-    ranked = sorted(lines, key=lambda line: (list(_METHODS).index(line[0][0]), line[0][1]))
-    for (method, smooth), line in ranked:
+    order = list(SCHEMES).index
+    ranked = sorted(lines, key=lambda line: (list(_METHODS).index(line[0][0]), order(line[0][1])))
+    for (method, scheme), line in ranked:
         line = line.sort_values("level")
         colour, marker = _METHODS[method]
-        name = method + (", smooth" if smooth else ", plain" if panel["smooth"].any() else "")
+        name = method if (panel["scheme"] == "iid").all() else f"{method}, {SCHEMES[scheme].title}"
         entries[name] = ax.errorbar(
             line["level"],
             line["coverage"] - error * line["level"],
@@ -69,8 +72,8 @@ def _draw_panel(ax: Axes, panel: pd.DataFrame, error: bool) -> dict[str, Any]:
             color=colour,
             marker=marker,
             markersize=4,
-            markerfacecolor="white" if smooth else colour,
-            linestyle="--" if smooth else "-",
+            markerfacecolor=colour if scheme == "iid" else "white",
+            linestyle=_LINES[order(scheme) % len(_LINES)],
             linewidth=1.1,
             elinewidth=0.5,
             capsize=1.5,
@@ -86,9 +89,9 @@ def _draw_panel(ax: Axes, panel: pd.DataFrame, error: bool) -> dict[str, Any]:
 
 
 def _caption(rows: pd.DataFrame) -> str:
-    sizes = rows[["smooth", "B1", "B2", "R"]].drop_duplicates().itertuples(index=False)
+    sizes = rows[["scheme", "B1", "B2", "R"]].drop_duplicates().itertuples(index=False)
     parts = [
-        f"{'Smooth' if s else 'Plain'}: B1 = {B1}, B2 = {B2}, R = {R}." for s, B1, B2, R in sizes
+        f"{SCHEMES[s].title.capitalize()}: B1 = {B1}, B2 = {B2}, R = {R}." for s, B1, B2, R in sizes
     ]
     caption = " ".join(parts) + "\nBars: ± 1 Monte Carlo standard error."
     if (rows["method"] == "double").any():

@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.colors import hsv_to_rgb
 from matplotlib.figure import Figure
 
-from fdboot_cli.datasets.curves import Curves
 from fdboot_cli.plots.canvas import AS_TYPED, add_legend, label_grid, short, tidy
+from fdboot_cli.reading.curves import Curves
 
 
 def draw_rainbow(curves: Curves, order: list[int], title: str, credit: str) -> Figure:

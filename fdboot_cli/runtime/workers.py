@@ -1,7 +1,6 @@
 """Running tasks through joblib on this machine, with one BLAS thread each."""
 
 import contextlib
-import math
 import os
 import signal
 import threading
@@ -16,14 +15,9 @@ import joblib
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from fdboot_cli.engine.bootstrap import DoubleBootstrap
-from fdboot_cli.engine.second_level import Part, SecondLevel
 from fdboot_cli.errors import RunError
 
 Progress = Callable[[float], None]  # called with the amount of work just finished
-
-_PART_SECONDS = 0.25
-_WORTH_PROCESSES_SECONDS = 5.0  # starting them takes about a second
 
 
 def no_progress(amount: float) -> None:
@@ -96,47 +90,3 @@ def in_parallel(
     finally:
         with warnings.catch_warnings(action="ignore"):  # joblib's note on the cancelled tasks
             results.close()
-
-
-def run_second_level(
-    bootstrap: DoubleBootstrap, jobs: int = 1, progress: Progress = no_progress
-) -> None:
-    """Complete one bootstrap, shared between `jobs`. The progress reported adds up to 1."""
-    if not bootstrap.design.second_level:
-        progress(1.0)
-        return
-    total = max(bootstrap.design.B1)
-
-    def reported(parts: Iterable[Part]) -> Iterator[Part]:
-        for part in parts:
-            progress(len(part.tables[0]) / total)
-            yield part
-
-    with contextlib.closing(_parts(bootstrap, total, jobs)) as parts:
-        bootstrap.complete(reported(parts))
-
-
-def _parts(bootstrap: DoubleBootstrap, total: int, jobs: int) -> Generator[Part]:
-    done, seconds_each = min(total, 2), 0.0
-    for b in range(done):  # the first builds the sample's tables; the second gives the pace
-        began = time.perf_counter()
-        part = bootstrap.second_level(b, b + 1).run()
-        seconds_each = time.perf_counter() - began + 1e-9
-        yield part
-    left = total - done
-    pieces = (bootstrap.second_level(*each) for each in _ranges(done, total, jobs, seconds_each))
-    if jobs == 1 or left * seconds_each < _PART_SECONDS:
-        yield from (piece.run() for piece in pieces)
-        return
-    # Threads start at once and share a large sample's tables. Processes do not share Python's lock.
-    threads = left * seconds_each < _WORTH_PROCESSES_SECONDS or bootstrap.has_large_tables
-    yield from in_parallel(SecondLevel.run, zip(pieces), jobs, threads)
-
-
-def _ranges(start: int, stop: int, jobs: int, seconds_each: float) -> Iterator[tuple[int, int]]:
-    """Long at first, to spare each part's setting up, then short, so that the jobs end together."""
-    shortest, longest = (math.ceil(share * _PART_SECONDS / seconds_each) for share in (0.2, 4))
-    while start < stop:
-        size = min(max((stop - start) // (3 * jobs), shortest), longest, stop - start)
-        yield start, start + size
-        start += size

@@ -2,6 +2,7 @@
 
 from fdboot_cli.runtime.resources import usable_cores
 from fdboot_cli.runtime.workers import one_blas_thread
+from fdboot_cli.simulation.config.keys import Group
 from fdboot_cli.simulation.study import Study
 
 _TRIAL_SECONDS = 0.5
@@ -12,18 +13,15 @@ def wall_seconds(core_seconds: float, jobs: int) -> float:
     return _START_SECONDS * min(jobs, 2) + core_seconds / min(jobs, usable_cores())
 
 
-def seconds_per_replication(study: Study, group: int) -> float:
+def seconds_per_replication(study: Study, group: Group) -> float:
     """Grows a trial until it is long enough to trust, then scales it to the full B1 and B2."""
-    n, smooth = study.config.groups[group]
-    design = study.config.design(smooth)
+    design = study.config.design
     full_B1, full_B2 = max(design.B1), max(design.B2) if design.second_level else 1
     with one_blas_thread():
-        study.rehearse(n, smooth, 1, 1)  # loads the kernels
-        fixed = study.rehearse(n, smooth, 1, 1)
+        study.rehearse(group, 1, 1)  # loads the kernels
+        fixed = study.rehearse(group, 1, 1)
         trial_B1, trial_B2 = min(2, full_B1), min(32, full_B2)
-        while (
-            seconds := study.rehearse(n, smooth, trial_B1, trial_B2)
-        ) < _TRIAL_SECONDS + 2 * fixed:
+        while (seconds := study.rehearse(group, trial_B1, trial_B2)) < _TRIAL_SECONDS + 2 * fixed:
             if trial_B2 < full_B2:
                 trial_B2 = min(4 * trial_B2, full_B2)
             elif trial_B1 < full_B1:
@@ -31,6 +29,6 @@ def seconds_per_replication(study: Study, group: int) -> float:
             else:
                 times = [seconds]
                 while sum(times) < _TRIAL_SECONDS:
-                    times.append(study.rehearse(n, smooth, trial_B1, trial_B2))
+                    times.append(study.rehearse(group, trial_B1, trial_B2))
                 return sum(times) / len(times)
     return fixed + (seconds - fixed) * full_B1 * (full_B2 + 1) / (trial_B1 * (trial_B2 + 1))

@@ -7,19 +7,19 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from fdboot_cli.datasets import weather
-from fdboot_cli.datasets.options import ReadOptions
-from fdboot_cli.datasets.reading import read_curves
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.engine.counted import Counted
+from fdboot_cli.engine.batches.count_vectors import Counted
+from fdboot_cli.engine.batches.written_out import WrittenOut
 from fdboot_cli.engine.exact import as_typed, ceil_product
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.sample import Sample, Tuning
 from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Purpose, Stream
-from fdboot_cli.engine.written_out import WrittenOut
 from fdboot_cli.errors import InputError
-from fdboot_cli.simulation.config import Process
-from fdboot_cli.simulation.loading import Source
+from fdboot_cli.reading.from_file import read_curves
+from fdboot_cli.reading.options import ReadOptions
+from fdboot_cli.simulation.config.keys import Process
+from fdboot_cli.simulation.config.loading import Source
 from fdboot_cli.simulation.processes import DISTRIBUTIONS, deviation_and_root, mean_function
 
 LARGE_SAMPLE = 100_000

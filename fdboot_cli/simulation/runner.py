@@ -1,62 +1,93 @@
-"""Computing the replications that are still to do, here or on a cluster."""
+"""A whole run: in memory, or resumable in a folder."""
 
 import contextlib
-from collections.abc import Generator, Iterator
-from functools import partial
+import logging
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import NamedTuple
 
-import numpy as np
+import pandas as pd
 
-from fdboot_cli.engine.arrays import Flags
 from fdboot_cli.runtime.cluster import Cluster
-from fdboot_cli.runtime.workers import (
-    Progress,
-    in_parallel,
-    no_progress,
-    one_blas_thread,
-    prepare_worker,
-)
-from fdboot_cli.simulation.study import Outcome, Study
+from fdboot_cli.runtime.files import check_writable
+from fdboot_cli.runtime.workers import Progress
+from fdboot_cli.simulation.coverage_tables import coverage_frame
+from fdboot_cli.simulation.dispatch import outcomes
+from fdboot_cli.simulation.folder.manifest import Manifest
+from fdboot_cli.simulation.folder.pieces import PieceWriter, Shard
+from fdboot_cli.simulation.folder.store import RunFolder
+from fdboot_cli.simulation.study import Study
+from fdboot_cli.simulation.tally import Tally
+
+log = logging.getLogger(__name__)
+
+Meter = Callable[[int], AbstractContextManager[Progress]]  # from the amount of work to do
 
 
-def outcomes(
-    study: Study,
-    todo: Flags,
-    jobs: int,
-    cluster: Cluster | None = None,
-    progress: Progress = no_progress,
-) -> Generator[Outcome]:
-    """The outcome of each (group, replication) that `todo` marks, in any order."""
-    with one_blas_thread():
-        alone = np.zeros_like(todo) if cluster else todo if jobs == 1 else _leftovers(todo, jobs)
-        if (whole := todo & ~alone).any():
-            # Inside the function, the study travels with each task and dies with no worker.
-            task = partial(_replicate, study)
-            units = _units(whole)
-            results = cluster.run(task, units) if cluster else in_parallel(task, units, jobs)
-            with contextlib.closing(results):
+class Finished(NamedTuple):
+    coverage: pd.DataFrame | None  # none for a shard
+    was_done: bool
+
+
+def run_in_memory(study: Study, jobs: int) -> pd.DataFrame:
+    study.warm_up()
+    tally = Tally(study.config)
+    with contextlib.closing(outcomes(study, ~tally.done, jobs)) as results:
+        for outcome in results:
+            tally.add(outcome)
+    return coverage_frame(tally)
+
+
+class FolderRun:
+    """What a folder lacks of a run, or of one shard. Nothing is written before `finish`."""
+
+    def __init__(self, study: Study, path: Path, shard: Shard | None, overwrite: bool) -> None:
+        self._study, self._shard, self._overwrite = study, shard, overwrite
+        self._restart = overwrite and shard is None
+        command = [str(study.source.path or "CONFIG")]
+        command += [word for setting in study.source.settings for word in ("--set", setting)]
+        manifest = Manifest(
+            study.config, study.population.sha256, command, (shard or Shard()).total
+        )
+        self._folder, self._tally = RunFolder(path, manifest), Tally(study.config)
+        self._is_claimed = self._folder.check(overwrite) is not None
+        self._damaged = [] if self._restart else self._folder.count_into(self._tally, shard)
+        self._wanted = (shard or Shard()).mask(study.config)
+        self.todo = self._wanted & ~self._tally.done
+        if self.todo.any():
+            check_writable(path)
+
+    def finish(self, jobs: int, cluster: Cluster | None, meter: Meter) -> Finished:
+        """Whatever stops this, the replications that were finished are kept."""
+        origins = {name: truth.origin for name, truth in self._study.truths.items()}
+        self._folder.manifest.population_values.update(origins)
+        if self.todo.any() or not self._is_claimed:
+            self._folder.claim(self._overwrite, self._restart)
+        self._folder.set_aside(self._damaged)
+        if self.todo.any():
+            self._compute(jobs, cluster, meter)
+        if self._shard:
+            return Finished(None, not self.todo.any())
+        coverage, wrote = self._folder.write_results(self._tally)
+        return Finished(coverage, not self.todo.any() and not wrote)
+
+    def _compute(self, jobs: int, cluster: Cluster | None, meter: Meter) -> None:
+        left, total = int(self.todo.sum()), int(self._wanted.sum())
+        if left < total:
+            log.info("Resuming: %d of %d replications are done.", total - left, total)
+        self._study.warm_up()
+        folder = self._folder
+        writer = PieceWriter(folder.path, folder.manifest.fingerprint, self._shard or Shard())
+        with (
+            meter(left) as progress,
+            contextlib.closing(
+                outcomes(self._study, self.todo, jobs, cluster, progress)
+            ) as results,
+        ):
+            try:
                 for outcome in results:
-                    progress(1)
-                    yield outcome
-        for group, replication in _units(alone):
-            yield study.replicate(group, replication, jobs, progress)
-
-
-def _replicate(study: Study, group: int, replication: int) -> Outcome:
-    prepare_worker()
-    return study.replicate(group, replication)
-
-
-def _units(todo: Flags) -> Iterator[tuple[int, int]]:
-    # Groups take turns, so that the pace is steady and the time left can be believed.
-    groups, replications = todo.shape
-    return ((g, r) for r in range(replications) for g in range(groups) if todo[g, r])
-
-
-def _leftovers(todo: Flags, jobs: int) -> Flags:
-    """In a short run, the replications that would leave most jobs idle. All jobs share each."""
-    shared = np.zeros_like(todo)
-    for group, row in enumerate(todo):
-        count = int(row.sum())
-        if count < 4 * jobs and 2 * (count % jobs) <= jobs:
-            shared[group, row.nonzero()[0][: count % jobs]] = True
-    return shared
+                    writer.add(outcome)
+                    self._tally.add(outcome)
+            finally:
+                writer.save()

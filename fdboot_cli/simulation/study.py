@@ -1,6 +1,7 @@
 """A config with its population: all that is needed to compute any one replication."""
 
 import time
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -13,13 +14,17 @@ from fdboot_cli.engine.design import Design
 from fdboot_cli.engine.memory import peak_bytes
 from fdboot_cli.engine.methods import METHODS, TIE_WEIGHTS
 from fdboot_cli.engine.sample import Sample
-from fdboot_cli.engine.statistics import STATISTICS
+from fdboot_cli.engine.schemes import Scheme
+from fdboot_cli.engine.schemes.iid import Plain
+from fdboot_cli.engine.schemes.rebuilt import Rebuilt
+from fdboot_cli.engine.statistics import STATISTICS, Statistic
 from fdboot_cli.engine.streams import Purpose, Stream
 from fdboot_cli.errors import located
+from fdboot_cli.inference.sharing import run_second_level
 from fdboot_cli.runtime.resources import jobs_that_fit
-from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread, run_second_level
-from fdboot_cli.simulation.config import Config
-from fdboot_cli.simulation.loading import Source
+from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread
+from fdboot_cli.simulation.config.keys import Config, Group
+from fdboot_cli.simulation.config.loading import Source
 from fdboot_cli.simulation.populations import Population, Truth, population_for
 
 
@@ -43,8 +48,8 @@ class Study:
         with located(self.source.place("statistic")):
             for_truth = max(map(self.population.bytes_for_truth, statistics))
         self.bytes_per_job = for_truth + max(
-            peak_bytes(self.config.design(smooth), n, len(self.population.grid))
-            for n, smooth in self.config.groups
+            peak_bytes(self.config.design, scheme, n, len(self.population.grid))
+            for n, scheme in self.config.groups
         )
 
     def jobs_that_fit(self, jobs: int | None) -> int:
@@ -68,61 +73,59 @@ class Study:
         self, group: int, replication: int, jobs: int = 1, progress: Progress = no_progress
     ) -> Outcome:
         began = time.perf_counter()
-        n, smooth = self.config.groups[group]
-        values = self._analyse(n, replication, self.config.design(smooth), jobs, progress)
+        values = self._analyse(
+            self.config.groups[group], replication, self.config.design, jobs, progress
+        )
         return Outcome(group, replication, values, (time.perf_counter() - began) * jobs)
 
     def warm_up(self) -> None:
         """Find the population values and compile the kernels here, not in every worker at once."""
         with one_blas_thread():
-            for smooth in self.config.smooth:
-                self.rehearse(min(*self.config.n, 200), smooth, 1, 1)
+            for scheme in self.config.schemes:
+                self.rehearse(Group(min(*self.config.n, 200), scheme), 1, 1)
 
-    def rehearse(self, n: int, smooth: bool, B1: int, B2: int) -> float:
+    def rehearse(self, group: Group, B1: int, B2: int) -> float:
         """The seconds that a replication takes with B1 and B2 capped."""
-        design = self.config.design(smooth)
+        design = self.config.design
         design = replace(
             design, B1=tuple(min(B, B1) for B in design.B1), B2=tuple(min(B, B2) for B in design.B2)
         )
         began = time.perf_counter()
-        self._analyse(n, 0, design, 1, no_progress)
+        self._analyse(group, 0, design, 1, no_progress)
         return time.perf_counter() - began
 
     def _analyse(
-        self, n: int, replication: int, design: Design, jobs: int, progress: Progress
+        self, group: Group, replication: int, design: Design, jobs: int, progress: Progress
     ) -> Floats:
-        sample, stream = self.draw(n, replication)
+        sample, stream = self.draw(group.n, replication)
         values = np.empty(self.config.outcome_shape)
-        parts = self._parts(design)
-        for part in parts:
-            bootstrap = DoubleBootstrap(sample, part, stream)
-            run_second_level(bootstrap, jobs, lambda amount: progress(amount / len(parts)))
-            rows = [design.statistics.index(statistic) for statistic in part.statistics]
+        by_scheme = self._by_scheme(group.scheme, design.statistics)
+        for scheme, statistics in by_scheme.items():
+            part = replace(design, statistics=tuple(statistics))
+            bootstrap = DoubleBootstrap(scheme(sample, stream), part)
+            run_second_level(bootstrap, jobs, lambda amount: progress(amount / len(by_scheme)))
+            rows = list(map(design.statistics.index, statistics))
             values[rows] = self._judge(bootstrap).reshape(len(rows), *values.shape[1:])
         return values
 
-    def _parts(self, design: Design) -> list[Design]:
+    def _by_scheme(
+        self, scheme: type[Scheme], statistics: tuple[Statistic, ...]
+    ) -> dict[type[Scheme], list[Statistic]]:
         """With `ties: rounding`, the deepest curves get a bootstrap of their own."""
-        if self.config.ties != "rounding" or design.smooth:
-            return [design]
-        parts = [
-            replace(
-                design,
-                statistics=tuple(s for s in design.statistics if s.is_one_curve == rebuilt),
-                rebuilt=rebuilt,
-            )
-            for rebuilt in (False, True)
-        ]
-        return [part for part in parts if part.statistics]
+        rounding = self.config.ties == "rounding" and scheme is Plain
+        found = defaultdict(list)
+        for statistic in statistics:
+            found[Rebuilt if rounding and statistic.is_one_curve else scheme].append(statistic)
+        return found
 
     def _judge(self, bootstrap: DoubleBootstrap) -> Floats:
         levels, tie_weight = self.config.levels, TIE_WEIGHTS[self.config.ties]
-        methods, grid = [METHODS[name] for name in self.config.methods], bootstrap.sample.grid
+        methods, grid = [METHODS[name] for name in self.config.methods], bootstrap.source.grid
         rows = []
-        for statistic, metric, B1, B2 in bootstrap.design.cells():
-            cloud = bootstrap.cloud(statistic, metric, B1)
-            distances = bootstrap.distances(statistic, metric, cloud, B2)
-            d0 = metric.distance(cloud.estimate, self.truths[statistic.name].value, grid)[0]
+        for cell in bootstrap.design.cells():
+            metric, cloud = cell.metric, bootstrap.cloud(cell)
+            distances = bootstrap.distances(cell, cloud)
+            d0 = metric.distance(cloud.estimate, self.truths[cell.statistic.name].value, grid)
             for method in methods:
                 cutoffs = method.cutoffs(distances, levels)
                 lower, upper = metric.band(cloud, cutoffs.values)

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from fdboot_cli.engine.arrays import Flags, Floats, Integers
-from fdboot_cli.simulation.config import Config
+from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.study import Outcome
 
 _DIGIT_BITS = 32

@@ -8,8 +8,8 @@ import time
 import psutil
 import pytest
 
-from fdboot_cli.simulation import pieces
-from fdboot_cli.simulation.manifest import read_manifest
+from fdboot_cli.simulation.folder import pieces
+from fdboot_cli.simulation.folder.manifest import read_manifest
 from fdboot_cli.simulation.study import Study
 
 from helpers import (

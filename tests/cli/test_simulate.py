@@ -9,7 +9,7 @@ import pytest
 import fdboot_cli
 from fdboot_cli.datasets import published
 from fdboot_cli.runtime.resources import usable_cores
-from fdboot_cli.simulation.store import read_results
+from fdboot_cli.simulation.folder.store import read_results
 
 from helpers import COMMAND, ROOT, SMALL, fdboot, refusal, simulate, write_config
 

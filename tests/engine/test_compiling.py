@@ -11,9 +11,9 @@ from fdboot_cli.engine.kernels import (
     counting,
     distances,
     normals,
+    one_resample,
     rank_depths,
     selection,
-    written_out,
 )
 
 SCRIPT = """
@@ -76,7 +76,7 @@ def test_a_damaged_cache_is_no_error(tmp_path):
         (selection.mean_without_cut, "mulpd"),
         (distances.l2_distances, "mulpd"),
         (normals.box_muller, "sqrtps"),
-        (written_out.bracket_radii, r"cmp\w*ps"),
+        (one_resample.bracket_radii, r"cmp\w*ps"),
     ],
     ids=lambda value: getattr(value, "__name__", ""),
 )

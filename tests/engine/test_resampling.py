@@ -5,11 +5,13 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
+from fdboot_cli.engine.estimates import Request, joined
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.kernels.counting import draws_per_word
 from fdboot_cli.engine.kernels.normals import box_muller
-from fdboot_cli.engine.resampling import Plain, Smooth
 from fdboot_cli.engine.sample import Sample, Tuning
+from fdboot_cli.engine.schemes.iid import Plain
+from fdboot_cli.engine.schemes.smooth import Smooth
 from fdboot_cli.engine.statistics import STATISTICS
 from fdboot_cli.engine.streams import Purpose, Stream
 
@@ -19,13 +21,15 @@ def sample_of(n, points, seed=0, beta=0.05):
     return Sample(curves, Grid(np.arange(points)), Tuning(beta=beta))
 
 
-def drawn(scheme, start, stop):
-    return np.array([each.curves[each.slots] for each in scheme.resamples(start, stop)])
+def drawn(scheme, *which):
+    samples = (each.sample for each in scheme.resamples(np.arange(*which)))
+    return np.array([each.curves[each.slots] for each in samples])
 
 
 def summarised(scheme, count, *names):
-    batches = scheme.summarise(count, [STATISTICS[name].value for name in names])
-    return [np.concatenate(results) for results in zip(*batches, strict=True)]
+    request = Request(tuple(STATISTICS[name] for name in names), with_errors=False)
+    results = joined(scheme.estimates(request, count, scheme.batch_size))
+    return [each.curves for each in results.values()]
 
 
 @given(st.integers(2, 700), st.integers(0, 2**64 - 1))
@@ -63,10 +67,12 @@ def test_normals_are_independent_and_gaussian():
 
 
 @pytest.mark.parametrize("scheme", [Plain, Smooth])
-@given(st.integers(0, 70), st.integers(1, 40))
-def test_a_resample_is_the_same_wherever_one_starts(scheme, start, count):
+@given(st.integers(0, 70), st.integers(1, 40), st.integers(1, 5))
+def test_a_resample_is_the_same_whichever_others_are_drawn(scheme, start, count, step):
     draws = scheme(sample_of(9, 5), Stream(1, 9))
-    assert_array_equal(drawn(draws, start, start + count), drawn(draws, 0, start + count)[start:])
+    assert_array_equal(
+        drawn(draws, start, start + count, step), drawn(draws, 0, start + count)[start::step]
+    )
 
 
 @pytest.mark.parametrize("scheme", [Plain, Smooth])

@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fdboot_cli.datasets import weather
-from fdboot_cli.engine.counted import Counted
+from fdboot_cli.engine.batches.count_vectors import Counted
+from fdboot_cli.engine.batches.written_out import WrittenOut
 from fdboot_cli.engine.depths import DEPTHS
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.sample import Resample, Sample, Tuning
 from fdboot_cli.engine.statistics import STATISTICS
-from fdboot_cli.engine.written_out import WrittenOut
 
 import obvious
 

@@ -9,8 +9,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 import fdboot_cli
 from fdboot_cli import BootstrapWarning, InputError, bands
 from fdboot_cli.engine.bootstrap import DoubleBootstrap
-from fdboot_cli.runtime import workers
-from fdboot_cli.simulation.loading import load_config
+from fdboot_cli.engine.schemes.iid import Plain
+from fdboot_cli.inference import sharing
+from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.study import Study
 
 pytestmark = pytest.mark.filterwarnings("ignore::fdboot_cli.BootstrapWarning")
@@ -94,8 +95,8 @@ def test_a_users_function_sees_the_same_resamples(smooth):
 def test_threads_and_processes_give_the_same_bits(worth_processes, monkeypatch):
     statistics = ["variance", "trimmed_mean_radius", lambda x: x.max(axis=0)]
     expected = numbers(X, T, statistics)
-    monkeypatch.setattr(workers, "_PART_SECONDS", 1e-3)
-    monkeypatch.setattr(workers, "_WORTH_PROCESSES_SECONDS", worth_processes)
+    monkeypatch.setattr(sharing, "_PART_SECONDS", 1e-3)
+    monkeypatch.setattr(sharing, "_WORTH_PROCESSES_SECONDS", worth_processes)
     assert_array_equal(numbers(X, T, statistics, jobs=2), expected)
 
 
@@ -121,9 +122,9 @@ def test_a_piece_of_work_does_not_carry_the_whole_bootstrap():
         *load_config({"n": 9, "B1": 999, "B2": 99, "R": 1, "statistic": "mean", "metric": "L2"})
     )
     sample, stream = study.draw(9, 0)
-    bootstrap = DoubleBootstrap(sample, study.config.design(False), stream)
-    bootstrap.complete([])
-    assert len(pickle.dumps(bootstrap.second_level(0, 2))) < 3 * sample.curves.nbytes
+    bootstrap = DoubleBootstrap(Plain(sample, stream), study.config.design)
+    sharing.run_second_level(bootstrap)
+    assert len(pickle.dumps(bootstrap.second_level(np.arange(2)))) < 3 * sample.curves.nbytes
 
 
 def test_doubts_are_warnings_in_words():

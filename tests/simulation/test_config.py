@@ -1,7 +1,7 @@
 import pytest
 
 from fdboot_cli.inference import defaults
-from fdboot_cli.simulation.loading import load_config
+from fdboot_cli.simulation.config.loading import load_config
 
 from helpers import ROOT, refusal
 

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 from fdboot_cli.engine.methods import METHODS
-from fdboot_cli.engine.resampling import scheme_for
 from fdboot_cli.engine.statistics import STATISTICS
-from fdboot_cli.simulation.loading import load_config
+from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.study import Study
 
 import obvious
@@ -15,9 +14,9 @@ N, POINTS, B1, LEVELS = 13, 6, 11, (0.5, 0.7, 0.9)
 GRID = obvious.even_grid(POINTS)
 
 
-def materialise(sample, stream, smooth, count):
-    resamples = list(scheme_for(smooth)(sample, stream).resamples(0, count))
-    return resamples, [each.curves[each.slots] for each in resamples]
+def materialise(source, count):
+    resamples = list(source.resamples(np.arange(count)))
+    return resamples, [each.sample.curves[each.sample.slots] for each in resamples]
 
 
 def literal_distances(name, metric, truth, x, level_one, level_two):
@@ -53,10 +52,8 @@ def test_all_five_methods(name, smooth, B2, ties):
     config |= {"metric": ["L2", "Linf", "supt"], "method": list(METHODS), "levels": LEVELS}
     study = Study(*load_config(config | {"ties": ties, "process": {"points": POINTS}}))
     sample, stream = study.draw(N, 0)
-    parents, level_one = materialise(sample, stream, smooth, B1)
-    level_two = [
-        materialise(each, stream.below(b), smooth, B2)[1] for b, each in enumerate(parents)
-    ]
+    parents, level_one = materialise(study.config.schemes[0](sample, stream), B1)
+    level_two = [materialise(each, B2)[1] for each in parents]
     t = obvious.floats(GRID)
     truth = np.ones(POINTS) if name == "variance" else 11 * t * (1 - t)
     outcome = study.replicate(0, 0).values

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from fdboot_cli.datasets import weather
-from fdboot_cli.simulation.loading import load_config
+from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.study import Study
 
 import obvious

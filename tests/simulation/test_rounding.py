@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import fdboot_cli
-from fdboot_cli.simulation.loading import load_config
+from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.study import Study
 
 from helpers import SMALL, fdboot, simulate, write_config

@@ -1,0 +1,1 @@
+"""Batches of resamples: as vectors of counts, or written out."""

@@ -1,0 +1,12 @@
+"""Ways to resample one sample. Each is a file here and a line in `SCHEMES`."""
+
+from fdboot_cli.engine.schemes.base import Scheme
+from fdboot_cli.engine.schemes.iid import Plain
+from fdboot_cli.engine.schemes.smooth import Smooth
+
+__all__ = ["SCHEMES", "Scheme"]
+
+SCHEMES: dict[str, type[Scheme]] = {
+    Plain.name: Plain,
+    Smooth.name: Smooth,
+}

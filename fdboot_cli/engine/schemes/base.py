@@ -1,0 +1,57 @@
+"""What all schemes have in common."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from itertools import groupby
+from typing import ClassVar, Self
+
+from fdboot_cli.engine.arrays import Floats, Integers
+from fdboot_cli.engine.batches.count_vectors import Counted, batch_size
+from fdboot_cli.engine.estimates import Request, Results
+from fdboot_cli.engine.kernels.simd import LANES
+from fdboot_cli.engine.sample import Sample
+from fdboot_cli.engine.source import Source
+from fdboot_cli.engine.streams import Stream
+
+
+class Scheme(Source):
+    """A source of one sample. A scheme defines `estimates` and `samples_in_block`."""
+
+    name: ClassVar[str]  # in configs and file names
+    title: ClassVar[str]  # in words
+
+    def __init__(self, sample: Sample, stream: Stream) -> None:
+        self.sample, self.stream, self.grid = sample, stream, sample.grid
+        self.batch_size = batch_size(sample.distinct, len(sample.grid))
+
+    @abstractmethod
+    def samples_in_block(self, start: int, lanes: list[int]) -> Iterator[Sample]:
+        """The resamples `start + lane`, where `start` is a multiple of LANES."""
+
+    @staticmethod
+    def extra_values(n: int, points: int) -> int:
+        """The floats that this scheme holds beyond what plain resampling does."""
+        return 0
+
+    @property
+    def centre(self) -> Floats:
+        return self.sample.centre
+
+    def estimate(self, request: Request) -> Results:
+        return request.answer(Counted.whole(self.sample).answer)
+
+    def resamples(self, which: Integers) -> Iterator[Self]:
+        for start, lanes in by_block(which):
+            for lane, sample in zip(lanes, self.samples_in_block(start, lanes), strict=True):
+                yield type(self)(sample, self.stream.below(start + lane))
+
+    def table_values(self, request: Request) -> int:
+        depths = [statistic.depth for statistic in request.statistics if statistic.depth]
+        widths = [self.sample.n if depth.pairwise else len(self.grid) for depth in depths]
+        return self.sample.n * max(widths, default=0)
+
+
+def by_block(which: Integers) -> Iterator[tuple[int, list[int]]]:
+    """Rising numbers of resamples, as each block's first number and the lanes within it."""
+    for block, members in groupby(which.tolist(), lambda b: b // LANES):
+        yield block * LANES, [b % LANES for b in members]

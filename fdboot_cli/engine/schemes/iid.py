@@ -1,0 +1,46 @@
+"""Independent draws with replacement."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fdboot_cli.engine.batches.count_vectors import Counted, count_type
+from fdboot_cli.engine.estimates import Request, Results
+from fdboot_cli.engine.kernels.counting import count_draws, draws_per_word
+from fdboot_cli.engine.kernels.simd import LANES
+from fdboot_cli.engine.sample import Resample, Sample
+from fdboot_cli.engine.schemes.base import Scheme
+from fdboot_cli.engine.streams import Purpose, Stream
+
+
+def draw_counts(
+    sample: Sample, stream: Stream, start: int, stop: int, step: int
+) -> Iterator[Counted]:
+    """The resamples from `start` to `stop`; `start` and `step` are multiples of LANES."""
+    per_word = draws_per_word(sample.n)
+    words = stream.words(Purpose.INDICES, -(-sample.n // per_word), start)
+    for first in range(start, stop, step):
+        size = min(step, stop - first)
+        blocks = -(-size // LANES)
+        counts = np.zeros((blocks, sample.distinct, LANES), count_type(sample.n))
+        count_draws(counts, words.read(blocks * LANES), sample.slots, per_word)
+        yield Counted(sample, counts, size, sample.n)
+
+
+class Plain(Scheme):
+    """`n` curves drawn with replacement."""
+
+    name, title = "iid", "plain"
+
+    @property
+    def pool(self) -> Sample:
+        """The curves to draw from."""
+        return self.sample
+
+    def estimates(self, request: Request, count: int, step: int) -> Iterator[Results]:
+        for batch in draw_counts(self.pool, self.stream, 0, count, step):
+            yield request.answer(batch.answer)
+
+    def samples_in_block(self, start: int, lanes: list[int]) -> Iterator[Sample]:
+        (batch,) = draw_counts(self.pool, self.stream, start, start + LANES, LANES)
+        return (Resample(self.pool, batch.counts_of(lane)) for lane in lanes)

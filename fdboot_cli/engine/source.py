@@ -1,0 +1,36 @@
+"""Where a bootstrap gets its resamples. Both levels draw through the same operations."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+from fdboot_cli.engine.arrays import Floats, Integers
+from fdboot_cli.engine.estimates import Request, Results
+from fdboot_cli.engine.grid import Grid
+
+
+class Source(ABC):
+    """Data, with a way to resample it. Resample h depends on the source and on h alone."""
+
+    grid: Grid
+    batch_size: int  # the most resamples to hold at once; a multiple of LANES
+
+    @property
+    @abstractmethod
+    def centre(self) -> Floats:
+        """A curve of the data's size, by which rounding noise is judged."""
+
+    @abstractmethod
+    def estimate(self, request: Request) -> Results:
+        """Of the data itself, in one row."""
+
+    @abstractmethod
+    def estimates(self, request: Request, count: int, step: int) -> Iterator[Results]:
+        """Of the first `count` resamples, `step` at a time; `step` is a multiple of LANES."""
+
+    @abstractmethod
+    def resamples(self, which: Integers) -> Iterator["Source"]:
+        """Those resamples, in rising order, as sources for the next level."""
+
+    @abstractmethod
+    def table_values(self, request: Request) -> int:
+        """The size of the sorted tables that every process would have to build for itself."""

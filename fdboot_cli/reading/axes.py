@@ -1,0 +1,206 @@
+"""Labels to a grid: numbers, dates, clock times, months, or numbered names such as `ch001`."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+
+import numpy as np
+
+from fdboot_cli.engine.arrays import Floats, Integers
+from fdboot_cli.errors import InputError, quoted
+from fdboot_cli.reading.numbers import either_number, to_number
+
+_MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august"]
+_MONTHS += ["september", "october", "november", "december"]
+_CLOCK = re.compile(r"X?(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([ap]m)?", re.IGNORECASE)
+_NUMBERED = re.compile(r"(\D*?)(-?\d+(?:[.,]\d+)?(?:e[-+.]\d+)?)(\D*)")
+_DATE_START = re.compile(r"X?(\d{1,4}[-/. ]\d{1,2}[-/. ]\d|\d{4}-\d\d$|.*[A-Za-z]{3})")
+_DAY_FIRST = ("%d/%m/%Y", "%d-%m-%Y", "%d/%m/%y")
+_MONTH_FIRST = ("%m/%d/%Y", "%m-%d-%Y", "%m/%d/%y")
+_UNAMBIGUOUS = ["%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "X%Y.%m.%d", "%d.%m.%Y", "%d.%m.%y", "%Y-%m"]
+_UNAMBIGUOUS += ["%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y", "%B %d, %Y"]
+_UNAMBIGUOUS += ["%b %Y", "%B %Y"]
+_YEARLESS = ("%b%d", "%b %d", "%d %b", "%d-%b")
+_TIMES = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
+_EPOCH = datetime(1970, 1, 1)
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`points` has a number for each label, or NaN for a label that is not of its `kind`.
+
+    Dates are days since 1970, clock times are hours, and months count from 1.
+    """
+
+    points: Floats
+    kind: str = "number"  # or numbered, date, day, clock, month, position
+    name: str = ""
+    prefix: str = ""  # of numbered names
+
+    @classmethod
+    def positions(cls, count: int) -> "Axis":
+        return cls(np.arange(1.0, count + 1), "position")
+
+    @property
+    def is_time(self) -> bool:
+        return self.kind in ("date", "day", "clock", "month")
+
+    def take(self, which: Integers) -> "Axis":
+        return replace(self, points=self.points[which])
+
+    def label(self, point: float) -> str:
+        if self.kind == "date":
+            moment = np.datetime64(round(point * 86_400_000), "ms")
+            return str(np.datetime_as_string(moment, unit="auto"))
+        if self.kind == "clock":
+            minutes, milliseconds = divmod(round(point * 3_600_000), 60_000)
+            seconds = f":{milliseconds / 1000:06.3f}".removesuffix(".000") if milliseconds else ""
+            return f"{minutes // 60:02d}:{minutes % 60:02d}{seconds}"
+        return f"{point:.10g}"
+
+
+def read_axis(labels: Sequence[str], decimal: str, date_order: str | None) -> Axis:
+    """The reading that fits the most labels."""
+    readers: list[Callable[[], Axis]] = [
+        lambda: Axis(_numbers(labels, decimal)),
+        lambda: Axis(_unwrapped(np.array([_hours(label) for label in labels]), 24), "clock"),
+        lambda: Axis(_unwrapped(np.array([_month(label) for label in labels]), 12), "month"),
+        lambda: _dates(labels, date_order),
+        lambda: _numbered(labels),
+    ]
+    best, most = Axis(np.full(len(labels), np.nan)), 0
+    for read in readers:
+        axis = read()
+        if (fitting := int(np.isfinite(axis.points).sum())) > most:
+            best, most = axis, fitting
+        if most > 0.6 * len(labels):
+            break
+    return best
+
+
+def _numbers(labels: Sequence[str], decimal: str) -> Floats:
+    """A header may keep decimal points above a body with commas, or the reverse."""
+    readings = [
+        np.array([to_number(label, mark) for label in labels]) for mark in (decimal, ".", ",")
+    ]
+    return max(readings, key=lambda values: np.isfinite(values).sum())
+
+
+def _hours(label: str) -> float:
+    if not (match := _CLOCK.fullmatch(label)):
+        return np.nan
+    hours = int(match[1]) if not match[4] else int(match[1]) % 12 + 12 * (match[4].lower() == "pm")
+    return hours + int(match[2]) / 60 + either_number(match[3] or "0") / 3600
+
+
+def _month(label: str) -> float:
+    word = label.lower().rstrip(".")
+    return next((i for i, month in enumerate(_MONTHS, 1) if word in (month, month[:3])), np.nan)
+
+
+def _unwrapped(points: Floats, period: float) -> Floats:
+    """22:00, 23:00, 00:00, 01:00 runs past midnight; it is not out of order."""
+    where = np.isfinite(points).nonzero()[0]
+    steps = np.diff(points[where])
+    if (steps < 0).sum() == 1 and len(steps) > 1 and points[where[-1]] <= points[where[0]]:
+        points[where[steps.argmin() + 1 :]] += period
+    return points
+
+
+def _dates(labels: Sequence[str], order: str | None) -> Axis:
+    nothing = Axis(np.full(len(labels), np.nan))
+    probe = labels[len(labels) // 2] if labels else ""
+    if not _DATE_START.match(probe) or not re.search(r"\d", probe):
+        return nothing
+
+    def read(forms: Sequence[str], suffix: str = "") -> Floats:
+        form = next((form for form in forms if np.isfinite(_days(probe + suffix, form))), None)
+        return (
+            np.array([_days(label + suffix, form) for label in labels]) if form else nothing.points
+        )
+
+    if np.isfinite(days := read(_UNAMBIGUOUS)).any():
+        return Axis(days, "date")
+    leap = any(re.fullmatch(r"feb ?29|29[ -]feb", label.lower()) for label in labels)
+    year = 1972 if leap else 1970
+    if np.isfinite(days := read([f"{form} %Y" for form in _YEARLESS], f" {year}")).any():
+        return Axis(_unwrapped(days - 365 * (year - 1970) + 1, 365 + leap), "day")
+    readings = {"dmy": read(_DAY_FIRST), "mdy": read(_MONTH_FIRST)}
+    return Axis(readings[order or _date_order(readings, probe)], "date")
+
+
+def _date_order(readings: dict[str, Floats], example: str) -> str:
+    def merit(order: str) -> tuple[int, bool]:
+        days = readings[order][np.isfinite(readings[order])]
+        return len(days), is_monotone(days)
+
+    if merit("dmy") == merit("mdy") and not np.array_equal(
+        readings["dmy"], readings["mdy"], equal_nan=True
+    ):
+        raise InputError(
+            f"dates such as {quoted(example)} can be read day first or month first. "
+            "Say which with --dates dmy or --dates mdy."
+        )
+    return max(readings, key=merit)
+
+
+def _days(label: str, form: str) -> float:
+    for time in (None, *_TIMES) if form == "%Y-%m-%d" else _TIMES:
+        try:
+            if time is None and not re.match(r"\d{4}-", label):
+                return np.nan
+            moment = (
+                datetime.fromisoformat(label)
+                if time is None
+                else datetime.strptime(label, form + time)
+            )
+        except ValueError:
+            continue
+        if moment.tzinfo:
+            moment = moment.astimezone(UTC).replace(tzinfo=None)
+        return (moment - _EPOCH).total_seconds() / 86_400
+    return np.nan
+
+
+def name_families(labels: Sequence[str]) -> tuple[list[tuple[str, str] | None], Floats]:
+    """For each numbered name, the text before and after its number, and the number."""
+    families: list[tuple[str, str] | None] = []
+    numbers = np.full(len(labels), np.nan)
+    for i, label in enumerate(labels):
+        label = re.sub(r"^X\.(?=\d)", "X-", label)  # R turns -1.5 into X.1.5, and 1e-04 into X1e.04
+        match = _NUMBERED.fullmatch(label)
+        families.append((match[1].lower(), match[3].lower()) if match else None)
+        if match:
+            numbers[i] = either_number(match[2].replace("e.", "e-"))
+    return families, numbers
+
+
+def _numbered(labels: Sequence[str]) -> Axis:
+    families, numbers = name_families(labels)
+    counts = Counter(filter(None, families)).most_common(1)
+    if not counts or counts[0][1] < 2:
+        return Axis(np.full(len(labels), np.nan))
+    largest = counts[0][0]
+    numbers[[family != largest for family in families]] = np.nan
+    members = numbers[np.isfinite(numbers)]
+    if np.signbit(members).all() and (np.diff(members) < 0).all():
+        numbers = -numbers  # the hyphen of day-1, day-2 is no minus
+    return Axis(numbers, "numbered", prefix=largest[0].strip(" _-.=:#"))
+
+
+def is_monotone(values: Floats) -> bool:
+    steps = np.diff(values)
+    return len(steps) > 0 and bool((steps > 0).all() or (steps < 0).all())
+
+
+def is_evenly_spaced(values: Floats) -> bool:
+    """Up to the rounding of a file."""
+    steps = np.diff(values)
+    return is_monotone(values) and bool(np.ptp(steps) <= 0.02 * np.abs(steps).max())
+
+
+def is_counting(values: Floats) -> bool:
+    """Whether these are consecutive whole numbers, which may number curves as well as points."""
+    return bool(values[0] % 1 == 0 and (np.diff(values) == 1).all())

@@ -1,0 +1,1 @@
+"""Stage four: checks on the curves, whatever they were read from."""

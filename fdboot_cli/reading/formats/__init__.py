@@ -1,0 +1,1 @@
+"""Stage one: a file's bytes to rows of text cells."""

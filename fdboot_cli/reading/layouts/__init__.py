@@ -1,0 +1,1 @@
+"""Stage three: a table to curves."""

@@ -1,0 +1,116 @@
+"""Curves from a table that has one in each column."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fdboot_cli.engine.arrays import Flags, Integers
+from fdboot_cli.errors import listing, quoted
+from fdboot_cli.reading import vocabulary
+from fdboot_cli.reading.axes import Axis, is_counting, is_monotone, name_families
+from fdboot_cli.reading.checks.missing import Locator
+from fdboot_cli.reading.curves import Curves
+from fdboot_cli.reading.layouts.direction import label_column
+from fdboot_cli.reading.layouts.wide import (
+    CHOOSE,
+    candidates,
+    distinct,
+    first_column_is_index,
+    group_labels,
+    in_grid_order,
+    within_grid,
+)
+from fdboot_cli.reading.numbers import is_missing
+from fdboot_cli.reading.tables.edges import is_axis
+from fdboot_cli.reading.tables.table import Table, holds_text
+
+
+def read_columns(table: Table) -> tuple[Curves, Locator]:
+    options, side = table.options, _grid_column(table)
+    group_cells = None
+    if options.group:
+        at = (table.text[:, side or 0] == options.group).nonzero()[0]
+        if len(at) != 1:
+            raise table.error(
+                f"with curves in columns, --group needs one row called {quoted(options.group)}."
+            )
+        group_row, group_cells = table.take_rows(at), table.text[at[0]]
+        table = table.take_rows(np.arange(len(table.lines)) != at[0])
+    row_numbers = 0 if side and is_counting(table.numbers[:, 0]) else None
+    data = candidates(table, [side, row_numbers])
+    if table.header and not options.columns:
+        data &= [
+            not (vocabulary.names_summary(name) or vocabulary.names_only_time(name))
+            for name in table.header
+        ]
+        _check_odd_names(table, data)
+    axis, rows = _side_axis(table, side)
+    columns = data.nonzero()[0]
+    table.note_aside("Columns", [table.name(j) for j in (~data).nonzero()[0] if j != side])
+    numbers = [f"column {table.columns[j]}" for j in columns]
+    names = distinct([table.name(j) for j in columns], numbers)
+    groups = None
+    if group_cells is not None:
+        groups = group_labels(group_row.take_columns(data), group_cells[columns], None, 0)
+
+    def locate(curve: int, point: int) -> tuple[str, str]:
+        return table.place(rows[point], columns[curve]), table.text[rows[point], columns[curve]]
+
+    values = table.numbers[np.ix_(rows, columns)].T
+    return Curves(values, axis.take(rows), names, groups, "columns", table.notes), locate
+
+
+def _grid_column(table: Table) -> int | None:
+    if table.options.time:
+        return table.find(table.options.time)
+    if table.options.index is not None:
+        return 0 if table.options.index else None
+    side, header = label_column(table), table.header or []
+    wordy = holds_text(table.text, table.numbers)
+    timed = [j for j, name in enumerate(header) if vocabulary.names_only_time(name) or name == "t"]
+    if header and vocabulary.names_time(header[side]):
+        timed.insert(0, side)
+    for j in timed:
+        points = table.axis(list(table.text[:, j])).points
+        if is_monotone(points[np.isfinite(points)]) and np.isfinite(points).mean() > 0.5:
+            return j
+    if timed and (timed[0] == side or not wordy[timed[0]]):
+        return timed[0]
+    unnamed = bool(header) and (
+        vocabulary.names_nothing(header[side]) or vocabulary.names_id(header[side])
+    )
+    if not (wordy[side] or unnamed or first_column_is_index(table, ~wordy)):
+        return None
+    counted = side == 0 and len(wordy) > 3 and is_counting(table.numbers[:, 0])
+    if counted and is_axis(table.numbers[:, 1], table.numbers[:, 2:].T):
+        return 1
+    return side
+
+
+def _check_odd_names(table: Table, data: Flags) -> None:
+    names = [table.name(j) for j in data.nonzero()[0]]
+    odd = [name for name, family in zip(names, name_families(names)[0], strict=True) if not family]
+    if odd and len(names) >= 4 * len(odd):
+        raise table.error(f"{listing(odd, 4)} is not named like the other curves. {CHOOSE}")
+
+
+def _side_axis(table: Table, side: int | None) -> tuple[Axis, Integers]:
+    count = len(table.lines)
+    if side is None:
+        return Axis.positions(count), np.arange(count)
+    axis = table.axis(list(table.text[:, side]))
+    fits = np.isfinite(axis.points)
+    if fits.mean() <= 0.5:
+        table.notes.append(
+            f"{table.name(side)} holds no numbers, dates or times to use as the grid."
+        )
+        return Axis.positions(count), np.arange(count)
+    inside = within_grid(fits)
+    for row in (~fits).nonzero()[0]:
+        label = table.text[row, side]
+        if inside[row] or is_missing(label) or any(map(str.isdigit, label)):
+            raise table.error(f"{quoted(label)} is no point of the grid. Correct it.", row, side)
+    table.note_aside("Rows", list(table.text[~fits, side]))
+    name = table.header[side] if table.header else ""
+    axis = replace(axis, name="" if vocabulary.names_nothing(name) else name)
+    return axis, in_grid_order(table, axis, fits.nonzero()[0], True)

@@ -1,0 +1,86 @@
+"""Whether a wide table has its curves in rows or in columns.
+
+Only what the file says counts: names, dates, a grid. The values' smoothness does not, because a
+file read transposed gives a plausible and wrong band.
+"""
+
+import numpy as np
+
+from fdboot_cli.reading import vocabulary
+from fdboot_cli.reading.axes import Axis, is_counting, is_evenly_spaced, is_monotone
+from fdboot_cli.reading.tables.edges import is_axis
+from fdboot_cli.reading.tables.table import Table, holds_text
+
+
+def find_direction(table: Table) -> str:
+    if table.options.time:
+        return "columns"
+    side = label_column(table)
+    top = _top_says(table)
+    says = {"rows", "columns"} & {top, _side_says(table, side, top)}
+    if len(says) == 1:
+        return says.pop()
+    rows, columns = table.text.shape
+    raise table.error(
+        f"its {rows} rows and {columns} columns do not show which way the curves run. "
+        "Give --layout rows (a curve to a row), --layout columns or --layout long."
+    )
+
+
+def label_column(table: Table) -> int:
+    """The column that would label the rows: one named as the grid, or the first with content."""
+    names = table.header or []
+    timed = [j for j, name in enumerate(names) if vocabulary.names_only_time(name)]
+    if len(timed) == 1 and not vocabulary.names_id(names[0]):
+        points = table.axis(list(table.text[:, timed[0]])).points
+        if len(points) > 4 and is_monotone(points):
+            return timed[0]
+    if table.header and len(table.header) > 2 and vocabulary.names_nothing(table.header[0]):
+        second = table.header[1]
+        named = vocabulary.names_time(second) or vocabulary.names_id(second)
+        if is_counting(table.numbers[:, 0]) and (named or np.isnan(table.numbers[:, 1]).all()):
+            return 1
+    return 0
+
+
+def _is_grid(axis: Axis) -> bool:
+    """Whether these labels could hardly be ids."""
+    points = axis.points[np.isfinite(axis.points)]
+    if len(points) < max(2, len(axis.points) / 2):
+        return False
+    if axis.is_time or (len(axis.prefix) > 1 and vocabulary.names_time(axis.prefix)):
+        return True
+    if axis.kind == "numbered" and axis.prefix not in ("x", "t", ""):
+        return False
+    stepped = len(points) > 2 and is_evenly_spaced(points) and not is_counting(points)
+    return axis.prefix == "t" or (is_monotone(points) and (stepped or bool((points % 1).any())))
+
+
+def _top_says(table: Table) -> str | None:
+    if not table.header or not any(table.header):
+        return None
+    axis = table.axis([name for name in table.header if name])
+    if _is_grid(axis):
+        return "rows"
+    if vocabulary.names_id(axis.prefix):
+        return "columns"
+    return "names" if np.isfinite(axis.points).mean() < 0.5 and len(table.header) > 2 else None
+
+
+def _side_says(table: Table, side: int, top: str | None) -> str | None:
+    name = table.header[side] if table.header else ""
+    axis = table.axis(list(table.text[:, side]))
+    readable = np.isfinite(axis.points).mean() > 0.5
+    wordy = holds_text(table.text, table.numbers)
+    if readable and vocabulary.names_time(name) and (not wordy[side] or axis.is_time):
+        return "columns"
+    labels = wordy[side] or is_axis(axis.points, table.numbers[:, side + 1 :].T) is True
+    if labels and _is_grid(axis):
+        return None if vocabulary.names_id(name) and not axis.is_time else "columns"
+    if vocabulary.names_id(name) or wordy.any():
+        plain_names = wordy[side] and axis.prefix in ("v", "x")  # R's, for either direction
+        maybe_long = (
+            not top and len(wordy) <= 4 and len(set(table.text[:, side])) < len(table.lines)
+        )
+        return None if top == "names" or plain_names or maybe_long else "rows"
+    return "columns" if labels and top == "names" else None

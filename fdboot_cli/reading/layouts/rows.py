@@ -1,0 +1,107 @@
+"""Curves from a table that has one in each row."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from fdboot_cli.engine.arrays import Flags
+from fdboot_cli.errors import listing
+from fdboot_cli.reading import vocabulary
+from fdboot_cli.reading.axes import Axis, name_families
+from fdboot_cli.reading.checks.missing import Locator
+from fdboot_cli.reading.curves import Curves
+from fdboot_cli.reading.layouts.wide import (
+    CHOOSE,
+    candidates,
+    distinct,
+    first_column_is_index,
+    group_labels,
+    in_grid_order,
+    within_grid,
+)
+from fdboot_cli.reading.numbers import is_missing, is_number
+from fdboot_cli.reading.tables.edges import looks_like_codes
+from fdboot_cli.reading.tables.table import Table, holds_text
+
+
+def read_rows(table: Table) -> tuple[Curves, Locator]:
+    options = table.options
+    group = table.find(options.group) if options.group else None
+    label = table.find(options.id) if options.id else None
+    data = candidates(table, [group, label])
+    axis = _header_axis(table, data)
+    if not options.columns and (axis is None or axis.kind == "number"):
+        data[0] &= not first_column_is_index(table, data, axis)
+    if axis is None:
+        *others, last = data.nonzero()[0]
+        if not options.columns and looks_like_codes(
+            table.numbers[:, last], table.numbers[:, others]
+        ):
+            raise table.error(f"only this column is of whole numbers. {CHOOSE}", None, last)
+        axis = Axis.positions(len(data))
+        axis.points[data] = np.arange(1, data.sum() + 1)
+    columns = in_grid_order(table, axis, (data & np.isfinite(axis.points)).nonzero()[0], False)
+    aside = sorted(set(range(len(data))) - set(columns) - {group})
+    if label is None:
+        label = _best_label(table, aside)
+    names = [f"{table.row_word} {line}" for line in table.lines]
+    if label is not None:
+        names = distinct(list(table.text[:, label]), names)
+        table.notes.append(f"Names: {table.name(label)}.")
+    table.note_aside("Columns", [table.name(j) for j in aside if j != label])
+    groups = None if group is None else group_labels(table, table.text[:, group], group, None)
+
+    def locate(curve: int, point: int) -> tuple[str, str]:
+        return table.place(curve, columns[point]), table.text[curve, columns[point]]
+
+    values = table.numbers[:, columns]
+    return Curves(values, axis.take(columns), names, groups, "rows", table.notes), locate
+
+
+def _header_axis(table: Table, data: Flags) -> Axis | None:
+    """The grid in the header, with NaN over the other columns."""
+    if not table.header:
+        return None
+    columns = data.nonzero()[0]
+    found = table.axis([table.header[j] for j in columns])
+    fits = np.isfinite(found.points)
+    if fits.sum() < 2 or (table.options.columns and not fits.all()):
+        return None
+    strangers = [table.header[j] for j in columns[~fits]]
+    rivals = Counter(filter(None, name_families(strangers)[0]))
+    if max(rivals.values(), default=0) > 2 or len(strangers) > 2 * fits.sum():
+        raise table.error(
+            f"the columns {listing(strangers, 4)} are not on the others' grid. {CHOOSE}"
+        )
+    inside = ~fits & within_grid(fits)
+    for k, column in enumerate(columns):
+        inside[k] |= not fits[k] and _is_damaged_point(table.header[column], found)
+    if inside.any():
+        message = "this column's name is no point of the grid. Correct it, or use --drop."
+        raise table.error(message, None, columns[inside][0])
+    axis = replace(found, points=np.full(len(data), np.nan))
+    axis.points[columns] = found.points
+    return axis
+
+
+def _is_damaged_point(name: str, axis: Axis) -> bool:
+    """Blank, a spreadsheet error, or a number with a word: not a covariate's name."""
+    has_number = axis.kind != "numbered" and any(map(is_number, name.split()))
+    return is_missing(name) or name.startswith("#") or has_number
+
+
+def _best_label(table: Table, aside: list[int]) -> int | None:
+    wordy = holds_text(table.text[:, aside], table.numbers[:, aside])
+
+    def merit(k: int) -> tuple[bool, bool, bool]:
+        cells = table.text[:, aside[k]]
+        named = vocabulary.names_id(table.name(aside[k]))
+        return (
+            len(set(cells)) == len(cells) and (named or wordy[k]),
+            named,
+            aside[k] == 0 or wordy[k],
+        )
+
+    best = max(range(len(aside)), key=merit, default=None)
+    return aside[best] if best is not None and any(merit(best)) else None

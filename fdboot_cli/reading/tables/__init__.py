@@ -1,0 +1,1 @@
+"""Stage two: cells to a rectangle with a header."""

@@ -1,0 +1,176 @@
+"""Finding the table within a file's cells: without titles, comments and blank rows."""
+
+from pathlib import Path
+from statistics import multimode
+
+import numpy as np
+
+from fdboot_cli.errors import InputError, listing, located
+from fdboot_cli.reading import vocabulary
+from fdboot_cli.reading.formats.cells import Cells, check_cell_count
+from fdboot_cli.reading.numbers import decimal_mark, is_missing, is_number, to_number
+from fdboot_cli.reading.options import ReadOptions
+from fdboot_cli.reading.tables.table import Table, Texts
+
+Row = tuple[int, list[str]]
+
+
+def find_table(cells: Cells, path: Path, options: ReadOptions) -> Table:
+    rows = [(line, row) for line, row in zip(cells.lines, cells.rows, strict=True) if any(row)]
+    if not rows:
+        raise InputError(f"{path} is empty. Give a file of curves.")
+    body = _without_titles(rows, cells)
+    if len(body) < 2 or max(_used(row) for _, row in body[:50]) < 2:
+        raise InputError(
+            f"{path} holds no table of numbers. It needs at least two curves of two points, "
+            "separated by commas, semicolons, tabs or spaces."
+        )
+    if skipped := sorted({line for line, _ in rows} - {line for line, _ in body}):
+        cells.notes.append(
+            f"Skipped as title, units or comment: {cells.row_word} {listing(skipped)}."
+        )
+    text = _rectangle(body, cells, path)
+    filled = (text != "").any(axis=0)
+    text = text[:, filled]
+    decimal = _decimal(text, cells, path, options)
+    numbers = np.fromiter((to_number(cell, decimal) for cell in text.flat), np.float64, text.size)
+    lines = np.array([line for line, _ in body])
+    columns = filled.nonzero()[0] + 1
+    return Table(
+        path,
+        options,
+        text,
+        numbers.reshape(text.shape),
+        lines,
+        columns,
+        cells.row_word,
+        decimal,
+        cells.notes,
+    )
+
+
+def _decimal(text: Texts, cells: Cells, path: Path, options: ReadOptions) -> str:
+    if not cells.marks_unknown:
+        return "."
+    if options.decimal:
+        return "," if options.decimal == "comma" else "."
+    with located(path):  # the first row and column may be labels with marks of their own
+        mark = decimal_mark(text[1:, 1:].flat, cells.separator == ";")
+    if mark == ",":
+        cells.notes.append("Decimal mark: comma.")
+    return mark
+
+
+def _used(row: list[str]) -> int:
+    """The row's length without trailing separators."""
+    length = len(row)
+    while length and not row[length - 1]:
+        length -= 1
+    return length
+
+
+def _has_numbers(row: list[str]) -> bool:
+    return any(map(is_number, row))
+
+
+def _without_titles(rows: list[Row], cells: Cells) -> list[Row]:
+    middle = rows[len(rows) // 2 :][:200]
+    width = max(multimode(sum(map(bool, row)) for _, row in middle))
+
+    def is_prose(row: list[str]) -> bool:
+        """Too few cells to be part of the table, or words where it has numbers."""
+        filled = [cell for cell in row if cell]
+        if is_number(filled[0]):
+            return False
+        if filled[0].startswith(("#", "%", "//")) and not is_missing(filled[0]):
+            return (
+                width not in (len(row), _used(row))
+                or sum(map(is_number, filled[1:])) < (width - 1) / 2
+            )
+        if cells.gaps_show:
+            return len(filled) == 1 or (len(filled) < width / 2 and not _has_numbers(row))
+        return len(filled) not in (width, width - 1) and 2 * sum(map(is_number, row)) <= len(row)
+
+    rows = _uncomment_header(rows, width)
+    start = next((i for i, (_, row) in enumerate(rows) if not is_prose(row)), len(rows))
+    stop = len(rows)
+    while stop > start and is_prose(rows[stop - 1][1]) and not _is_empty_curve(rows[stop - 1][1]):
+        stop -= 1
+    body = [each for each in rows[start:stop] if each[1][0][:1] != "#" or not is_prose(each[1])]
+    return _one_header(_without_preamble(body, width), width)
+
+
+def _is_empty_curve(row: list[str]) -> bool:
+    """A short label with separators after it is a curve with no values, not a footnote."""
+    return len(row) > 1 and _used(row) == 1 and " " not in row[0] and row[0][0] != "#"
+
+
+def _is_all_missing(row: list[str]) -> bool:
+    return not is_missing(row[0]) and all(map(is_missing, row[1:]))
+
+
+def _uncomment_header(rows: list[Row], width: int) -> list[Row]:
+    """numpy.savetxt puts `#` before its header."""
+    last = next((i for i, (_, row) in enumerate(rows) if not row[0].startswith("#")), 0) - 1
+    if last < 0 or not _has_numbers(rows[last + 1][1]):
+        return rows
+    line, row = rows[last]
+    bare = row[1:] if row[0] == "#" and _used(row) > width else [row[0].lstrip("# "), *row[1:]]
+    if _used(bare) != width or not all(is_number(cell) for cell in rows[last + 1][1][:1]):
+        return rows
+    return [*rows[:last], (line, bare), *rows[last + 1 :]]
+
+
+def _without_preamble(rows: list[Row], width: int) -> list[Row]:
+    """Drop lines such as `Operator,Smith`, where a header below shows that they are no data."""
+    for i, (_, row) in enumerate(rows[:50]):
+        filled = sum(map(bool, row))
+        if filled > max(2, width // 4) or is_number(row[0]):
+            is_header = not _has_numbers(row) or vocabulary.names_id(row[0]) or not row[0]
+            return rows[i:] if is_header and filled >= width - 1 else rows
+    return rows
+
+
+def _one_header(rows: list[Row], width: int) -> list[Row]:
+    """Keep the row of names among several rows of words that come before the data."""
+    wordy = next((i for i, (_, row) in enumerate(rows) if _has_numbers(row)), 0)
+    if wordy < 2:
+        return rows
+    # Units repeat themselves and names do not; of equals, a title comes first and units last.
+    variety = [
+        len({cell for cell in row if cell and cell[0] not in "(["}) for _, row in rows[:wordy]
+    ]
+    best = max(range(wordy), key=lambda i: (min(variety[i], width), -i))
+    gaps = [each for each in rows[best + 1 : wordy] if _is_all_missing(each[1])]
+    return [rows[best], *gaps, *rows[wordy:]]
+
+
+def _rectangle(body: list[Row], cells: Cells, path: Path) -> Texts:
+    lengths = [_used(row) for _, row in body[1:]]
+    first, usual = body[0][1], max(multimode(lengths))
+    if _used(first) == usual - 1 and len(first) < len(body[1][1]) and _lacks_corner(body):
+        first.insert(0, "")  # R's write.table has no cell above the row names
+    width = max(usual, _used(first)) if cells.gaps_show else usual
+    check_cell_count(width * len(body), path)
+    for line, row in body:
+        # The first row is never padded: a header that is too short would shift the names.
+        exact = not cells.gaps_show or row is first
+        if (_used(row) > width and len(row) > len(first)) or (exact and len(row) < width):
+            raise InputError(
+                f"{path}, {cells.row_word} {line}: {_used(row)} cells, but the table has {width}. "
+                "Quote labels that hold the separator, and write NA for a missing value."
+            )
+    width = max(width, max(lengths))
+    text = np.full((len(body), width), "", object)
+    for i, (_, row) in enumerate(body):
+        text[i, : min(len(row), width)] = row[:width]
+    return text
+
+
+def _lacks_corner(body: list[Row]) -> bool:
+    first, labels = body[0][1], [row[0] for _, row in body[1:]]
+    if vocabulary.names_id(first[0]) and len(set(labels)) < len(labels):
+        return False
+    counts = labels == [str(i + 1) for i in range(len(labels))]
+    words = not any(map(is_number, labels))
+    return not _has_numbers(first) or counts or (words and is_number(first[0]))

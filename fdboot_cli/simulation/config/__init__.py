@@ -1,0 +1,1 @@
+"""A config: its keys, and reading it from YAML or a mapping."""

@@ -1,0 +1,207 @@
+"""The keys of a config, their defaults and limits, and the rules between them."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import BaseModel, ConfigDict, model_validator
+
+from fdboot_cli.engine.design import Design
+from fdboot_cli.engine.exact import ceil_product
+from fdboot_cli.engine.methods import METHODS, TIE_WEIGHTS, fewest_resamples, resolves
+from fdboot_cli.engine.metrics import METRICS
+from fdboot_cli.engine.sample import Tuning
+from fdboot_cli.engine.schemes import SCHEMES, Scheme
+from fdboot_cli.engine.statistics import STATISTICS
+from fdboot_cli.errors import InputError, choose
+from fdboot_cli.reading.options import LAYOUTS, MISSING_RULES
+from fdboot_cli.simulation.config.validators import one, several
+from fdboot_cli.simulation.processes import COVARIANCES, DISTRIBUTIONS
+from fdboot_cli.values import (
+    CURVE_COUNT,
+    LEVEL,
+    RESAMPLE_COUNT,
+    SEED,
+    TUNING,
+    flag,
+    name,
+    number,
+    whole,
+)
+
+PAPER_LEVELS = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95)
+MAX_ROWS = 200_000
+_FILE_KEYS = ("data", "layout", "missing", "columns", "drop", "sheet")
+
+
+class KeyProblem(InputError):
+    """A broken rule, with the key to point at."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _respell_keys(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            raise InputError(
+                "expected lines of the form `key: value`, with a space after the colon."
+            )
+        spelled: dict[str, Any] = {}
+        for typed, value in given.items():
+            try:
+                key = choose(typed, cls.model_fields, "key")
+            except InputError as error:
+                raise KeyProblem(str(typed), f"{error}{_misplaced(str(typed))}") from error
+            if key in spelled:
+                raise KeyProblem(key, "duplicate key. Keep one.")
+            spelled[key] = value
+        return spelled
+
+
+def _misplaced(key: str) -> str:
+    if key.lower() in Process.model_fields:
+        return f" To set the process's {key}, indent it under `process:`."
+    if key.lower() in map(str.lower, Config.model_fields):
+        return f" To set the run's {key}, do not indent it."
+    return ""
+
+
+class Process(_Section):
+    distribution: Annotated[str, one(name(DISTRIBUTIONS, "distribution"))] = "gaussian"
+    covariance: Annotated[str, one(name(COVARIANCES, "covariance"))] = "exponential"
+    scale: Annotated[float, one(number(lambda x: 1e-9 <= x <= 1e9, "from 1e-9 to 1e9"))] = 0.3
+    points: Annotated[int, one(whole(2, 10_000))] = 101
+    df: Annotated[float, one(number(lambda x: 2 < x <= 1e9, "above 2, to have a variance"))] = 5.0
+    sigma: Annotated[float, one(number(lambda x: 1e-6 <= x <= 3, "from 1e-6 to 3"))] = 0.5
+    data: Annotated[str | None, one(str)] = None
+    layout: Annotated[str | None, one(name(LAYOUTS, "layout"))] = None
+    missing: Annotated[str, one(name(MISSING_RULES, "rule"))] = "error"
+    columns: Annotated[tuple[str, ...], several(str)] = ()
+    drop: Annotated[tuple[str, ...], several(str)] = ()
+    sheet: Annotated[str | None, one(str)] = None
+
+    @model_validator(mode="after")
+    def _no_idle_keys(self) -> Self:
+        for key in sorted(self.model_fields_set - set(self._keys_in_use())):
+            source = "curves from a file" if self.data else f"the {self.distribution} distribution"
+            raise KeyProblem(key, f"has no effect on {source}. Remove it.")
+        return self
+
+    def _keys_in_use(self) -> tuple[str, ...]:
+        if self.data:
+            return _FILE_KEYS
+        parameter = DISTRIBUTIONS[self.distribution].parameter
+        return ("distribution", "covariance", "scale", "points", *filter(None, [parameter]))
+
+    def resolved(self) -> dict[str, Any]:
+        values = self.model_dump(mode="json")
+        return {key: values[key] for key in self._keys_in_use() if values[key]}
+
+
+class Group(NamedTuple):
+    """All other settings share a group's resamples."""
+
+    n: int
+    scheme: type[Scheme]
+
+
+class Config(_Section):
+    n: Annotated[tuple[int, ...], several(CURVE_COUNT)]
+    B1: Annotated[tuple[int, ...], several(RESAMPLE_COUNT)]
+    B2: Annotated[tuple[int, ...], several(RESAMPLE_COUNT)]
+    R: Annotated[int, one(whole(1, 10_000_000))]
+    statistic: Annotated[tuple[str, ...], several(name(STATISTICS, "statistic"))]
+    metric: Annotated[tuple[str, ...], several(name(METRICS, "metric"))]
+    smooth: Annotated[tuple[bool, ...], several(flag)] = (False,)
+    seed: Annotated[int, one(SEED)] = 0
+    method: Annotated[tuple[str, ...], several(name(METHODS, "method"))] = ()
+    levels: Annotated[tuple[float, ...], several(LEVEL)] = PAPER_LEVELS
+    ties: Annotated[str, one(name(TIE_WEIGHTS, "tie rule"))] = "inclusive"
+    beta: Annotated[float, one(TUNING["beta"])] = Tuning.beta
+    gamma: Annotated[float, one(TUNING["gamma"])] = Tuning.gamma
+    alpha: Annotated[float, one(TUNING["alpha"])] = Tuning.alpha
+    process: Process = Process()
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        usual = ("pooled", "fast") if 1 in self.B2 else ("double", "calibrated")
+        return self.method or ("single", *usual)
+
+    @property
+    def tuning(self) -> Tuning:
+        return Tuning(self.gamma, self.alpha, self.beta)
+
+    @property
+    def schemes(self) -> list[type[Scheme]]:
+        return [SCHEMES["smooth" if smooth else "iid"] for smooth in self.smooth]
+
+    @property
+    def groups(self) -> list[Group]:
+        return [Group(n, scheme) for scheme in self.schemes for n in self.n]
+
+    @property
+    def outcome_shape(self) -> tuple[int, ...]:
+        """Of one replication; the last axis is covered, band width and saturated."""
+        axes = self.statistic, self.metric, self.B1, self.B2, self.methods, self.levels
+        return (*map(len, axes), 3)
+
+    @property
+    def rows(self) -> int:
+        return len(self.groups) * math.prod(self.outcome_shape[:-1])
+
+    @property
+    def design(self) -> Design:
+        return Design(
+            tuple(STATISTICS[key] for key in self.statistic),
+            tuple(METRICS[key] for key in self.metric),
+            self.B1,
+            self.B2,
+            any(METHODS[key].uses_second_level for key in self.methods),
+        )
+
+    def resolved(self) -> dict[str, Any]:
+        """With every default filled in; it reads back as an equal run."""
+        filled = {"method": list(self.methods), "process": self.process.resolved()}
+        return self.model_dump(mode="json") | filled
+
+    @model_validator(mode="after")
+    def _levels_can_be_resolved(self) -> Self:
+        for level in self.levels:
+            if not resolves(min(self.B1), level):
+                raise KeyProblem(
+                    "B1",
+                    f"{min(self.B1)} resamples cannot resolve the level {level}. "
+                    f"Raise B1 to at least {fewest_resamples(level)}, or change `levels`.",
+                )
+        served = [key for key in METHODS if METHODS[key].served_by(min(self.B2), self.levels)]
+        for key in self.methods:
+            if key not in served:
+                level = max(self.levels, key=fewest_resamples)
+                raise KeyProblem(
+                    "B2",
+                    f"{min(self.B2)} cannot serve the method '{key}' at level {level}. Raise B2 to "
+                    f"at least {fewest_resamples(level)}, or set `method` to some of those that it "
+                    f"can serve: {', '.join(served)}.",
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _sizes_make_sense(self) -> Self:
+        n = min(self.n)
+        if (
+            any(STATISTICS[key].trims for key in self.statistic)
+            and ceil_product(self.gamma, n) >= n
+        ):
+            raise KeyProblem("gamma", f"{self.gamma} trims all {n} curves. Lower it.")
+        if self.rows > MAX_ROWS:
+            raise InputError(
+                f"the lists multiply to {self.rows:,} coverages, and the limit is {MAX_ROWS:,}. "
+                "Split the config."
+            )
+        return self

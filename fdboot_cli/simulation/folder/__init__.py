@@ -1,0 +1,1 @@
+"""A run folder: its manifest, its pieces, and merging shards."""

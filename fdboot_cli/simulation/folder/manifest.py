@@ -1,0 +1,95 @@
+"""run.json: which run a folder holds."""
+
+import hashlib
+import json
+import platform
+from dataclasses import dataclass, field
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from fdboot_cli._version import __version__
+from fdboot_cli.errors import InputError
+from fdboot_cli.simulation.config.keys import Config
+from fdboot_cli.simulation.config.loading import Source, validate
+
+NAME = "run.json"
+FORMAT_VERSION = 1
+_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "joblib")
+
+
+class DamagedManifest(InputError):
+    pass
+
+
+@dataclass(frozen=True)
+class Manifest:
+    config: Config
+    data_sha256: str | None = None
+    command: list[str] = field(default_factory=list)  # the config's path and --set options
+    shards: int = 1
+    population_values: dict[str, str] = field(default_factory=dict)
+    timing: dict[str, Any] | None = None  # set once the tables are written
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """All that decides a replication's numbers: not R, and a file's content, not its path."""
+        keys = self.config.resolved()
+        del keys["R"]
+        keys |= {f"process.{key}": value for key, value in keys.pop("process").items()}
+        if self.data_sha256:
+            keys["process.data"] = f"a file with SHA-256 {self.data_sha256[:16]}"
+        return keys
+
+    @property
+    def fingerprint(self) -> str:
+        return hashlib.sha256(json.dumps(self.identity, sort_keys=True).encode()).hexdigest()[:16]
+
+    def differences(self, other: "Manifest") -> list[str]:
+        mine, theirs = self.identity, other.identity
+        return [
+            f"{key} ({mine.get(key, 'unset')} against {theirs.get(key, 'unset')})"
+            for key in mine | theirs
+            if mine.get(key) != theirs.get(key)
+        ]
+
+    def to_json(self) -> str:
+        versions = {"fdboot": __version__, "python": platform.python_version()}
+        content = {
+            "format_version": FORMAT_VERSION,
+            "config": self.config.resolved(),
+            "data_sha256": self.data_sha256,
+            "population_values": self.population_values,
+            "command": self.command,
+            "shards": self.shards,
+            "versions": versions | {name: metadata.version(name) for name in _LIBRARIES},
+            "timing": self.timing,
+        }
+        return json.dumps(content, indent=2) + "\n"
+
+
+def read_manifest(run: Path) -> Manifest:
+    path = run / NAME
+    if not path.is_file():
+        raise InputError(f"{run} has no {NAME}. Give a folder that `fdboot simulate` wrote.")
+    try:
+        content = json.loads(path.read_bytes())
+        if (version := content["format_version"]) <= FORMAT_VERSION:
+            return Manifest(
+                validate(content["config"], Source(path)),
+                content["data_sha256"],
+                list(content["command"]),
+                max(int(content["shards"]), 1),
+                dict(content["population_values"]),
+                content["timing"],
+            )
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    except (ValueError, KeyError, TypeError) as error:
+        raise DamagedManifest(
+            f"{path} is damaged, or is not fdboot's. Run `fdboot simulate` on the folder again."
+        ) from error
+    raise InputError(
+        f"{path} has format version {version}, and this fdboot reads up to {FORMAT_VERSION}. "
+        "Upgrade fdboot."
+    )

@@ -1,0 +1,61 @@
+"""Joining the shards of one run."""
+
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fdboot_cli.errors import InputError, listing
+from fdboot_cli.runtime.files import write_atomically
+from fdboot_cli.simulation.folder import pieces
+from fdboot_cli.simulation.folder.manifest import read_manifest
+from fdboot_cli.simulation.folder.pieces import Shard
+from fdboot_cli.simulation.folder.store import RunFolder
+from fdboot_cli.simulation.tally import Tally
+
+_MOST_COMMANDS = 20
+
+
+def merge(runs: Sequence[Path], out: Path, overwrite: bool = False) -> pd.DataFrame:
+    """Gather the replications of `runs` in `out` and write its tables. `runs` stay as they are."""
+    sources = [RunFolder(run, read_manifest(run)) for run in runs]
+    for source in sources:
+        if differences := sources[0].manifest.differences(source.manifest):
+            raise InputError(
+                f"{runs[0]} and {source.path} are shards of different configs. They differ in "
+                f"{'; '.join(differences)}. Merge only the shards of one run."
+            )
+    target = RunFolder(out, max((each.manifest for each in sources), key=lambda m: m.config.R))
+    if target.check(overwrite) and not any(out.samefile(run) for run in runs):
+        sources.append(target)
+    tally = Tally(target.manifest.config)
+    damaged = [piece for source in sources for piece in source.count_into(tally)]
+    if not tally.done.all():
+        raise InputError(_what_is_missing(sources, target, tally))
+    target.claim(overwrite)
+    for piece in (piece for source in sources for piece in source.pieces()):
+        copy = out / pieces.FOLDER / piece.path.name
+        if piece not in damaged and not (copy.exists() and copy.samefile(piece.path)):
+            write_atomically(copy, piece.path.read_bytes())
+    return target.write_results(tally)[0]
+
+
+def _what_is_missing(sources: list[RunFolder], target: RunFolder, tally: Tally) -> str:
+    homes = {piece.shard: source.path for source in sources for piece in source.pieces()}
+    total = max([source.manifest.shards for source in sources] + [shard.total for shard in homes])
+    absent = np.flatnonzero(~tally.done.all(axis=0))
+    shards = [Shard(int(number), total) for number in np.unique(absent % total) + 1]
+    base = ["fdboot", "simulate", *target.manifest.command]
+    commands = [
+        shlex.join([*base, "--shard", str(shard), "--out", str(homes.get(shard, sources[0].path))])
+        for shard in shards[:_MOST_COMMANDS]
+    ]
+    if len(shards) > _MOST_COMMANDS:
+        commands.append(f"and so on; all are: {','.join(str(shard.number) for shard in shards)}")
+    return (
+        f"{len(absent)} of {tally.config.R} replications are missing, from shard "
+        f"{listing(shards)}. Add the folders that hold them, or run this and merge again:\n  "
+        + "\n  ".join(commands)
+    )

@@ -84,21 +84,28 @@ def plug_in_error(name, x):
 
 
 def distance(metric, a, b, grid, error=None):
+    """A number for each side."""
     if metric == "L2":
-        return math.sqrt(np.trapezoid((a - b) ** 2, floats(grid)))
+        return [math.sqrt(np.trapezoid((a - b) ** 2, floats(grid)))]
     if metric == "Linf":
-        return np.abs(a - b).max()
-    return max((abs(p - q) / e for p, q, e in zip(a, b, error, strict=True) if e > 0), default=0)
+        return [np.abs(a - b).max()]
+    return [max((abs(p - q) / e for p, q, e in zip(a, b, error, strict=True) if e > 0), default=0)]
 
 
 def cut(values, level):
-    return sorted(values)[math.floor(exact(level) * len(values)) - 1]
+    """Each side's value at the lowest rank that holds enough of `values[resample][side]`."""
+    values = np.array(values)
+    wanted = math.floor(exact(level) * len(values))
+    return next(
+        row for row in np.sort(values, axis=0) if (values <= row).all(axis=1).sum() >= wanted
+    )
 
 
 def inside(d, cutoff, ties):
-    return (
-        1 if d < cutoff else 0 if d > cutoff else {"inclusive": 1, "half": 0.5, "strict": 0}[ties]
-    )
+    """`d` and `cutoff` have a number for each side."""
+    if all(np.less(d, cutoff)):
+        return 1
+    return {"half": 0.5, "strict": 0}.get(ties, 1) if all(np.less_equal(d, cutoff)) else 0
 
 
 def nearest_quantile(values, level, shift=0):
@@ -107,7 +114,7 @@ def nearest_quantile(values, level, shift=0):
 
 
 def mid_rank(d, among):
-    below, equal = sum(x < d for x in among), sum(x == d for x in among)
+    below, equal = np.sum(among < d), np.sum(among == d)
     return Fraction(int(2 * below + equal + 1), 2 * (len(among) + 1))
 
 
@@ -116,10 +123,11 @@ def cutoff(method, first, own, second, level):
     if method in ("single", "pooled"):
         return cut(first if method == "single" else pool, level)
     u = [
-        mid_rank(d, row if method == "calibrated" else pool)
+        max(map(mid_rank, d, np.transpose(row if method == "calibrated" else pool)))
         for d, row in zip(own, second, strict=True)
     ]
-    return nearest_quantile(first, nearest_quantile(u, exact(level)), exact(level) - Fraction(1, 2))
+    at, pull = nearest_quantile(u, exact(level)), exact(level) - Fraction(1, 2)
+    return [nearest_quantile(side, at, pull) for side in np.transpose(first)]
 
 
 def coverage(method, d0, first, own, second, level, ties):

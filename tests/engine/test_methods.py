@@ -14,15 +14,16 @@ LEVELS = (0.35, 0.55, 0.7, 0.95)
 
 
 @pytest.mark.parametrize("name", METHODS)
-@given(st.integers(0, 2**32), st.sampled_from([9, 20, 100]), st.sampled_from(list(TIE_WEIGHTS)))
-def test_methods_equal_their_definitions_under_heavy_ties(name, seed, B2, ties):
-    rng = np.random.default_rng(seed)
-    d0, first, own, second = (rng.integers(6, size=s) * 1.0 for s in ((), 20, 20, (20, B2)))
-    distances, method = Distances(first[None], own[None], second[None]), METHODS[name]
+@pytest.mark.parametrize("sides", [1, 2])
+@given(st.integers(0, 2**32), st.sampled_from([9, 20, 50]), st.sampled_from(list(TIE_WEIGHTS)))
+def test_methods_equal_their_definitions_under_heavy_ties(name, sides, seed, B2, ties):
+    rng, shapes = np.random.default_rng(seed), ((), (20,), (20,), (20, B2))
+    d0, first, own, second = (rng.integers(6, size=(*s, sides)) * 1.0 for s in shapes)
+    distances, method = Distances(first.T, own.T, np.moveaxis(second, -1, 0)), METHODS[name]
     cutoffs = method.cutoffs(distances, LEVELS)
     expected = [obvious.coverage(name, d0, first, own, second, level, ties) for level in LEVELS]
     assert (
-        list(method.coverage(distances, cutoffs, LEVELS, d0[None, None], TIE_WEIGHTS[ties]))
+        list(method.coverage(distances, cutoffs, LEVELS, d0[:, None], TIE_WEIGHTS[ties]))
         == expected
     )
 
@@ -62,7 +63,7 @@ def test_distances_are_right_and_the_same_bits_for_the_same_pair(name, seed, poi
 
     got = distances(curves, curves[0])
     assert got == pytest.approx(
-        [obvious.distance(name, x, curves[0], grid, errors[0]) for x in curves]
+        [obvious.distance(name, x, curves[0], grid, errors[0])[0] for x in curves]
     )
     assert distances(curves[:1], curves[3])[0] == got[3]
 

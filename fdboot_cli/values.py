@@ -63,6 +63,7 @@ CURVE_COUNT = whole(2, 100_000)
 RESAMPLE_COUNT = whole(1, 1_000_000)
 SEED = whole(0, 2**64 - 1)
 LEVEL = number(lambda x: 0 < x < 1, "between 0 and 1, such as 0.95")
+SHARE = number(lambda x: 0 < x < 1, "between 0 and 1, such as 0.9")
 TUNING = {
     "gamma": number(lambda x: 0 <= x < 1, "at least 0 and below 1"),
     "alpha": number(lambda x: 0 < x <= 1, "above 0 and at most 1"),

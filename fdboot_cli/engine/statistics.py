@@ -1,7 +1,9 @@
 """The statistics, each defined once for every way of storing resamples."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from operator import methodcaller
 
 import numpy as np
@@ -9,8 +11,11 @@ import numpy as np
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.base import Resamples, Summary
 from fdboot_cli.engine.depths import DEPTHS, Depth
+from fdboot_cli.engine.exact import as_typed
 from fdboot_cli.engine.kernels import moments
 from fdboot_cli.engine.named import Named
+from fdboot_cli.errors import choose, located, quoted
+from fdboot_cli.values import SHARE
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +26,8 @@ class Statistic(Named):
     depth: Depth | None = None
     trims: bool = False
     nonnegative: bool = False
+    share: float | None = None  # of the values that lie below a pointwise quantile
+    steadying: float = 0.5  # `kappa` of the balanced metric
 
     @property
     def is_one_curve(self) -> bool:
@@ -52,6 +59,27 @@ def variance_error(batch: Resamples) -> Floats:
     return out
 
 
+def deviation(batch: Resamples) -> Floats:
+    return np.sqrt(variance(batch))
+
+
+def deviation_error(batch: Resamples) -> Floats:
+    """The variance's, by the delta method."""
+    twice = 2 * deviation(batch)
+    return variance_error(batch) / np.where(twice > 0, twice, np.inf)
+
+
+def quantile(share: float, batch: Resamples) -> Floats:
+    """Linear between the order statistics, as NumPy's and R's default."""
+    rank, beyond = divmod(as_typed(share) * (batch.n - 1) + 1, 1)
+    low = batch.order_statistic(rank)
+    return low + (batch.order_statistic(rank + 1) - low) * float(beyond) if beyond else low
+
+
+def _quantile_statistic(name: str, title: str, share: float) -> Statistic:
+    return Statistic(name, title, partial(quantile, share), share=share)
+
+
 def _depth_statistics(depth: Depth) -> list[Statistic]:
     return [
         Statistic(
@@ -77,8 +105,23 @@ def from_function(name: str, function: Callable[[Floats], Floats]) -> Statistic:
 STATISTICS = {
     statistic.name: statistic
     for statistic in (
-        Statistic("mean", "Mean", mean, mean_error),
+        Statistic("mean", "Mean", mean, mean_error, steadying=0.25),
         Statistic("variance", "Variance", variance, variance_error, nonnegative=True),
+        Statistic("sd", "Standard deviation", deviation, deviation_error, nonnegative=True),
+        _quantile_statistic("median", "Pointwise median", 0.5),
         *(statistic for depth in DEPTHS.values() for statistic in _depth_statistics(depth)),
     )
 }
+
+
+def statistic_named(name: object) -> Statistic:
+    """
+    >>> statistic_named("Quantile_.90").name
+    'quantile_0.9'
+    """
+    match = re.fullmatch(r"quantile(?:[-_ ](.*))?", str(name).strip(), re.IGNORECASE)
+    if not match:
+        return STATISTICS[choose(name, [*STATISTICS, "quantile_P"], "statistic")]
+    with located(quoted(name), "the P of quantile_P: "):
+        share = SHARE(match[1] or "")
+    return _quantile_statistic(f"quantile_{share}", f"Pointwise {100 * share:g}% quantile", share)

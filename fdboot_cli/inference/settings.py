@@ -15,7 +15,7 @@ from fdboot_cli.engine.methods import METHODS, Method, fewest_resamples, resolve
 from fdboot_cli.engine.metrics import METRICS, Metric
 from fdboot_cli.engine.sample import Tuning
 from fdboot_cli.engine.schemes import SCHEMES, Scheme
-from fdboot_cli.engine.statistics import STATISTICS, Statistic, from_function
+from fdboot_cli.engine.statistics import STATISTICS, Statistic, from_function, statistic_named
 from fdboot_cli.errors import InputError, choose, located
 
 StatisticLike = str | Callable[[Floats], Any]
@@ -85,7 +85,7 @@ def _read(name: str, read: values.Reader, value: Any) -> Any:
 
 def _statistic(given: Any, taken: dict[str, Statistic]) -> Statistic:
     if not callable(given):
-        return STATISTICS[choose(given, STATISTICS, "statistic")]
+        return statistic_named(given)
     name = getattr(given, "__name__", "statistic").replace("<lambda>", "statistic")
     if name in taken or name in STATISTICS:
         name = f"{name}_{len(taken) + 1}"

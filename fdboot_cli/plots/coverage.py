@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from fdboot_cli.engine.schemes import SCHEMES
-from fdboot_cli.engine.statistics import STATISTICS
+from fdboot_cli.engine.statistics import statistic_named
 from fdboot_cli.errors import InputError
 from fdboot_cli.plots.canvas import add_legend, tidy
 
@@ -81,7 +81,7 @@ def _draw_panel(ax: Axes, panel: pd.DataFrame, error: bool) -> dict[str, Any]:
             label=name,
         )
     first = panel.iloc[0]
-    title = STATISTICS[first["statistic"]].title
+    title = statistic_named(first["statistic"]).title
     ax.set_title(f"{title}\n{first['metric']}, n = {first['n']}", fontsize=10)
     ax.set_xlim(*ends)
     tidy(ax)

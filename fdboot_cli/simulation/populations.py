@@ -21,9 +21,11 @@ from fdboot_cli.reading.options import ReadOptions
 from fdboot_cli.simulation.config.keys import Process
 from fdboot_cli.simulation.config.loading import Source
 from fdboot_cli.simulation.processes import DISTRIBUTIONS, deviation_and_root, mean_function
+from fdboot_cli.simulation.shapes import SHAPES
 
 LARGE_SAMPLE = 100_000
 _RADIUS_REFERENCE = 2_000
+_POWERS_OF_DEVIATION = {"sd": 1, "variance": 2}
 
 
 class Truth(NamedTuple):
@@ -59,30 +61,22 @@ class ProcessPopulation:
         depth, points = statistic.depth, len(self.grid)
         if self._symmetric or depth is None:
             return 32 * points**2
-        if statistic.is_one_curve and depth.pairwise:
-            raise InputError(
-                f"{statistic.name} has no population value under the {self._process.distribution} "
-                "distribution: there is no centre of symmetry, and the deepest of ever more "
-                f"curves does not settle. Use trimmed_median_{depth.name} or median_fm."
-            )
+        if depth.pairwise:
+            _refuse_deepest_curve(statistic, self._process)
         return 32 * points * (points + LARGE_SAMPLE * statistic.trims)
 
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
-        centre = mean_function(self.grid.points)
-        if statistic.name == "variance":
-            return Truth(self._root()[0] ** 2, "closed form")
+        centre, deviation = mean_function(self.grid.points), self._root()[0]
+        if power := _POWERS_OF_DEVIATION.get(statistic.name):
+            return Truth(deviation**power, "closed form")
+        if statistic.share:
+            return Truth(centre + deviation * self._quantile(statistic.share), "closed form")
         if statistic.depth is None or self._symmetric:
             return Truth(centre, "closed form: the mean function")
-        rng = Stream(0, LARGE_SAMPLE).generator(Purpose.POPULATION)
         if statistic.is_one_curve:
-            median = self._shape(np.zeros((1, len(centre))), rng)[0]
+            median = centre + deviation * self._quantile(0.5)
             return Truth(median, "closed form: the pointwise median, which has the greatest depth")
-        sample = Sample(self.draw(LARGE_SAMPLE, rng), self.grid, tuning)
-        whole = _LargeSample(sample, sample.curves.T.copy())
-        origin = f"from {LARGE_SAMPLE:,} curves"
-        if statistic.depth.pairwise:
-            origin += f", with radii among the first {_RADIUS_REFERENCE:,}"
-        return Truth(statistic.value(whole)[0].copy(), origin)
+        return _from_large_sample(self, statistic, tuning)
 
     @property
     def _symmetric(self) -> bool:
@@ -91,11 +85,56 @@ class ProcessPopulation:
     def _root(self) -> tuple[Floats, Floats]:
         return deviation_and_root(self._process.covariance, self._process.scale, len(self.grid))
 
+    @property
+    def _parameter(self) -> float:
+        return getattr(
+            self._process, DISTRIBUTIONS[self._process.distribution].parameter or "", 0.0
+        )
+
+    def _quantile(self, share: float) -> float:
+        return DISTRIBUTIONS[self._process.distribution].quantile(share, self._parameter)
+
     def _shape(self, gaussian: Floats, rng: np.random.Generator) -> Floats:
-        distribution = DISTRIBUTIONS[self._process.distribution]
-        parameter = getattr(self._process, distribution.parameter or "", 0.0)
-        standard = distribution.reshape(gaussian, parameter, rng)
+        standard = DISTRIBUTIONS[self._process.distribution].reshape(gaussian, self._parameter, rng)
         return mean_function(self.grid.points) + self._root()[0] * standard
+
+
+class ShapePopulation:
+    sha256: str | None = None
+    notes: Sequence[str] = ()
+
+    def __init__(self, process: Process) -> None:
+        self._process, self._shape = process, SHAPES[process.distribution]
+        self.grid = Grid(self._shape.grid)
+
+    def draw(self, n: int, rng: np.random.Generator) -> Floats:
+        return self._shape.draw(self.grid.points, n, rng)
+
+    def bytes_for_truth(self, statistic: Statistic) -> int:
+        _refuse_deepest_curve(statistic, self._process)
+        return 48 * LARGE_SAMPLE * len(self.grid)
+
+    def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
+        return _from_large_sample(self, statistic, tuning)
+
+
+def _refuse_deepest_curve(statistic: Statistic, process: Process) -> None:
+    if statistic.depth and statistic.is_one_curve:
+        raise InputError(
+            f"{statistic.name} has no population value under the {process.distribution} "
+            "distribution: there is no centre of symmetry, and the deepest of ever more "
+            f"curves does not settle. Use trimmed_median_{statistic.depth.name} or median."
+        )
+
+
+def _from_large_sample(population: Population, statistic: Statistic, tuning: Tuning) -> Truth:
+    rng = Stream(0, LARGE_SAMPLE).generator(Purpose.POPULATION)
+    sample = Sample(population.draw(LARGE_SAMPLE, rng), population.grid, tuning)
+    whole = _LargeSample(sample, sample.curves.T.copy())
+    origin = f"from {LARGE_SAMPLE:,} curves"
+    if statistic.depth and statistic.depth.pairwise:
+        origin += f", with radii among the first {_RADIUS_REFERENCE:,}"
+    return Truth(statistic.value(whole)[0].copy(), origin)
 
 
 class _LargeSample(WrittenOut):
@@ -140,14 +179,17 @@ class FilePopulation:
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
         count = len(self._curves)
         sample = Sample(self._curves, self.grid, tuning)
-        if statistic.name == "variance":
-            return Truth(Counted.whole(sample).second_moment()[0], f"exact, over {count:,} curves")
+        if power := _POWERS_OF_DEVIATION.get(statistic.name):
+            variance = Counted.whole(sample).second_moment()[0]
+            return Truth(variance ** (power / 2), f"exact, over {count:,} curves")
         # Copies stand in for n going to infinity: exactly the share gamma is cut, within a curve.
         unit = min(as_typed(tuning.gamma).denominator, 1000)
-        copies = unit * (10_000 // unit) if statistic.depth else 1
+        copies = unit * (10_000 // unit) if statistic.depth or statistic.share else 1
         origin = f"of the {count:,} curves with {copies:,} copies of each"
         return Truth(statistic.value(Counted.whole(sample, copies))[0].copy(), origin)
 
 
 def population_for(process: Process, source: Source) -> Population:
-    return FilePopulation(process, source) if process.data else ProcessPopulation(process)
+    if process.data:
+        return FilePopulation(process, source)
+    return (ShapePopulation if process.distribution in SHAPES else ProcessPopulation)(process)

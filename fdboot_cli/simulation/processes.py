@@ -1,13 +1,18 @@
 """The random processes that a simulation can draw curves from."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.gaussian import correlation_root
+
+_NORMAL = NormalDist()
 
 COVARIANCES: dict[str, Callable[[Floats, Floats, float], Floats]] = {
     "exponential": lambda s, t, scale: np.exp(-np.abs(s - t) / scale),
@@ -20,11 +25,11 @@ COVARIANCES: dict[str, Callable[[Floats, Floats, float], Floats]] = {
 class Distribution:
     """`reshape` keeps the mean 0 and variance 1 of the Gaussian curves that it is given.
 
-    A distribution that is not `symmetric` must reshape each value by one increasing function, so
-    that it takes the zero curve to the pointwise median.
+    `quantile` is of one reshaped value, from a share and the parameter.
     """
 
     reshape: Callable[[Floats, float, np.random.Generator], Floats]
+    quantile: Callable[[float, float], float]
     parameter: str | None = None
     symmetric: bool = True
 
@@ -33,14 +38,25 @@ def _student_t(z: Floats, df: float, rng: np.random.Generator) -> Floats:
     return z / np.sqrt(rng.chisquare(df, (len(z), 1)) / (df - 2))
 
 
-def _lognormal(z: Floats, sigma: float, rng: np.random.Generator) -> Floats:
+def _student_t_quantile(share: float, df: float) -> float:
+    from scipy.special import stdtrit  # slow to import, and seldom needed
+
+    return float(stdtrit(df, share)) * math.sqrt((df - 2) / df)
+
+
+def _lognormal(z: Floats | float, sigma: float) -> Any:
     return np.expm1(sigma * z - sigma**2 / 2) / np.sqrt(np.expm1(sigma**2))
 
 
 DISTRIBUTIONS = {
-    "gaussian": Distribution(lambda z, parameter, rng: z),
-    "student_t": Distribution(_student_t, "df"),
-    "lognormal": Distribution(_lognormal, "sigma", symmetric=False),
+    "gaussian": Distribution(lambda z, parameter, rng: z, lambda share, _: _NORMAL.inv_cdf(share)),
+    "student_t": Distribution(_student_t, _student_t_quantile, "df"),
+    "lognormal": Distribution(
+        lambda z, sigma, rng: _lognormal(z, sigma),
+        lambda share, sigma: _lognormal(_NORMAL.inv_cdf(share), sigma),
+        "sigma",
+        symmetric=False,
+    ),
 }
 
 

@@ -17,7 +17,7 @@ from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import Scheme
 from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.engine.schemes.rebuilt import Rebuilt
-from fdboot_cli.engine.statistics import STATISTICS, Statistic
+from fdboot_cli.engine.statistics import Statistic, statistic_named
 from fdboot_cli.engine.streams import Purpose, Stream
 from fdboot_cli.errors import located
 from fdboot_cli.inference.sharing import run_second_level
@@ -44,7 +44,7 @@ class Study:
 
     def __post_init__(self) -> None:
         self.population: Population = population_for(self.config.process, self.source)
-        statistics = [STATISTICS[name] for name in self.config.statistic]
+        statistics = [statistic_named(name) for name in self.config.statistic]
         with located(self.source.place("statistic")):
             for_truth = max(map(self.population.bytes_for_truth, statistics))
         self.bytes_per_job = for_truth + max(
@@ -60,7 +60,7 @@ class Study:
     def truths(self) -> dict[str, Truth]:
         with one_blas_thread():
             return {
-                name: self.population.truth(STATISTICS[name], self.config.tuning)
+                name: self.population.truth(statistic_named(name), self.config.tuning)
                 for name in self.config.statistic
             }
 

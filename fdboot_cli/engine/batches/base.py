@@ -52,6 +52,10 @@ class Resamples(ABC):
     def fourth_moment(self) -> Floats: ...
 
     @abstractmethod
+    def order_statistic(self, rank: int) -> Floats:
+        """The `rank`-th smallest value at each point, counting from 1."""
+
+    @abstractmethod
     def deepest_curve(self, depth: Scoring) -> Floats: ...
 
     @abstractmethod

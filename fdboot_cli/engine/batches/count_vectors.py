@@ -73,6 +73,10 @@ class Counted(Resamples):
         return out
 
     @shared
+    def order_statistic(self, rank: int) -> Floats:
+        return _in_rows(order_statistic(self.counts, self.sample.by_value, rank))
+
+    @shared
     def scores(self, depth: Scoring) -> Floats:
         """Shaped like `counts`; a smaller score is deeper."""
         return depth.scores(self)
@@ -110,7 +114,7 @@ class Counted(Resamples):
         if size % 2 == 0:
             middle += order_statistic(kept, self.sample.by_value, size // 2)
             middle /= 2
-        return np.ascontiguousarray(middle.transpose(0, 2, 1)).reshape(-1, middle.shape[1])
+        return _in_rows(middle)
 
     @shared
     def _weights(self) -> Floats:
@@ -126,6 +130,10 @@ def order_statistic(counts: Integers, lists: SortedLists, rank: int) -> Floats:
     out = np.empty((len(counts), len(lists.order), LANES))
     counting.order_statistic(out, counts, *lists, rank)
     return out
+
+
+def _in_rows(by_lane: Floats) -> Floats:
+    return np.ascontiguousarray(by_lane.transpose(0, 2, 1)).reshape(-1, by_lane.shape[1])
 
 
 def _weighted_sums(weights: Floats, curves: Floats) -> Floats:

@@ -29,6 +29,10 @@ class WrittenOut(Resamples):
     def fourth_moment(self) -> Floats:
         return self._moments()[1:]
 
+    @shared
+    def order_statistic(self, rank: int) -> Floats:
+        return np.partition(self.values, rank - 1, axis=1)[None, :, rank - 1].copy()
+
     def deepest_curve(self, depth: Scoring) -> Floats:
         return self.values[None, :, self.scores(depth).argmin()]
 

@@ -12,11 +12,12 @@ from fdboot_cli.engine.methods import METHODS, TIE_WEIGHTS, fewest_resamples, re
 from fdboot_cli.engine.metrics import METRICS
 from fdboot_cli.engine.sample import Tuning
 from fdboot_cli.engine.schemes import SCHEMES, Scheme
-from fdboot_cli.engine.statistics import STATISTICS
+from fdboot_cli.engine.statistics import statistic_named
 from fdboot_cli.errors import InputError, choose
 from fdboot_cli.reading.options import LAYOUTS, MISSING_RULES
 from fdboot_cli.simulation.config.validators import one, several
 from fdboot_cli.simulation.processes import COVARIANCES, DISTRIBUTIONS
+from fdboot_cli.simulation.shapes import SHAPES
 from fdboot_cli.values import (
     CURVE_COUNT,
     LEVEL,
@@ -73,7 +74,7 @@ def _misplaced(key: str) -> str:
 
 
 class Process(_Section):
-    distribution: Annotated[str, one(name(DISTRIBUTIONS, "distribution"))] = "gaussian"
+    distribution: Annotated[str, one(name([*DISTRIBUTIONS, *SHAPES], "distribution"))] = "gaussian"
     covariance: Annotated[str, one(name(COVARIANCES, "covariance"))] = "exponential"
     scale: Annotated[float, one(number(lambda x: 1e-9 <= x <= 1e9, "from 1e-9 to 1e9"))] = 0.3
     points: Annotated[int, one(whole(2, 10_000))] = 101
@@ -96,6 +97,8 @@ class Process(_Section):
     def _keys_in_use(self) -> tuple[str, ...]:
         if self.data:
             return _FILE_KEYS
+        if self.distribution in SHAPES:
+            return ("distribution",)
         parameter = DISTRIBUTIONS[self.distribution].parameter
         return ("distribution", "covariance", "scale", "points", *filter(None, [parameter]))
 
@@ -116,7 +119,7 @@ class Config(_Section):
     B1: Annotated[tuple[int, ...], several(RESAMPLE_COUNT)]
     B2: Annotated[tuple[int, ...], several(RESAMPLE_COUNT)]
     R: Annotated[int, one(whole(1, 10_000_000))]
-    statistic: Annotated[tuple[str, ...], several(name(STATISTICS, "statistic"))]
+    statistic: Annotated[tuple[str, ...], several(lambda word: statistic_named(word).name)]
     metric: Annotated[tuple[str, ...], several(name(METRICS, "metric"))]
     smooth: Annotated[tuple[bool, ...], several(flag)] = (False,)
     seed: Annotated[int, one(SEED)] = 0
@@ -158,7 +161,7 @@ class Config(_Section):
     @property
     def design(self) -> Design:
         return Design(
-            tuple(STATISTICS[key] for key in self.statistic),
+            tuple(statistic_named(key) for key in self.statistic),
             tuple(METRICS[key] for key in self.metric),
             self.B1,
             self.B2,
@@ -195,7 +198,7 @@ class Config(_Section):
     def _sizes_make_sense(self) -> Self:
         n = min(self.n)
         if (
-            any(STATISTICS[key].trims for key in self.statistic)
+            any(statistic_named(key).trims for key in self.statistic)
             and ceil_product(self.gamma, n) >= n
         ):
             raise KeyProblem("gamma", f"{self.gamma} trims all {n} curves. Lower it.")

@@ -46,7 +46,16 @@ class Grid:
         return np.r_[self._steps, self._steps[-1]] + np.r_[self._steps[0], self._steps]
 
     @cached_property
-    def simpson(self) -> Floats:
+    def band_depth_weights(self) -> Floats:
+        """Simpson's, as in scikit-fda, unless the grid is so uneven that one is negative.
+
+        >>> Grid([0, 1, 2]).band_depth_weights, Grid([0, 1, 10]).band_depth_weights
+        (array([ 4., 16.,  4.]), array([ 1., 10.,  9.]))
+        """
+        simpson = self._simpson()
+        return simpson if simpson.min() >= 0 else self.trapezoid
+
+    def _simpson(self) -> Floats:
         """Proportional to the weights that `scipy.integrate.simpson` applies without exposing."""
         steps = self._steps
         if len(steps) == 1:

@@ -10,6 +10,8 @@ from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.kernels.counting import restrict_lists
 from fdboot_cli.engine.lazy import lazy
 
+_ROUNDING = 1e-13  # relative
+
 
 @dataclass(frozen=True)
 class Tuning:
@@ -109,7 +111,19 @@ class Sample:
         """For each curve, all curves from nearest to farthest, by weighted squared distance."""
         from scipy.spatial.distance import pdist, squareform  # slow to import, and seldom needed
 
-        return SortedLists.of(squareform(pdist(self.curves, "sqeuclidean", w=self.grid.trapezoid)))
+        squares = pdist(self.curves, "sqeuclidean", w=self.grid.trapezoid)
+        return SortedLists.of(squareform(_without_rounding(squares)))
+
+
+def _without_rounding(squares: Floats) -> Floats:
+    """Distances that differ only by rounding, as for multiples of 0.1, are made equal."""
+    ascending = np.sort(squares)
+    gaps = np.diff(ascending)
+    distinct = gaps > _ROUNDING * ascending[1:]
+    if (distinct == (gaps > 0)).all():
+        return squares
+    lowest = ascending[np.r_[True, distinct]]
+    return lowest[lowest.searchsorted(squares, "right") - 1]
 
 
 class Resample(Sample):

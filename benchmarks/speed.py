@@ -82,7 +82,7 @@ def ours(study: Study, n: int, smooth: bool) -> Round:
     sample, stream = study.draw(n, 0)
     bootstrap = DoubleBootstrap(study.config.schemes[0](sample, stream), study.config.design)
     parents = 1 if smooth and study.config.statistic != ("mean",) else 32
-    return lambda: len(bootstrap.second_level(np.arange(parents)).run().which) * 399
+    return lambda: len(bootstrap.work(0)(np.arange(parents)).run().which) * 399
 
 
 def race(contest: Contest, n: int) -> list[str]:

@@ -74,8 +74,8 @@ def bands(
     *,
     metric: str = defaults.METRIC,
     level: float = 0.95,
-    B1: int = defaults.B1,
-    B2: int = defaults.B2,
+    B1: int | None = None,
+    B2: int | None = None,
     smooth: bool = False,
     seed: int = 0,
     gamma: float = Tuning.gamma,
@@ -91,6 +91,7 @@ def bands(
     `curves` is an `(n, T)` array, a DataFrame with a curve in each row, or an object with
     scikit-fda's `data_matrix` and `grid_points`. `grid` defaults to the object's own, or 1 to T.
     `statistic` is a name, a function from an `(n, T)` array to `T` numbers, or a list of these.
+    `B1` and `B2` default to 1999 and 399, or to 199 and 99 with the metrics supt, Linf and L2.
     The other arguments are as in a config. A band that should not be trusted comes with a
     `BootstrapWarning`.
 
@@ -100,7 +101,7 @@ def bands(
     >>> bool((frame.lower < frame.estimate).all()), len(frame)
     (True, 24)
     """
-    tuning = {"gamma": gamma, "alpha": alpha, "beta": beta}
+    tuning: dict[str, Any] = {"gamma": gamma, "alpha": alpha, "beta": beta}
     settings = read_settings(statistic, metric, level, B1, B2, smooth, seed, **tuning)
     result = compute_bands(curves_from_object(curves, grid), settings, jobs)
     for message in result.warnings:

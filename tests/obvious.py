@@ -42,7 +42,9 @@ def mbd_depths(x, grid):
     inside = np.zeros(x.shape, int)
     for a, b in combinations(x, 2):
         inside += (np.minimum(a, b) <= x) & (x <= np.maximum(a, b))
-    average = simpson(inside, x=floats(grid)) / float(grid[-1] - grid[0]) / math.comb(len(x), 2)
+    t = floats(grid)
+    rule = simpson if simpson(np.eye(len(t)), x=t).min() > -1e-12 else np.trapezoid
+    average = rule(inside, x=t) / (t[-1] - t[0]) / math.comb(len(x), 2)
     return list(average.round(11))
 
 
@@ -67,6 +69,10 @@ def statistic(name, x, grid, gamma=0.05, alpha=0.5):
         return np.array([float(sum(map(Fraction, column)) / len(x)) for column in x.T])
     if name == "variance":
         return (x - x[0]).var(axis=0, ddof=1)
+    if name == "sd":
+        return np.sqrt(statistic("variance", x, grid))
+    if name == "median" or name.startswith("quantile"):
+        return np.quantile(x, float(name.partition("_")[2] or 0.5), axis=0)
     kind, depth = name.rsplit("_", 1)
     order = deepest_first(x, grid, depth, alpha)
     if kind == "median":
@@ -80,16 +86,29 @@ def plug_in_error(name, x):
     if name == "mean":
         return np.sqrt((gaps**2).sum(axis=0) / (n - 1) / n)
     second, fourth = (gaps**2).mean(axis=0), (gaps**4).mean(axis=0)
-    return np.sqrt((fourth - second**2 * (n - 3) / (n - 1)) / n)
+    error = np.sqrt((fourth - second**2 * (n - 3) / (n - 1)) / n)
+    return error if name == "variance" else error / (2 * np.sqrt(second * n / (n - 1)) + 1e-300)
 
 
-def distance(metric, a, b, grid, error=None):
+def distance(metric, a, b, grid, error=None, kappa=None):
     """A number for each side."""
     if metric == "L2":
         return [math.sqrt(np.trapezoid((a - b) ** 2, floats(grid)))]
     if metric == "Linf":
         return [np.abs(a - b).max()]
+    if metric == "balanced":
+        s = error + kappa * np.sqrt(np.mean(error**2))
+        return [
+            round(max(*(gap / s), 0) * 2**24) / 2**24 if s.any() else 0 for gap in (a - b, b - a)
+        ]
     return [max((abs(p - q) / e for p, q, e in zip(a, b, error, strict=True) if e > 0), default=0)]
+
+
+def spread_distance(a, b, error, kappa):
+    """Balanced, between variances: up on the scale of the sd, and down on their own."""
+    sd_error = [e / (2 * math.sqrt(v)) if v else 0 for e, v in zip(error, a, strict=True)]
+    up, _ = distance("balanced", np.sqrt(a), np.sqrt(b), None, np.array(sd_error), kappa)
+    return [up, distance("balanced", a, b, None, error, kappa)[1]]
 
 
 def cut(values, level):

@@ -8,7 +8,7 @@ import click
 from fdboot_cli.cli import options
 from fdboot_cli.cli.console import show_log
 from fdboot_cli.cli.drawing import DEFAULT_FIGURE, band_options, draw_bands, take_settings
-from fdboot_cli.cli.outputs import check_outputs
+from fdboot_cli.cli.outputs import check_outputs, write_output
 from fdboot_cli.inference import defaults
 from fdboot_cli.reading import options as reading
 
@@ -19,7 +19,7 @@ def _one_of(choices: tuple[str, ...]) -> click.Choice[str]:
 
 @click.command()
 @click.argument("file", type=options.PATH)
-@band_options(("mean",), defaults.METRIC, defaults.B1, defaults.B2)
+@band_options(("mean",), defaults.METRIC, defaults.NAMED_SIZES)
 @click.option("--group", metavar="COLUMN", help="Draw a band for each value of this column.")
 @click.option("--ylabel", metavar="TEXT", help="What the values are, for the figure.")
 @click.option("--xlabel", metavar="TEXT", help="What the grid is, for the figure.")
@@ -51,6 +51,7 @@ def bands(
     file: Path,
     out: Path | None,
     csv: Path | None,
+    curves_figure: Path | None,
     jobs: int | None,
     quiet: bool,
     overwrite: bool,
@@ -68,11 +69,18 @@ def bands(
     from fdboot_cli.reading.from_file import read_curves
 
     show_log(quiet)
-    out = out or (None if csv else DEFAULT_FIGURE)
-    check_outputs([out], csv, [file])
-    settings = take_settings(given)
+    out = out or (None if csv or curves_figure else DEFAULT_FIGURE)
+    check_outputs([out, curves_figure], csv, [file])
+    settings = take_settings(given, defaults.NAMED_SIZES)
     curves = read_curves(file, reading.ReadOptions(**given))
     click.echo(f"{file}: " + "\n  ".join(curves.account()))
     axis = replace(curves.axis, name=xlabel or curves.axis.name)
     curves = replace(curves, axis=axis, value_name=ylabel or curves.value_name)
-    draw_bands(curves, settings, out, csv, jobs=jobs, overwrite=overwrite)
+    if curves_figure:
+        from fdboot_cli.plots.canvas import render
+        from fdboot_cli.plots.curves import draw_as_read
+
+        figure = draw_as_read(curves, f"{file.name}, as read")
+        write_output(curves_figure, render(figure, curves_figure.suffix), overwrite)
+    if out or csv:
+        draw_bands(curves, settings, out, csv, jobs=jobs, overwrite=overwrite)

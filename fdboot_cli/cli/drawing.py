@@ -9,6 +9,7 @@ import click
 from fdboot_cli.cli import options
 from fdboot_cli.cli.console import log, meter
 from fdboot_cli.cli.outputs import write_output
+from fdboot_cli.inference import defaults
 
 if TYPE_CHECKING:
     from fdboot_cli.inference.settings import Settings
@@ -19,13 +20,17 @@ SETTINGS = ("statistic", "metric", "level", "B1", "B2", "smooth", "seed", "gamma
 
 
 def band_options(
-    statistics: tuple[str, ...], metric: str, B1: int, B2: int
+    statistics: tuple[str, ...], metric: str, named_sizes: tuple[int, int]
 ) -> Callable[[Any], Any]:
     def number(flag: str, default: float, text: str) -> Any:
         name, kind = flag.lstrip("-"), "N" if isinstance(default, int) else "X"
         return click.option(
             flag, name, default=str(default), show_default=True, metavar=kind, help=text
         )
+
+    def size(flag: str, level: int, text: str) -> Any:
+        usual = f"{defaults.SIZES[level]}; {named_sizes[level]} with supt, Linf or L2"
+        return click.option(flag, flag.lstrip("-"), metavar="N", help=f"{text}  [default: {usual}]")
 
     decorators = [
         click.option(
@@ -34,19 +39,20 @@ def band_options(
             default=statistics,
             show_default=True,
             metavar="NAME",
-            help="mean, variance, or median_, trimmed_mean_ or trimmed_median_ followed by fm, "
-            "radius or mbd. Repeat it for more panels.",
+            help="mean, variance, sd, median, quantile_P (such as quantile_0.9), or median_, "
+            "trimmed_mean_ or trimmed_median_ followed by fm, radius or mbd. Repeat it "
+            "for more panels.",
         ),
         click.option(
             "--metric",
             default=metric,
             metavar="NAME",
             show_default=True,
-            help="supt, Linf or L2.",
+            help="auto, balanced, supt, Linf or L2.",
         ),
         number("--level", 0.95, "The confidence level."),
-        number("--B1", B1, "Resamples of the curves."),
-        number("--B2", B2, "Resamples of each of those."),
+        size("--B1", 0, "Resamples of the curves."),
+        size("--B2", 1, "Resamples of each of those."),
         click.option("--smooth", is_flag=True, help="Add Gaussian noise to the resampled curves."),
         number("--seed", 0, "The same seed gives the same band."),
         number("--gamma", 0.05, "The share of curves trimmed."),
@@ -59,6 +65,9 @@ def band_options(
             help=f"The figure: .png, .pdf or .svg.  [default: {DEFAULT_FIGURE}, if no other file]",
         ),
         click.option("--csv", type=options.PATH, metavar="FILE", help="The bands as numbers."),
+        click.option(
+            "--curves", "curves_figure", type=options.PATH, metavar="FILE", help="Draw the curves."
+        ),
         options.jobs,
         options.quiet,
         options.overwrite_file,
@@ -72,10 +81,10 @@ def band_options(
     return decorate
 
 
-def take_settings(given: dict[str, Any]) -> "Settings":
+def take_settings(given: dict[str, Any], named_sizes: tuple[int, int]) -> "Settings":
     from fdboot_cli.inference.settings import read_settings
 
-    return read_settings(**{key: given.pop(key) for key in SETTINGS})
+    return read_settings(**{key: given.pop(key) for key in SETTINGS}, named_sizes=named_sizes)
 
 
 def draw_bands(

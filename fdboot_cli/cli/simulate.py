@@ -115,7 +115,7 @@ def _print_forecast(study: "Study", todo: "Flags", jobs: int) -> None:
     cells = [
         [statistic.name, metric.name, str(B1), str(B2), str(n), scheme.title]
         for n, scheme in config.groups
-        for statistic, metric, B1, B2 in config.design.cells()
+        for statistic, metric, B1, B2 in config.design.cells
     ]
     click.echo(aligned([["statistic", "metric", "B1", "B2", "n", "resampling"], *cells], left=2))
     click.echo(

@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-from fdboot_cli.cli import options
 from fdboot_cli.cli.console import show_log
 from fdboot_cli.cli.drawing import DEFAULT_FIGURE, band_options, draw_bands, take_settings
 from fdboot_cli.cli.outputs import check_outputs, write_output
@@ -18,6 +17,7 @@ _PANELS = (
     "trimmed_mean_fm",
     "trimmed_mean_radius",
 )
+_PAPER_SIZES = 399, 399
 _EXTREMES = {"temperature": ("warmest", "coldest"), "precipitation": ("wettest", "driest")}
 
 
@@ -28,14 +28,13 @@ _EXTREMES = {"temperature": ("warmest", "coldest"), "precipitation": ("wettest",
     default="temperature",
     show_default=True,
 )
-@click.option("--curves", "rainbow", type=options.PATH, metavar="FILE", help="Draw the 35 curves.")
 @click.option(
     "--group", type=click.Choice(["region"], case_sensitive=False), help="A band for each."
 )
-@band_options(_PANELS, "L2", 399, 399)
+@band_options(_PANELS, "L2", _PAPER_SIZES)
 def weather(
     variable: str,
-    rainbow: Path | None,
+    curves_figure: Path | None,
     group: str | None,
     out: Path | None,
     csv: Path | None,
@@ -48,18 +47,18 @@ def weather(
     from fdboot_cli.datasets.weather import CREDIT, load
 
     show_log(quiet)
-    out = out or (None if csv or rainbow else DEFAULT_FIGURE)
-    check_outputs([out, rainbow], csv, [])
-    settings = take_settings(given)
+    out = out or (None if csv or curves_figure else DEFAULT_FIGURE)
+    check_outputs([out, curves_figure], csv, [])
+    settings = take_settings(given, _PAPER_SIZES)
     curves = load(variable, by_region=group is not None)
     click.echo(f"Daily {variable} at {len(curves.names)} Canadian stations. {CREDIT}.")
-    if rainbow:
+    if curves_figure:
         from fdboot_cli.plots.canvas import render
         from fdboot_cli.plots.curves import draw_rainbow
 
         title = "From the {} station (red) to the {} (purple)".format(*_EXTREMES[variable])
         order = list(curves.values.mean(axis=1).argsort()[::-1])
         figure = draw_rainbow(curves, order, title, CREDIT)
-        write_output(rainbow, render(figure, rainbow.suffix), overwrite)
+        write_output(curves_figure, render(figure, curves_figure.suffix), overwrite)
     if out or csv:
         draw_bands(curves, settings, out, csv, jobs=jobs, overwrite=overwrite, credit=CREDIT)

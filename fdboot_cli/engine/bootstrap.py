@@ -1,15 +1,20 @@
 """The double bootstrap of one source. Simulations and bands both run this."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from fdboot_cli.engine.arrays import Integers
 from fdboot_cli.engine.design import Cell, Design, Track
-from fdboot_cli.engine.estimates import joined
+from fdboot_cli.engine.early_stopping import (
+    find_bound,
+    plan_rounds,
+    step_for,
+)
+from fdboot_cli.engine.estimates import Cloud, joined
 from fdboot_cli.engine.methods import Distances
-from fdboot_cli.engine.metrics import Cloud
-from fdboot_cli.engine.second_level import FirstLevel, Part, SecondLevel, Table, spread
+from fdboot_cli.engine.second_level import FirstLevel, Part, SecondLevel, Stopping, Table, spread
 from fdboot_cli.engine.source import Source
 
 
@@ -28,15 +33,17 @@ class DoubleBootstrap:
             errors = spread(est_b.curves, self.source)
             est, est_b = est._replace(errors=errors), est_b._replace(errors=errors)
         d_b = cell.metric.distance(est_b, est.curves[0], self.source.grid)
-        return Cloud(est, est_b.curves, d_b, cell.statistic.nonnegative)
+        return Cloud(est, est_b, d_b, cell.statistic.nonnegative)
 
-    def second_level(self, which: Integers) -> SecondLevel:
-        """The work for these b, in rising order."""
-        first = {
-            track: whole._replace(est_b=whole.est_b[which], d_b=whole.d_b[:, which])
-            for track, whole in self._first_level.items()
-        }
-        return SecondLevel(self.source, self.design, which, first)
+    @cached_property
+    def rounds(self) -> list[Integers]:
+        """All b. A round starts when the parts of the one before are in."""
+        return plan_rounds(self.design, [first.d_b for first in self._first_level.values()])
+
+    def work(self, number: int) -> Callable[[Integers], SecondLevel]:
+        """What makes a part of that round, from some of its b."""
+        source, design, stopping = self.source, self.design, self._stopping(number)
+        return lambda which: SecondLevel(source, design, which, self._first_for(which), stopping)
 
     def take_in(self, part: Part) -> None:
         for track, rows in part.tables.items():
@@ -54,6 +61,25 @@ class DoubleBootstrap:
     @cached_property
     def _first_level(self) -> dict[Track, FirstLevel]:
         return {track: self._first_level_of(track) for track in self.design.tracks}
+
+    def _stopping(self, number: int) -> Stopping:
+        level = self.design.lowest_level
+        if level is None or number == 0:
+            return Stopping({})
+        visited = np.concatenate(self.rounds[:number])
+        bounds = dict.fromkeys(self.design.tracks, 0.0)
+        for cell in self.design.cells:
+            bound = find_bound(cell, level, *self._tables[cell.track], visited)
+            bounds[cell.track] = max(bounds[cell.track], bound)
+        return Stopping(
+            bounds, step_for(self.design, level, len(visited) + len(self.rounds[number]))
+        )
+
+    def _first_for(self, which: Integers) -> dict[Track, FirstLevel]:
+        return {
+            track: whole._replace(est_b=whole.est_b[which], d_b=whole.d_b[:, which])
+            for track, whole in self._first_level.items()
+        }
 
     def _first_level_of(self, track: Track) -> FirstLevel:
         est, est_b = self._est[track.statistic].curves[0], self._est_b[track.statistic]

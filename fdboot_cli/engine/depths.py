@@ -66,21 +66,32 @@ def _fm_depth(scores: Floats, sample: Sample) -> Floats:
     return 1 - scores / (2 * sample.n * sample.grid.cell_widths.sum())
 
 
+def fm_by_mid_ranks(sample: Sample) -> Floats:
+    """The FM depth of each curve if tied values shared their middle rank, not their highest."""
+    total = np.zeros(sample.distinct)
+    for order, values, weight in zip(*sample.by_value, sample.grid.cell_widths, strict=True):
+        twice = values.searchsorted(values) + values.searchsorted(values, "right") + 1
+        total[order] += weight * np.abs(twice - sample.n)
+    return _fm_depth(total, sample)
+
+
 def _mbd_counted(batch: Counted) -> Floats:
     sample, scores = batch.sample, np.empty(batch.counts.shape)
-    rank_depths.mbd_scores(scores, batch.counts, *sample.by_value, sample.grid.simpson, batch.n)
+    rank_depths.mbd_scores(
+        scores, batch.counts, *sample.by_value, sample.grid.band_depth_weights, batch.n
+    )
     return scores
 
 
 def _mbd_written_out(one: WrittenOut) -> Floats:
     sizes = np.arange(one.n + 1.0)
     pairs = sizes * (sizes - 1)
-    return _rank_scores(one, one.sample.grid.simpson, pairs, pairs[::-1].copy())
+    return _rank_scores(one, one.sample.grid.band_depth_weights, pairs, pairs[::-1].copy())
 
 
 def _mbd_depth(scores: Floats, sample: Sample) -> Floats:
     """The average share of pairs whose band holds `x(t)` (Lopez-Pintado and Romo, 2009)."""
-    return 1 - scores / (sample.n * (sample.n - 1) * sample.grid.simpson.sum())
+    return 1 - scores / (sample.n * (sample.n - 1) * sample.grid.band_depth_weights.sum())
 
 
 def _radius_counted(batch: Counted) -> Floats:

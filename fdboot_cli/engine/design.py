@@ -1,13 +1,13 @@
 """Which statistics, metrics and sizes one double bootstrap serves."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 from typing import Literal, NamedTuple
 
 from fdboot_cli.engine.estimates import Request
-from fdboot_cli.engine.metrics import Metric
+from fdboot_cli.engine.metrics import METRICS, Metric
 from fdboot_cli.engine.statistics import Statistic
 
 # With fewer second-level resamples than this, their spread is too rough to divide by.
@@ -39,7 +39,7 @@ class Cell(NamedTuple):
     def track(self) -> Track:
         spread = None
         if self.metric.studentised and not self.statistic.standard_error:
-            enough = self.B2 >= FEWEST_FOR_SPREAD
+            enough = self.B2 >= FEWEST_FOR_SPREAD and not self.metric.rounded
             spread = Spread("second", self.B2) if enough else Spread("first", self.B1)
         return Track(self.statistic, self.metric, spread)
 
@@ -49,17 +49,24 @@ class Design:
     """What to compute. One set of resamples serves every combination."""
 
     statistics: tuple[Statistic, ...]
-    metrics: tuple[Metric, ...]
+    metrics: tuple[str, ...]
     B1: tuple[int, ...]
     B2: tuple[int, ...]
     second_level: bool = True
+    lowest_level: float | None = None  # set if level two serves only to calibrate, from here up
 
-    def cells(self) -> Iterator[Cell]:
-        return map(Cell._make, product(self.statistics, self.metrics, self.B1, self.B2))
+    @cached_property
+    def cells(self) -> list[Cell]:
+        return [
+            Cell(statistic, METRICS[metric](statistic), B1, B2)
+            for statistic, metric, B1, B2 in product(
+                self.statistics, self.metrics, self.B1, self.B2
+            )
+        ]
 
     @cached_property
     def tracks(self) -> list[Track]:
-        return list(dict.fromkeys(cell.track for cell in self.cells()))
+        return list(dict.fromkeys(cell.track for cell in self.cells))
 
     @cached_property
     def needs_whole_second_level(self) -> bool:
@@ -68,4 +75,9 @@ class Design:
 
     @cached_property
     def request(self) -> Request:
-        return Request(self.statistics, any(track.metric.studentised for track in self.tracks))
+        return request_for(self.tracks)
+
+
+def request_for(tracks: Iterable[Track]) -> Request:
+    statistics, metrics, _ = zip(*tracks, strict=True)
+    return Request(tuple(dict.fromkeys(statistics)), any(each.studentised for each in metrics))

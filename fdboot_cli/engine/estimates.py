@@ -52,3 +52,12 @@ def _stacked(parts: list[Estimates]) -> Estimates:
     errors = [part.errors for part in parts if part.errors is not None]
     curves = np.concatenate([part.curves for part in parts])
     return Estimates(curves, np.concatenate(errors) if errors else None)
+
+
+class Cloud(NamedTuple):
+    """An estimate (one row), and its bootstrap curves with their distances from it."""
+
+    estimate: Estimates
+    resampled: Estimates
+    distances: Floats  # [side, b]
+    nonnegative: bool = False

@@ -81,11 +81,11 @@ def _floor_ranks(levels: Levels, count: int) -> Integers:
 
 
 @lru_cache(maxsize=256)
-def _nearest_ranks(levels: Levels, count: int) -> Integers:
+def nearest_ranks(levels: Levels, count: int) -> Integers:
     return np.clip([round(as_typed(level) * (count + 1)) for level in levels], 1, count)
 
 
-def _ranks_among(ascending: Floats, distances: Floats) -> Ranks:
+def ranks_among(ascending: Floats, distances: Floats) -> Ranks:
     sides = list(zip(ascending, distances, strict=True))
     return Ranks(
         np.array([among.searchsorted(own) for among, own in sides]),
@@ -99,7 +99,7 @@ def _common_ranks(distances: Floats, levels: Levels) -> Integers:
     if len(distances) == 1:
         return wanted
     distances = distances.reshape(len(distances), -1)
-    below = _ranks_among(np.sort(distances), distances).below
+    below = ranks_among(np.sort(distances), distances).below
     return np.sort(below.max(axis=0))[wanted - 1] + 1
 
 
@@ -126,7 +126,7 @@ def calibrated(distances: Distances, levels: Levels) -> Cutoffs:
 def fast(distances: Distances, levels: Levels) -> Cutoffs:
     """The fast double bootstrap: each `d_b` is ranked among all second-level distances."""
     pool = distances.sorted_pool
-    return _calibrate(distances, _ranks_among(pool, distances.own), pool.shape[-1], levels)
+    return _calibrate(distances, ranks_among(pool, distances.own), pool.shape[-1], levels)
 
 
 def _calibrate(distances: Distances, own: Ranks, among: int, levels: Levels) -> Cutoffs:
@@ -135,7 +135,7 @@ def _calibrate(distances: Distances, own: Ranks, among: int, levels: Levels) -> 
     # middle, by level - 1/2 of a rank on average; with that put back, a pivot gets its level.
     count = distances.first.shape[-1]
     half_ranks = np.sort((own.below + own.at_most + 1).max(axis=0))[
-        _nearest_ranks(levels, count) - 1
+        nearest_ranks(levels, count) - 1
     ]
     positions = [Fraction(int(half) * (count + 1), 2 * (among + 1)) for half in half_ranks]
     ranks = np.array(

@@ -2,24 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.engine.estimates import Estimates
+from fdboot_cli.engine.balance import Balance, SpreadBalance
+from fdboot_cli.engine.estimates import Cloud, Estimates
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.kernels import distances as loops
 from fdboot_cli.engine.named import Named
-
-
-class Cloud(NamedTuple):
-    """An estimate (one row), and its bootstrap curves with their distances from it."""
-
-    estimate: Estimates
-    curves: Floats
-    distances: Floats  # [side, b]
-    nonnegative: bool = False
+from fdboot_cli.engine.statistics import Statistic
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +23,7 @@ class Metric(Named):
     sides: int = 1
     studentised: bool = False
     simultaneous: bool = True
+    rounded: bool = False  # so that the last bits of the estimates cannot change a distance
 
     def band(self, cloud: Cloud, cutoffs: Floats) -> tuple[Floats, Floats]:
         """From `cutoffs[side, level]`, the lower and upper limits in a row for each level."""
@@ -67,7 +60,7 @@ def _envelope(cloud: Cloud, cutoffs: Floats) -> tuple[Floats, Floats]:
     (distances,), (radii,) = cloud.distances, cutoffs
     order = distances.argsort()
     inside = np.searchsorted(distances[order], radii, side="right")
-    nearest_first = np.concatenate([cloud.estimate.curves, cloud.curves[order]])
+    nearest_first = np.concatenate([cloud.estimate.curves, cloud.resampled.curves[order]])
     lower, upper = np.empty((2, len(radii), nearest_first.shape[1]))
     loops.envelopes(lower, upper, nearest_first, inside, inside.argsort())
     return lower, upper
@@ -83,11 +76,22 @@ def _error_width(cloud: Cloud, cutoffs: Floats) -> tuple[Floats, Floats]:
     return cloud.estimate.curves - reach, cloud.estimate.curves + reach
 
 
-METRICS = {
-    metric.name: metric
-    for metric in (
-        Metric("L2", l2, _envelope, simultaneous=False),
-        Metric("Linf", sup, _constant_width),
-        Metric("supt", studentised_sup, _error_width, studentised=True),
-    )
+L2 = Metric("L2", l2, _envelope, simultaneous=False)
+LINF = Metric("Linf", sup, _constant_width)
+SUPT = Metric("supt", studentised_sup, _error_width, studentised=True)
+
+
+def balanced(statistic: Statistic) -> Metric:
+    kind = SpreadBalance if statistic.nonnegative else Balance
+    balance = kind(statistic)
+    return Metric("balanced", balance.distance, balance.limits, 2, studentised=True, rounded=True)
+
+
+# A name stands for a metric for each statistic.
+METRICS: dict[str, Callable[[Statistic], Metric]] = {
+    "L2": lambda statistic: L2,
+    "Linf": lambda statistic: LINF,
+    "supt": lambda statistic: SUPT,
+    "balanced": balanced,
+    "auto": balanced,
 }

@@ -1,14 +1,17 @@
 """Level two for some of the level-one resamples: the unit of parallel work."""
 
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from fdboot_cli.engine import compiled_level
 from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.engine.design import Design, Track
-from fdboot_cli.engine.estimates import Estimates, Results, joined
+from fdboot_cli.engine.design import Design, Track, request_for
+from fdboot_cli.engine.early_stopping import exceedances
+from fdboot_cli.engine.estimates import Estimates, Request, Results, joined
 from fdboot_cli.engine.kernels import moments
 from fdboot_cli.engine.source import Source
 
@@ -17,11 +20,11 @@ class Table(NamedTuple):
     """A track's distances, for each side of its metric."""
 
     own: Floats  # [side, b] is D(est_b, est), with the standard error that `second` uses
-    second: Floats  # [side, b, h] is D(est_bh, est_b)
+    second: Floats  # [side, b, h] is D(est_bh, est_b), or -inf if it was not needed
 
     @classmethod
     def empty(cls, own: Floats, B2: int) -> "Table":
-        return cls(own.copy(), np.zeros((*own.shape, B2)))
+        return cls(own.copy(), np.full((*own.shape, B2), -np.inf))
 
 
 class Part(NamedTuple):
@@ -40,6 +43,23 @@ class FirstLevel(NamedTuple):
     spread: Floats | None  # level one's, where level two divides by it too
 
 
+class Stopping(NamedTuple):
+    """Each b is left when it has reached every track's bound; see `early_stopping`."""
+
+    bounds: dict[Track, float]
+    step: int = sys.maxsize
+
+
+class _Measuring(NamedTuple):
+    track: Track
+    first: FirstLevel
+    table: Table
+    bound: float
+
+    def settles(self, b: int, done: int) -> bool:
+        return bool(exceedances(*self.table, np.array([b]), done)[0] >= self.bound)
+
+
 @dataclass(frozen=True)
 class SecondLevel:
     """All that these b need and no more, since it may be sent to another process."""
@@ -48,30 +68,43 @@ class SecondLevel:
     design: Design
     which: Integers
     first: dict[Track, FirstLevel]
+    stopping: Stopping
 
     def run(self) -> Part:
+        tables, looped = {}, []
+        for track, first in self.first.items():
+            own, second = tables[track] = Table.empty(first.d_b, max(self.design.B2))
+            bound = self.stopping.bounds.get(track, np.inf)
+            if compiled_level.serves(self.source, track):
+                compiled_level.fill(second, own, first.est_b, self.which, self.source, track, bound)
+            elif bound > 0:
+                looped.append(_Measuring(track, first, tables[track], bound))
+        if looped:
+            self._loop(looped)
+        return Part(self.which, tables)
+
+    def _loop(self, tracks: list[_Measuring]) -> None:
         """`d_bh = D(est_bh, est_b)`, for each b and, a batch at a time, each h."""
-        grid, B2 = self.source.grid, max(self.design.B2)
-        tables = {track: Table.empty(first.d_b, B2) for track, first in self.first.items()}
-        tracks = [(track, first, tables[track]) for track, first in self.first.items()]
+        grid, request = self.source.grid, request_for(each.track for each in tracks)
         for b, resample in enumerate(self.source.resamples(self.which)):
-            for h, results in self._batches(resample):
-                for track, first, table in tracks:
+            for h, results in self._batches(resample, request):
+                for track, first, table, _ in tracks:
                     est_bh = results[track.statistic]
                     if track.spread:
                         est_bh = self._with_spread(track, est_bh, b, table)
                     table.second[:, b, h] = track.metric.distance(est_bh, first.est_b[b], grid)
-        return Part(self.which, tables)
+                if self.stopping.bounds and all(each.settles(b, h.stop) for each in tracks):
+                    break
 
-    def _batches(self, resample: Source) -> Iterator[tuple[slice, Results]]:
+    def _batches(self, resample: Source, request: Request) -> Iterator[tuple[slice, Results]]:
         """The range of h in each batch, and its estimates."""
-        step = resample.batch_size
-        batches = resample.estimates(self.design.request, max(self.design.B2), step)
+        B2, step = max(self.design.B2), min(resample.batch_size, self.stopping.step)
+        batches = resample.estimates(request, B2, step)
         if self.design.needs_whole_second_level:
-            yield slice(None), joined(batches)
+            yield slice(B2), joined(batches)
         else:
-            for k, results in enumerate(batches):
-                yield slice(k * step, (k + 1) * step), results
+            for start, results in zip(range(0, B2, step), batches, strict=True):
+                yield slice(start, min(start + step, B2)), results
 
     def _with_spread(self, track: Track, est_bh: Estimates, b: int, table: Table) -> Estimates:
         """With a spread as the standard error. If it is b's own, `d_b` is measured by it too."""

@@ -2,10 +2,19 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.estimates import Request, Results
 from fdboot_cli.engine.grid import Grid
+from fdboot_cli.engine.sample import Sample
+from fdboot_cli.engine.statistics import Statistic
+from fdboot_cli.engine.streams import Stream
+
+
+class PlainSample(NamedTuple):
+    sample: Sample
+    stream: Stream
 
 
 class Source(ABC):
@@ -30,6 +39,10 @@ class Source(ABC):
     @abstractmethod
     def resamples(self, which: Integers) -> Iterator["Source"]:
         """Those resamples, in rising order, as sources for the next level."""
+
+    def plain_samples(self, statistic: Statistic) -> list[PlainSample]:
+        """If the statistic is that of one plainly resampled sample, or of one less another."""
+        return []
 
     @abstractmethod
     def table_values(self, request: Request) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from operator import methodcaller
+from typing import Any
 
 import numpy as np
 
@@ -102,12 +103,14 @@ def from_function(name: str, function: Callable[[Floats], Floats]) -> Statistic:
     return Statistic(name, name, lambda batch: np.array([function(x) for x in batch.arrays()]))
 
 
+_SPREAD: dict[str, Any] = {"nonnegative": True, "steadying": 0.75}
+
 STATISTICS = {
     statistic.name: statistic
     for statistic in (
-        Statistic("mean", "Mean", mean, mean_error, steadying=0.25),
-        Statistic("variance", "Variance", variance, variance_error, nonnegative=True),
-        Statistic("sd", "Standard deviation", deviation, deviation_error, nonnegative=True),
+        Statistic("mean", "Mean", mean, mean_error, steadying=1 / 3),
+        Statistic("variance", "Variance", variance, variance_error, **_SPREAD),
+        Statistic("sd", "Standard deviation", deviation, deviation_error, **_SPREAD),
         _quantile_statistic("median", "Pointwise median", 0.5),
         *(statistic for depth in DEPTHS.values() for statistic in _depth_statistics(depth)),
     )

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from fdboot_cli.engine.arrays import Singles
+from fdboot_cli.engine.arrays import Integers, Singles
 from fdboot_cli.engine.kernels.normals import box_muller
 
 
@@ -44,8 +44,15 @@ class Stream:
     def normals(self, purpose: Purpose, width: int, start: int) -> "NormalReader":
         return NormalReader(self.words(purpose, (width + 1) // 2, start), width)
 
+    def pool_below(self, purpose: Purpose) -> Integers:
+        """What `kernels.random_words` needs to seed the stream below any b."""
+        return np.asarray(np.random.SeedSequence(self.seed, spawn_key=self._key(purpose)).pool)
+
+    def _key(self, purpose: Purpose) -> tuple[int, int, int]:
+        return self.n, self.replication, int(purpose)
+
     def _bits(self, purpose: Purpose) -> np.random.PCG64DXSM:
-        key = (self.n, self.replication, int(purpose), self.parent)
+        key = (*self._key(purpose), self.parent)
         return np.random.PCG64DXSM(np.random.SeedSequence(self.seed, spawn_key=key))
 
 

@@ -1,10 +1,6 @@
 """The single and double bootstrap bands of a sample, or of each group in it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
-
-import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.count_vectors import Counted
@@ -13,12 +9,13 @@ from fdboot_cli.engine.design import Cell
 from fdboot_cli.engine.exact import ceil_product
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.memory import peak_bytes
-from fdboot_cli.engine.methods import METHODS
 from fdboot_cli.engine.metrics import Metric
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Stream
 from fdboot_cli.errors import InputError, quoted
+from fdboot_cli.inference.doubts import doubts_about_band, doubts_about_sample
+from fdboot_cli.inference.limits import Limits, both_bands
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.inference.sharing import run_second_level
 from fdboot_cli.reading.curves import Curves
@@ -26,15 +23,6 @@ from fdboot_cli.runtime.resources import jobs_that_fit
 from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread
 
 MAX_GROUPS = 8
-_FEW_CURVES = 10
-
-
-class Limits(NamedTuple):
-    lower: Floats
-    upper: Floats
-    cutoff: float
-    level: float  # at which the cut-off was read
-    saturated: bool
 
 
 @dataclass(frozen=True)
@@ -46,7 +34,7 @@ class Band:
     estimate: Floats
     limits: dict[str, Limits]  # "single" and "double"
     singled_out: list[str]  # the median curve, or the trimmed ones
-    commonest_share: float  # of the bootstrap distances
+    doubts: list[str]
 
     @property
     def label(self) -> str:
@@ -61,28 +49,7 @@ class BandSet:
 
     @property
     def warnings(self) -> list[str]:
-        return [f"{band.label}: {doubt}" for band in self.bands for doubt in _doubts(band)]
-
-
-def _doubts(band: Band) -> Iterator[str]:
-    if any((each.lower == each.upper).all() for each in band.limits.values()):
-        yield (
-            "the bootstrap distribution is degenerate: the resamples nearly always give the "
-            "estimate itself, so the band has no width. That is not certainty."
-        )
-    elif band.commonest_share > 0.5:
-        yield (
-            f"the bootstrap distribution is nearly degenerate: {band.commonest_share:.0%} of "
-            "the resamples give one and the same distance. The level is only a rough guide."
-        )
-    if band.limits["double"].saturated:
-        yield (
-            "the calibration saturated: it asks for a higher level than B1 and B2 can resolve, "
-            "so the double band may be too narrow. Raise both; if it persists, these curves "
-            "are too few for this statistic."
-        )
-    if band.n < _FEW_CURVES:
-        yield f"{band.n} curves are too few for the bootstrap to hold its level."
+        return [f"{band.label}: {doubt}" for band in self.bands for doubt in band.doubts]
 
 
 def compute_bands(
@@ -103,8 +70,8 @@ def compute_bands(
             bootstrap = DoubleBootstrap(source, settings.design)
             run_second_level(bootstrap, jobs, progress)
             bands += [
-                _band(bootstrap, cell, settings, sample, name, group.names)
-                for cell in bootstrap.design.cells()
+                _band(bootstrap, cell, settings, sample, name, group)
+                for cell in bootstrap.design.cells
             ]
     return BandSet(curves, settings, bands)
 
@@ -132,21 +99,18 @@ def _band(
     settings: Settings,
     sample: Sample,
     group: str | None,
-    names: list[str],
+    curves: Curves,
 ) -> Band:
-    statistic, metric, cloud = cell.statistic, cell.metric, bootstrap.cloud(cell)
+    statistic, cloud = cell.statistic, bootstrap.cloud(cell)
     distances = bootstrap.distances(cell, cloud)
-    limits = {}
-    for name, method in (("single", METHODS["single"]), ("double", settings.double_method)):
-        cutoffs = method.cutoffs(distances, (settings.level,))
-        lower, upper = metric.band(cloud, cutoffs.values)
-        limits[name] = Limits(
-            lower[0], upper[0], cutoffs.values[0, 0], cutoffs.levels[0], cutoffs.saturated[0]
-        )
-    commonest = np.unique(distances.first, return_counts=True)[1].max() / settings.B1
-    singled_out = [names[row] for row in _singled_out(sample, statistic)]
+    limits = both_bands(cell, cloud, distances, settings.level, settings.double_method)
+    singled_out = [curves.names[row] for row in _singled_out(sample, statistic)]
+    doubts = [
+        *doubts_about_band(cell, cloud, limits, settings.level, curves.axis),
+        *doubts_about_sample(statistic, sample, curves.names),
+    ]
     estimate = cloud.estimate.curves[0].copy()
-    return Band(statistic, metric, group, len(names), estimate, limits, singled_out, commonest)
+    return Band(statistic, cell.metric, group, sample.n, estimate, limits, singled_out, doubts)
 
 
 def _singled_out(sample: Sample, statistic: Statistic) -> list[int]:

@@ -1,5 +1,6 @@
-"""The default band: the one whose coverage configs/coverage_*.yaml measure."""
+"""The default band: the one whose coverage configs/default_band*.yaml measure."""
 
-METRIC = "supt"
-B1 = 199
-B2 = 99
+METRIC = "auto"
+SIZES = 1999, 399  # B1 and B2, at which the band hardly depends on the seed
+# A call that names one of these metrics keeps the sizes that it was released with.
+NAMED_METRICS, NAMED_SIZES = ("supt", "Linf", "L2"), (199, 99)

@@ -4,6 +4,7 @@ import pandas as pd
 
 from fdboot_cli.errors import listing
 from fdboot_cli.inference.bands import BandSet
+from fdboot_cli.inference.limits import Limits
 from fdboot_cli.reading.numbers import is_number
 
 
@@ -49,6 +50,8 @@ def describe(result: BandSet) -> list[str]:
         f"{100 * settings.level:g}% bands; B1 = {settings.B1}, B2 = {settings.B2}, "
         f"{settings.scheme.title} resampling, seed {settings.seed}."
     ]
+    if settings.shades_one_band:
+        lines.append("Report the double band; it is the one that the figure shades.")
     if settings.double_method.name == "fast":
         lines.append(
             "B2 is too small to calibrate: the double band is the fast double bootstrap's."
@@ -59,13 +62,14 @@ def describe(result: BandSet) -> list[str]:
                 f"An {metric.name} band is the envelope of the bootstrap curves within the "
                 "cut-off. It pictures a ball, and is no simultaneous band."
             )
+    chosen = ", chosen by auto" if settings.metric == "auto" else ""
     for band in result.bands:
         single, double = band.limits["single"], band.limits["double"]
         lines += [
             "",
-            f"{band.label} (n = {band.n}, metric {band.metric.name})",
-            f"  single: cut-off {single.cutoff:.6g}",
-            f"  double: cut-off {double.cutoff:.6g}, at the calibrated level {double.level:.4f}"
+            f"{band.label} (n = {band.n}, metric {band.metric.name}{chosen})",
+            f"  single: {_cutoffs(single)}",
+            f"  double: {_cutoffs(double)}, at the calibrated level {double.level:.4f}"
             + (" (saturated)" if double.saturated else ""),
         ]
         if band.singled_out:
@@ -74,3 +78,9 @@ def describe(result: BandSet) -> list[str]:
         if pinched := int((single.lower == single.upper).sum()):
             lines.append(f"  no width at {pinched} of {len(band.estimate)} points")
     return lines
+
+
+def _cutoffs(limits: Limits) -> str:
+    if len(limits.cutoffs) == 1:
+        return f"cut-off {limits.cutoffs[0]:.6g}"
+    return "cut-offs {:.6g} below and {:.6g} above".format(*limits.cutoffs)

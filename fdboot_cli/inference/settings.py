@@ -12,11 +12,12 @@ from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.design import Design
 from fdboot_cli.engine.exact import as_typed
 from fdboot_cli.engine.methods import METHODS, Method, fewest_resamples, resolves
-from fdboot_cli.engine.metrics import METRICS, Metric
+from fdboot_cli.engine.metrics import METRICS
 from fdboot_cli.engine.sample import Tuning
 from fdboot_cli.engine.schemes import SCHEMES, Scheme
 from fdboot_cli.engine.statistics import STATISTICS, Statistic, from_function, statistic_named
 from fdboot_cli.errors import InputError, choose, located
+from fdboot_cli.inference import defaults
 
 StatisticLike = str | Callable[[Floats], Any]
 
@@ -24,7 +25,7 @@ StatisticLike = str | Callable[[Floats], Any]
 @dataclass(frozen=True)
 class Settings:
     statistics: tuple[Statistic, ...]
-    metric: Metric
+    metric: str
     level: float
     B1: int
     B2: int
@@ -34,12 +35,20 @@ class Settings:
 
     @property
     def design(self) -> Design:
-        return Design(self.statistics, (self.metric,), (self.B1,), (self.B2,))
+        level = self.level if self.double_method.name == "calibrated" else None
+        return Design(self.statistics, (self.metric,), (self.B1,), (self.B2,), lowest_level=level)
+
+    @property
+    def shades_one_band(self) -> bool:
+        """Whether a figure shows only the band to report, or the paper's two pairs of lines."""
+        return self.metric not in defaults.NAMED_METRICS
 
     @property
     def double_method(self) -> Method:
-        """Calibration needs at least one of each B2 resamples to lie beyond the level."""
-        enough = (1 - as_typed(self.level)) * (self.B2 + 1) >= 1 and resolves(self.B2, self.level)
+        """Calibration needs at least one of each B2 resamples to lie beyond each side."""
+        sides = max(METRICS[self.metric](statistic).sides for statistic in self.statistics)
+        beyond = (1 - as_typed(self.level)) * (self.B2 + 1)
+        enough = beyond >= sides and resolves(self.B2, self.level)
         return METHODS["calibrated" if enough else "fast"]
 
 
@@ -51,6 +60,7 @@ def read_settings(
     B2: Any,
     smooth: Any,
     seed: Any,
+    named_sizes: tuple[int, int] = defaults.NAMED_SIZES,
     **tuning: Any,
 ) -> Settings:
     given = statistic if isinstance(statistic, list | tuple) else [statistic]
@@ -60,12 +70,14 @@ def read_settings(
         statistics[found.name] = found
     if not statistics:
         raise InputError("statistic: the list is empty. Give at least one.")
+    metric = choose(metric, METRICS, "metric")
+    usual_B1, usual_B2 = named_sizes if metric in defaults.NAMED_METRICS else defaults.SIZES
     settings = Settings(
         tuple(statistics.values()),
-        METRICS[choose(metric, METRICS, "metric")],
+        metric,
         _read("level", values.LEVEL, level),
-        _read("B1", values.RESAMPLE_COUNT, B1),
-        _read("B2", values.RESAMPLE_COUNT, B2),
+        _read("B1", values.RESAMPLE_COUNT, usual_B1 if B1 is None else B1),
+        _read("B2", values.RESAMPLE_COUNT, usual_B2 if B2 is None else B2),
         SCHEMES["smooth" if _read("smooth", values.flag, smooth) else "iid"],
         _read("seed", values.SEED, seed),
         Tuning(**{key: _read(key, values.TUNING[key], value) for key, value in tuning.items()}),

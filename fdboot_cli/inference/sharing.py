@@ -24,28 +24,32 @@ def run_second_level(
     if not bootstrap.design.second_level:
         progress(1.0)
         return
-    total = max(bootstrap.design.B1)
-    with contextlib.closing(_parts(bootstrap, np.arange(total), jobs)) as parts:
-        for part in parts:
-            bootstrap.take_in(part)
-            progress(len(part.which) / total)
+    for number, which in enumerate(bootstrap.rounds):
+        if jobs == 1 and progress is no_progress:
+            bootstrap.take_in(bootstrap.work(number)(which).run())
+            continue
+        with contextlib.closing(_parts(bootstrap, number, jobs)) as parts:
+            for part in parts:
+                bootstrap.take_in(part)
+                progress(len(part.which) / len(which) / len(bootstrap.rounds))  # rounds cost alike
 
 
-def _parts(bootstrap: DoubleBootstrap, which: Integers, jobs: int) -> Generator[Part]:
+def _parts(bootstrap: DoubleBootstrap, number: int, jobs: int) -> Generator[Part]:
+    which, work = bootstrap.rounds[number], bootstrap.work(number)
     seconds_each = 0.0
     for b in which[:2]:  # the first builds the sample's tables; the second gives the pace
         began = time.perf_counter()
-        part = bootstrap.second_level(np.array([b])).run()
+        part = work(np.array([b])).run()
         seconds_each = time.perf_counter() - began + 1e-9
         yield part
     seconds = len(which[2:]) * seconds_each
-    pieces = map(bootstrap.second_level, _shares(which[2:], jobs, seconds_each))
+    pieces = map(work, _shares(which[2:], jobs, seconds_each))
     if jobs == 1 or seconds < _PART_SECONDS:
         yield from (piece.run() for piece in pieces)
         return
     # Threads start at once and share a large sample's tables. Processes do not share Python's lock.
     large = bootstrap.source.table_values(bootstrap.design.request) > _LARGE_TABLES
-    threads = seconds < _WORTH_PROCESSES_SECONDS or large
+    threads = seconds * len(bootstrap.rounds) < _WORTH_PROCESSES_SECONDS or large
     yield from in_parallel(SecondLevel.run, zip(pieces), jobs, threads)
 
 

@@ -7,28 +7,27 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.inference.bands import Band, BandSet
-from fdboot_cli.plots.canvas import AS_TYPED, add_legend, label_grid, short, tidy
+from fdboot_cli.plots.canvas import (
+    AS_TYPED,
+    GROUP_COLOURS,
+    GROUP_MARKERS,
+    add_legend,
+    label_grid,
+    label_values,
+    short,
+    tidy,
+)
 
 _STYLES: dict[str, dict[str, Any]] = {
     "estimate": {"color": "black", "linestyle": "-", "linewidth": 1.6, "zorder": 4},
     "single": {"color": "red", "linestyle": "-", "linewidth": 0.7, "zorder": 2},
     "double": {"color": "blue", "linestyle": ":", "linewidth": 1.4, "zorder": 3},
 }
-# Okabe and Ito's colours, with a marker each for greyscale.
-_GROUP_COLOURS = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#000000",
-    "#CC79A7",
-    "#E69F00",
-    "#56B4E9",
-    "0.5",
-)
-_GROUP_MARKERS = "os^DvPX*"
+_SHADE: dict[str, Any] = {"alpha": 0.25, "linewidth": 0}
 
 
 def draw_figure(result: BandSet, figure: Figure | None = None, credit: str = "") -> Figure:
@@ -56,41 +55,47 @@ def draw_panels(result: BandSet, axes: Sequence[Axes], own_legend: bool = False)
         tidy(ax)
         label_grid(ax, result.curves.axis)
         ax.set_title(_title(result, bands), fontsize=11, **AS_TYPED)
-        ax.set_ylabel(_value_label(result, statistic.name == "variance"), **AS_TYPED)
-    for method in ("single", "double"):
-        style: dict[str, Any] = _STYLES[method] | ({"color": "0.3"} if result.curves.groups else {})
-        entries[f"{100 * result.settings.level:g}% {method} bootstrap"] = Line2D([], [], **style)
+        label_values(ax, result.curves, statistic.name == "variance")
+    entries |= _band_entries(result)
     if own_legend:
         add_legend(axes[0], entries)
     return entries
 
 
+def _band_entries(result: BandSet) -> dict[str, Any]:
+    level, grouped = f"{100 * result.settings.level:g}%", bool(result.curves.groups)
+    if result.settings.shades_one_band:
+        colour = "0.3" if grouped else GROUP_COLOURS[0]
+        return {f"{level} simultaneous band": Patch(color=colour, **_SHADE)}
+    tint: dict[str, Any] = {"color": "0.3"} if grouped else {}
+    return {
+        f"{level} {method} bootstrap": Line2D([], [], **_STYLES[method] | tint)
+        for method in ("single", "double")
+    }
+
+
 def _draw_band(ax: Axes, result: BandSet, band: Band, stagger: float, index: int) -> Line2D:
-    t = result.curves.axis.points
-    tint: dict[str, Any] = {} if band.group is None else {"color": _GROUP_COLOURS[index]}
+    t, name = result.curves.axis.points, f"{band.statistic.name}-{index}"
+    lower, upper, *_ = band.limits["double"]
+    tint: dict[str, Any] = {} if band.group is None else {"color": GROUP_COLOURS[index]}
     marks: dict[str, Any] = {}
     if band.group is not None:
         marks = {
-            "marker": _GROUP_MARKERS[index],
+            "marker": GROUP_MARKERS[index],
             "markevery": (0.12 * stagger, 0.12),
             "markersize": 5,
         }
-        ax.fill_between(t, *band.limits["double"][:2], alpha=0.1, linewidth=0, **tint)
-    for method, limits in band.limits.items():
-        ax.plot(
-            t,
-            limits.lower,
-            gid=f"{method}-lower-{band.statistic.name}-{index}",
-            **_STYLES[method] | tint,
-        )
-        ax.plot(
-            t,
-            limits.upper,
-            gid=f"{method}-upper-{band.statistic.name}-{index}",
-            **_STYLES[method] | tint,
-        )
-    gid = f"estimate-{band.statistic.name}-{index}"
-    return ax.plot(t, band.estimate, gid=gid, **_STYLES["estimate"] | tint | marks)[0]
+    if result.settings.shades_one_band:
+        ax.fill_between(t, lower, upper, color=GROUP_COLOURS[index], gid=f"band-{name}", **_SHADE)
+    else:
+        if band.group is not None:
+            ax.fill_between(t, lower, upper, alpha=0.1, linewidth=0, **tint)
+        for method, limits in band.limits.items():
+            for side, limit in (("lower", limits.lower), ("upper", limits.upper)):
+                ax.plot(t, limit, gid=f"{method}-{side}-{name}", **_STYLES[method] | tint)
+    return ax.plot(t, band.estimate, gid=f"estimate-{name}", **_STYLES["estimate"] | tint | marks)[
+        0
+    ]
 
 
 def _title(result: BandSet, bands: list[Band]) -> str:
@@ -102,13 +107,6 @@ def _title(result: BandSet, bands: list[Band]) -> str:
     return short(statistic.title)
 
 
-def _value_label(result: BandSet, squared: bool) -> str:
-    name, unit = short(result.curves.value_name) or "Value", result.curves.unit
-    if squared:
-        name, unit = "Variance", unit and unit + "²"
-    return f"{name} ({unit})" if unit else name
-
-
 def _caption(result: BandSet, credit: str) -> str:
     settings, metrics = result.settings, list(dict.fromkeys(band.metric for band in result.bands))
     scheme = "" if settings.scheme is Plain else f"{settings.scheme.title} resampling, "
@@ -117,6 +115,8 @@ def _caption(result: BandSet, credit: str) -> str:
         f"{scheme}"
         f"metric {' and '.join(metric.name for metric in metrics)}."
     )
+    if settings.shades_one_band:
+        facts = f"Double bootstrap; {facts}"
     if not all(metric.simultaneous for metric in metrics):
         facts += " The bands picture a ball of curves and are not simultaneous."
     return f"{facts}\n{credit}".strip()

@@ -13,10 +13,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fdboot_cli.reading.axes import Axis
+from fdboot_cli.reading.curves import Curves
 
 log = logging.getLogger(__name__)
 
 AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}  # users' text is no mathtext
+# Okabe and Ito's colours, with a marker each for greyscale.
+GROUP_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9", "0.5")
+GROUP_MARKERS = "os^DvPX*"
 _MONTH_STARTS = np.cumsum([1, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
 
 
@@ -53,6 +57,13 @@ def label_grid(ax: Axes, axis: Axis) -> None:
         name = "Month"
     ax.set_xlim(first, last)
     ax.set_xlabel(short(name or "t"), **AS_TYPED)
+
+
+def label_values(ax: Axes, curves: Curves, squared: bool = False) -> None:
+    name, unit = short(curves.value_name) or "Value", curves.unit
+    if squared:
+        name, unit = "Variance", unit and unit + "²"
+    ax.set_ylabel(f"{name} ({unit})" if unit else name, **AS_TYPED)
 
 
 def add_legend(owner: Any, entries: dict[str, Any], **placing: Any) -> None:

@@ -22,7 +22,7 @@ from fdboot_cli.engine.streams import Purpose, Stream
 from fdboot_cli.errors import located
 from fdboot_cli.inference.sharing import run_second_level
 from fdboot_cli.runtime.resources import jobs_that_fit
-from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread
+from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread, scaled
 from fdboot_cli.simulation.config.keys import Config, Group
 from fdboot_cli.simulation.config.loading import Source
 from fdboot_cli.simulation.populations import Population, Truth, population_for
@@ -103,7 +103,7 @@ class Study:
         for scheme, statistics in by_scheme.items():
             part = replace(design, statistics=tuple(statistics))
             bootstrap = DoubleBootstrap(scheme(sample, stream), part)
-            run_second_level(bootstrap, jobs, lambda amount: progress(amount / len(by_scheme)))
+            run_second_level(bootstrap, jobs, scaled(progress, 1 / len(by_scheme)))
             rows = list(map(design.statistics.index, statistics))
             values[rows] = self._judge(bootstrap).reshape(len(rows), *values.shape[1:])
         return values
@@ -122,7 +122,7 @@ class Study:
         levels, tie_weight = self.config.levels, TIE_WEIGHTS[self.config.ties]
         methods, grid = [METHODS[name] for name in self.config.methods], bootstrap.source.grid
         rows = []
-        for cell in bootstrap.design.cells():
+        for cell in bootstrap.design.cells:
             metric, cloud = cell.metric, bootstrap.cloud(cell)
             distances = bootstrap.distances(cell, cloud)
             d0 = metric.distance(cloud.estimate, self.truths[cell.statistic.name].value, grid)

@@ -84,7 +84,12 @@ def test_bands_tells_how_it_read_and_equals_python_with_the_same_defaults():
     ).stdout
     for fact in ("24 curves of 6 points", "layout: rows", "from 0.5 to 5", "set aside: arm"):
         assert fact in said
-    for fact in ("metric supt", "calibrated level", "median curve: Ørsted", "trimmed: Ørsted"):
+    for fact in (
+        "metric balanced, chosen by auto",
+        "calibrated level",
+        "median curve: Ørsted",
+        "trimmed: Ørsted",
+    ):
         assert fact in said
     expected = fdboot_cli.bands(X, T, names).to_frame()
     pd.testing.assert_frame_equal(read("b.csv"), expected, check_exact=True)
@@ -102,12 +107,15 @@ def test_groups_share_axes_and_their_names_stay_text(figures):
         "g.svg",
         "--csv",
         "g.csv",
+        "--metric=supt",
         "--ylabel",
         r"$\no$",
     )
     table, (figure,) = read("g.csv"), figures
     assert list(table.group.unique()) == ["'=1+1", GROUPS[1]]
-    assert_array_equal(table.upper[12:], fdboot_cli.bands(X[12:], T).to_frame().upper)
+    assert_array_equal(
+        table.upper[12:], fdboot_cli.bands(X[12:], T, metric="supt").to_frame().upper
+    )
     assert_draws(figure.axes[0], table)
     assert GROUPS[1] + " (n = 12)" in [text.get_text() for text in figure.legends[0].get_texts()]
 
@@ -169,3 +177,13 @@ def test_coverage_plot_draws_the_numbers(error, figures, tmp_path):
             )
     assert "Choose from: L2, supt" in refusal("plot", "run", "--out", "p.png", "--metric", "Linf")
     assert "cannot share" in refusal("plot", "run", "run", "--out", "p.png")
+
+
+@pytest.mark.parametrize("words", [[], ["--group", "arm"]])
+def test_curves_are_drawn_as_they_were_read(words, figures):
+    fdboot("bands", "curves.csv", "--curves", "c.png", *words)
+    (ax,) = figures[0].axes
+    drawn = [line.get_xydata() for line in ax.lines]
+    drawn += [line for each in ax.collections for line in each.get_segments()]
+    assert_array_equal(drawn, [np.c_[T, curve] for curve in X])
+    assert sorted(os.listdir()) == ["c.png", "curves.csv"]

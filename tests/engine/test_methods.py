@@ -3,10 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fdboot_cli.engine.estimates import Estimates
+from fdboot_cli.engine.estimates import Cloud, Estimates
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.methods import METHODS, TIE_WEIGHTS, Distances
-from fdboot_cli.engine.metrics import METRICS, Cloud
+from fdboot_cli.engine.metrics import L2, METRICS
+from fdboot_cli.engine.statistics import STATISTICS
 
 import obvious
 
@@ -57,9 +58,9 @@ def test_distances_are_right_and_the_same_bits_for_the_same_pair(name, seed, poi
     curves, errors = rng.normal(size=(5, points)), rng.random((1, points)).round(1)
 
     def distances(rows, centre):
-        return METRICS[name].distance(Estimates(rows, errors), centre, Grid(obvious.floats(grid)))[
-            0
-        ]
+        return METRICS[name](STATISTICS["mean"]).distance(
+            Estimates(rows, errors), centre, Grid(obvious.floats(grid))
+        )[0]
 
     got = distances(curves, curves[0])
     assert got == pytest.approx(
@@ -73,11 +74,18 @@ def test_l2_band_is_the_envelope_within_each_cutoff(seed):
     rng = np.random.default_rng(seed)
     curves, distances = rng.normal(size=(21, 6)), rng.integers(1, 6, 20) * 1.0
     cloud, cutoffs = (
-        Cloud(Estimates(curves[:1], curves[:1]), curves[1:], distances[None]),
+        Cloud(Estimates(curves[:1], curves[:1]), Estimates(curves[1:]), distances[None]),
         np.r_[3.0, 0, 5, 1],
     )
-    for cutoff, lower, upper in zip(
-        cutoffs, *METRICS["L2"].band(cloud, cutoffs[None]), strict=True
-    ):
+    for cutoff, lower, upper in zip(cutoffs, *L2.band(cloud, cutoffs[None]), strict=True):
         within = curves[np.r_[True, distances <= cutoff]]
         assert (lower == within.min(axis=0)).all() and (upper == within.max(axis=0)).all()
+
+
+def test_a_pivot_with_two_sides_gets_its_nominal_coverage():
+    rng, levels, chances = np.random.default_rng(0), (0.8, 0.95), []
+    for _ in range(400):
+        first, second = rng.random((2, 399)), rng.random((2, 399, 199))
+        cutoffs = METHODS["calibrated"].cutoffs(Distances(first, first, second), levels)
+        chances.append(cutoffs.values.prod(axis=0))
+    assert np.mean(chances, axis=0) == pytest.approx(levels, abs=0.005)

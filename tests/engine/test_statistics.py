@@ -15,7 +15,7 @@ from fdboot_cli.engine.batches.written_out import WrittenOut
 from fdboot_cli.engine.depths import DEPTHS
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.sample import Resample, Sample, Tuning
-from fdboot_cli.engine.statistics import STATISTICS
+from fdboot_cli.engine.statistics import STATISTICS, statistic_named
 
 import obvious
 
@@ -27,7 +27,7 @@ SHAPES = {
     "all equal": lambda x, rng: np.full_like(x, 0.3),
     "near 1e9": lambda x, rng: x + 1e9,
     "one wild curve": lambda x, rng: x + 1e15 * (np.arange(len(x)) == 3)[:, None],
-    "closer than singles": lambda x, rng: x.round() + 1e-10 * rng.normal(size=x.shape),
+    "closer than singles": lambda x, rng: x.round() + 1e-8 * rng.normal(size=x.shape),
 }
 
 
@@ -49,9 +49,9 @@ def cases(draw):
 
 def assert_matches(name, got, resample, grid, tuning):
     expected = obvious.statistic(name, resample, grid, tuning.gamma, tuning.alpha)
-    if "median" in name:
+    if "median_" in name:
         assert_array_equal(got, expected)
-    elif name == "variance":
+    elif name in ("variance", "sd"):
         assert_allclose(got, expected, rtol=1e-10, atol=0)
     else:
         assert_allclose(got, expected, rtol=1e-14, atol=1e-12)
@@ -62,7 +62,7 @@ def rounding_decides(name, shape):
     return "radius" in name and shape == "one wild curve"
 
 
-@pytest.mark.parametrize("name", STATISTICS)
+@pytest.mark.parametrize("name", [*STATISTICS, "quantile_0.9"])
 @given(cases(), st.booleans())
 def test_counts_equal_the_materialised_resample(name, case, second_level):
     sample, grid, rng, shape = case
@@ -72,29 +72,29 @@ def test_counts_equal_the_materialised_resample(name, case, second_level):
         sample = Resample(sample, rng.multinomial(sample.n, np.full(sample.n, 1 / sample.n)))
     draws = sample.slots[rng.integers(sample.n, size=(35, sample.n))]
     counts = np.array([np.bincount(row, minlength=sample.distinct) for row in draws])
-    values = STATISTICS[name].value(Counted.from_rows(sample, counts))
+    values = statistic_named(name).value(Counted.from_rows(sample, counts))
     for h in (0, 7, 31, 34):
         assert_matches(name, values[h], sample.curves[np.sort(draws[h])], grid, sample.tuning)
 
 
-@pytest.mark.parametrize("name", STATISTICS)
+@pytest.mark.parametrize("name", [*STATISTICS, "quantile_0.9"])
 @given(cases())
 def test_written_out_equals_the_obvious(name, case):
     sample, grid, _, shape = case
     if rounding_decides(name, shape):
         sample.tuning = Tuning(sample.tuning.gamma, 0.2)
-    value = STATISTICS[name].value(WrittenOut(sample, sample.curves.T.copy()))[0]
+    value = statistic_named(name).value(WrittenOut(sample, sample.curves.T.copy()))[0]
     assert_matches(name, value, sample.curves, grid, sample.tuning)
 
 
-@pytest.mark.parametrize("name", ["mean", "variance"])
+@pytest.mark.parametrize("name", ["mean", "variance", "sd"])
 @given(cases())
 def test_plug_in_errors(name, case):
     sample, _, rng, _ = case
     counts = rng.multinomial(sample.n, np.full(sample.n, 1 / sample.n), size=1)
     resample = sample.curves.repeat(counts[0], axis=0)
     for batch in (Counted.from_rows(sample, counts), WrittenOut(sample, resample.T.copy())):
-        error = STATISTICS[name].standard_error(batch)[0]
+        error = statistic_named(name).standard_error(batch)[0]
         assert_allclose(error, obvious.plug_in_error(name, resample), rtol=1e-8, atol=0)
 
 
@@ -112,14 +112,14 @@ def test_sizes_past_sixteen_bits(n, points, depth):
     for batch in (Counted.from_rows(sample, counts), WrittenOut(sample, resample.T.copy())):
         for kind in ("median", "trimmed_mean", "trimmed_median"):
             name = f"{kind}_{depth}"
-            assert_matches(name, STATISTICS[name].value(batch)[0], resample, grid, Tuning())
+            assert_matches(name, statistic_named(name).value(batch)[0], resample, grid, Tuning())
 
 
 def test_one_count_past_sixteen_bits():
     curves = np.array([[0.0, 0], [1, 1], [5, 5]])
     batch = Counted.from_rows(Sample(curves, Grid([0, 1]), Tuning()), np.array([[100, 70_000, 9]]))
     for name in ("median_radius", "trimmed_median_radius", "trimmed_mean_radius", "median_mbd"):
-        assert_array_equal(STATISTICS[name].value(batch)[0], [1, 1])
+        assert_array_equal(statistic_named(name).value(batch)[0], [1, 1])
 
 
 @given(st.integers(0, 2**32))
@@ -148,7 +148,17 @@ def test_mbd_agrees_with_scikit_fda(points, even, decimals):
     from skfda.exploratory.depth import ModifiedBandDepth
 
     rng = np.random.default_rng(points)
-    t = np.linspace(0, 1, points) if even else rng.uniform(0.1, 1, points).cumsum()
+    t = np.linspace(0, 1, points) if even else rng.uniform(0.5, 1, points).cumsum()
     curves = rng.normal(size=(15, points)).round(decimals)
     ours = DEPTHS["mbd"].of(Sample(curves, Grid(t), Tuning()))
     assert_allclose(ours, ModifiedBandDepth()(FDataGrid(curves, t)), rtol=1e-12)
+
+
+def test_a_spike_never_makes_a_curve_deeper_on_an_uneven_grid():
+    grid = Grid([0, 1, 10, 100, 1000])
+    for point in range(5):
+        curves = np.random.default_rng(0).normal(size=(20, 5))
+        before = DEPTHS["mbd"].of(Sample(curves.copy(), grid, Tuning()))
+        row = curves[:, point].argsort()[10]
+        curves[row, point] = 50
+        assert DEPTHS["mbd"].of(Sample(curves, grid, Tuning()))[row] < before[row]

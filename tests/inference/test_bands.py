@@ -38,7 +38,7 @@ def test_public_names():
     ]
 
 
-@pytest.mark.parametrize("metric", ["L2", "Linf", "supt"])
+@pytest.mark.parametrize("metric", ["L2", "Linf", "supt", "auto"])
 @pytest.mark.parametrize(("B2", "method"), [(39, "calibrated"), (1, "fast")])
 def test_the_band_drawn_is_the_band_simulated(metric, B2, method):
     names = ["mean", "variance", "trimmed_mean_mbd"]
@@ -55,7 +55,7 @@ def test_the_band_drawn_is_the_band_simulated(metric, B2, method):
 def test_supt_band_of_the_mean_is_a_multiple_of_the_standard_error():
     curves = X.copy()
     curves[:, 0] = 0.1
-    _, estimate, lower, upper = numbers(curves, T)[:8].T
+    _, estimate, lower, upper = numbers(curves, T, metric="supt")[:8].T
     assert_allclose(estimate, curves.mean(axis=0))
     assert lower[0] == upper[0] == 0.1
     multiples = (upper - estimate)[1:] / (curves.std(axis=0, ddof=1)[1:] / np.sqrt(30))
@@ -100,7 +100,7 @@ def test_threads_and_processes_give_the_same_bits(worth_processes, monkeypatch):
     assert_array_equal(numbers(X, T, statistics, jobs=2), expected)
 
 
-@pytest.mark.parametrize("metric", ["L2", "Linf", "supt"])
+@pytest.mark.parametrize("metric", ["L2", "Linf", "supt", "auto"])
 @pytest.mark.parametrize(
     "curves", [np.ones((12, 4)), X[:2], np.eye(12)[:, :3], X * 1e-50, X * 1e50]
 )
@@ -124,7 +124,7 @@ def test_a_piece_of_work_does_not_carry_the_whole_bootstrap():
     sample, stream = study.draw(9, 0)
     bootstrap = DoubleBootstrap(Plain(sample, stream), study.config.design)
     sharing.run_second_level(bootstrap)
-    assert len(pickle.dumps(bootstrap.second_level(np.arange(2)))) < 3 * sample.curves.nbytes
+    assert len(pickle.dumps(bootstrap.work(0)(np.arange(2)))) < 3 * sample.curves.nbytes
 
 
 def test_doubts_are_warnings_in_words():
@@ -161,7 +161,7 @@ def test_bad_arguments(curves, options, said):
 
 
 def test_drawn_lines_are_the_numbers(capsys):
-    result = bands(X, T, **QUICK)
+    result = bands(X, T, metric="supt", **QUICK)
     ax, frame = result.plot(), result.to_frame()
     single, double = frame[frame.method == "single"], frame[frame.method == "double"]
     expected = {
@@ -175,4 +175,13 @@ def test_drawn_lines_are_the_numbers(capsys):
     mine = pyplot.subplots()[1]
     assert result.plot(mine) is mine and len(mine.lines) == 5
     assert capsys.readouterr() == ("", "")
+    pyplot.close("all")
+
+
+def test_the_default_figure_shades_the_double_band_alone():
+    result = bands(X, T, **QUICK)
+    ax, double = result.plot(), result.to_frame().query("method == 'double'")
+    (line,), (shade,) = ax.lines, ax.collections
+    assert_array_equal(line.get_ydata(), double.estimate)
+    assert set(shade.get_paths()[0].vertices[:, 1]) == {*double.lower, *double.upper}
     pyplot.close("all")

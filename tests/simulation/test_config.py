@@ -93,11 +93,11 @@ def test_bad_config_is_refused_before_any_work(content, said, tmp_path):
 
 
 def test_the_coverage_study_measures_the_default_band():
-    paths = list((ROOT / "configs").glob("coverage_*.yaml"))
-    assert len(paths) == 4
-    for config, _ in map(load_config, paths):
-        assert defaults.B1 in config.B1 and defaults.B2 in config.B2
-        assert defaults.METRIC in config.metric
+    paths = list((ROOT / "configs").glob("default_band*.yaml"))
+    configs = {path.stem: load_config(path)[0] for path in paths}
+    assert configs["default_band"].metric == (defaults.METRIC,)
+    full = configs["default_band_full_size"]
+    assert (*full.metric, *full.B1, *full.B2) == (defaults.METRIC, *defaults.SIZES)
 
 
 def test_b2_of_one_changes_the_default_methods(tmp_path):

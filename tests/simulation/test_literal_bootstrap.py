@@ -27,15 +27,18 @@ def literal_distances(name, metric, truth, x, level_one, level_two):
         return (values - values[0]).std(axis=0, ddof=1)
 
     def measure(resample, a, b, spread_of_level):
-        plug_in = name in ("mean", "variance")
+        plug_in, kappa = name in ("mean", "variance", "sd"), STATISTICS[name].steadying
+        if metric == "balanced" and name in ("variance", "sd"):
+            power, error = 1 + (name == "sd"), obvious.plug_in_error("variance", resample)
+            return obvious.spread_distance(a**power, b**power, error, kappa)
         error = obvious.plug_in_error(name, resample) if plug_in else spread_of_level
-        return obvious.distance(metric, a, b, GRID, error)
+        return obvious.distance(metric, a, b, GRID, error, kappa)
 
     estimate, firsts = value(x), np.array([value(each) for each in level_one])
     first, own, second = [], [], []
     for resample, est_b, below in zip(level_one, firsts, level_two, strict=True):
         seconds = np.array([value(each) for each in below])
-        inner = spread(seconds if len(below) >= 19 else firsts)
+        inner = spread(seconds if len(below) >= 19 and metric == "supt" else firsts)
         first.append(measure(resample, est_b, estimate, spread(firsts)))
         own.append(measure(resample, est_b, estimate, inner))
         second.append([measure(y, v, est_b, inner) for y, v in zip(below, seconds, strict=True)])
@@ -49,13 +52,17 @@ def literal_distances(name, metric, truth, x, level_one, level_two):
 @pytest.mark.parametrize("name", STATISTICS)
 def test_all_five_methods(name, smooth, B2, ties):
     config = {"n": N, "B1": B1, "B2": B2, "R": 1, "statistic": name, "smooth": smooth}
-    config |= {"metric": ["L2", "Linf", "supt"], "method": list(METHODS), "levels": LEVELS}
+    config |= {
+        "metric": ["L2", "Linf", "supt", "balanced"],
+        "method": list(METHODS),
+        "levels": LEVELS,
+    }
     study = Study(*load_config(config | {"ties": ties, "process": {"points": POINTS}}))
     sample, stream = study.draw(N, 0)
     parents, level_one = materialise(study.config.schemes[0](sample, stream), B1)
     level_two = [materialise(each, B2)[1] for each in parents]
     t = obvious.floats(GRID)
-    truth = np.ones(POINTS) if name == "variance" else 11 * t * (1 - t)
+    truth = np.ones(POINTS) if name in ("variance", "sd") else 11 * t * (1 - t)
     outcome = study.replicate(0, 0).values
     for m, metric in enumerate(config["metric"]):
         distances = literal_distances(name, metric, truth, sample.curves, level_one, level_two)

@@ -8,6 +8,7 @@ from scipy import stats
 
 from fdboot_cli.datasets import weather
 from fdboot_cli.simulation.config.loading import load_config
+from fdboot_cli.simulation.shapes import SHAPES
 from fdboot_cli.simulation.study import Study
 
 import obvious
@@ -96,3 +97,25 @@ def test_a_file_is_found_beside_the_config_and_known_by_its_hash(tmp_path):
     assert "30 curves" in recorded["population_values"]["median_fm"]
     data.write_text(data.read_text() + "1,2,3,4,0.5\n")
     assert "process.data" in refusal("simulate", config, "--out", tmp_path / "out")
+
+
+@pytest.mark.parametrize("distribution", ["gaussian", "student_t", "lognormal", "rain", "stance"])
+def test_quantiles_and_sd_are_those_of_many_curves(distribution):
+    sizes = {} if distribution in SHAPES else {"points": 6, "covariance": "brownian"}
+    study = study_of(["mean", "sd", "median", "quantile_0.9"], distribution=distribution, **sizes)
+    curves = many(study, 100_000)
+    expected = curves.mean(axis=0), curves.std(axis=0), *np.quantile(curves, [0.5, 0.9], axis=0)
+    for truth, values in zip(study.truths.values(), expected, strict=True):
+        assert_allclose(truth.value, values, atol=0.06 * curves.std(axis=0).max())
+
+
+def test_the_lifelike_populations_have_their_known_means():
+    def mean(name):
+        return study_of(distribution=name).truths["mean"].value
+
+    assert_allclose(mean("rain"), 0.25 * 0.8 * 8, rtol=0.04)
+    t, width = np.linspace(0, 1, 101), 0.005 + 2 * 0.03**2
+    blurred = 10 * np.sqrt(0.005 / width) * np.exp(-((t - 0.5) ** 2) / width)
+    assert_allclose(mean("peak"), blurred, atol=0.03)
+    assert mean("daylight")[[12, 48]] == pytest.approx([0, 3750], rel=0.01)
+    assert mean("stance")[[31, 80]] == pytest.approx([0.7 * 750, 0], rel=0.01)

@@ -1,6 +1,7 @@
 """From random words to count vectors, and order statistics as running sums of counts."""
 
 import numpy as np
+from numba import njit
 
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.kernels.compiling import kernel
@@ -14,8 +15,8 @@ def draws_per_word(n: int) -> int:
     return max(40 // n.bit_length(), 1)
 
 
-@kernel
-def count_draws(counts: Integers, words: Integers, slots: Integers, per_word: int) -> None:
+@njit(error_model="numpy")
+def add_draws(counts: Integers, words: Integers, slots: Integers, per_word: int) -> None:
     """The leading base-n digits of `word / 2**64` are slots; `slots` has the curve in each."""
     n, half = np.uint64(len(slots)), np.uint64(32)
     for h in range(len(words)):
@@ -25,6 +26,11 @@ def count_draws(counts: Integers, words: Integers, slots: Integers, per_word: in
             for k in range(min(left, len(drawn))):
                 block[slots[(((drawn[k] * shift) >> half) * n) >> half], lane] += 1
             left, shift = left - len(drawn), shift * n
+
+
+@kernel
+def count_draws(counts: Integers, words: Integers, slots: Integers, per_word: int) -> None:
+    add_draws(counts, words, slots, per_word)
 
 
 @kernel

@@ -5,6 +5,7 @@ of points alone. So a pair of curves has the same distance, to the bit, wherever
 """
 
 import numpy as np
+from numba import njit
 
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.kernels.compiling import kernel
@@ -18,6 +19,15 @@ from fdboot_cli.engine.kernels.simd import (
     splat,
     where,
 )
+
+# Balanced distances are rounded to this many steps in a unit, so that those which are equal on
+# paper, as in discrete data, are equal here whatever the data's unit or the order of summing.
+_STEPS = 2.0**24
+
+
+@njit
+def rounded(distance: float) -> float:
+    return np.rint(distance * _STEPS) / _STEPS
 
 
 @kernel
@@ -67,6 +77,52 @@ def studentised_distances(out: Floats, curves: Floats, centre: Floats, errors: F
             if errors[own, t] > 0:
                 peak = max(peak, abs(curves[h, t] - centre[t]) / errors[own, t])
         out[h] = peak
+
+
+@kernel
+def balanced_distances(
+    out: Floats, curves: Floats, centre: Floats, errors: Floats, steadying: float
+) -> None:
+    """How far each curve lies above `centre`, and below it, in units of the steadied error."""
+    points = len(centre)
+    whole, flat, flat_errors = points - points % LANES, curves.ravel(), errors.ravel()
+    floor = 0.0
+    for h in range(len(curves)):
+        own = h if len(errors) > 1 else 0
+        if own == h:
+            squares = splat(out, 0)
+            for t in range(0, whole, LANES):
+                error = load(flat_errors, own * points + t)
+                squares += error * error
+            total = lane_sum(squares)
+            for t in range(np.uint64(whole), np.uint64(points)):
+                total += errors[own, t] * errors[own, t]
+            floor = steadying * np.sqrt(total / points)
+        up, down = 0.0, 0.0
+        if floor > 0 and whole:
+            ups, downs = splat(out, 0), splat(out, 0)
+            for t in range(0, whole, LANES):
+                gaps = load(flat, h * points + t) - load(centre, t)
+                ratios = gaps / (load(flat_errors, own * points + t) + floor)
+                ups, downs = larger(ratios, ups), larger(ratios * -1, downs)
+            up, down = lane_max(ups), lane_max(downs)
+        if floor > 0:
+            for t in range(np.uint64(whole), np.uint64(points)):
+                ratio = (curves[h, t] - centre[t]) / (errors[own, t] + floor)
+                up, down = max(up, ratio), max(down, -ratio)
+        out[0, h], out[1, h] = rounded(up), rounded(down)
+
+
+@kernel
+def exceedances(out: Integers, own: Floats, second: Floats, rows: Integers, stop: int) -> None:
+    """For each b of `rows`: twice the distances above its own plus the equal, on its rarer side."""
+    for k, b in enumerate(rows):
+        out[k] = 2 * stop
+        for side in range(len(own)):
+            mine, others, count = own[side, b], second[side, b], 0
+            for h in range(stop):
+                count += (others[h] > mine) + (others[h] >= mine)
+            out[k] = min(out[k], count)
 
 
 @kernel

@@ -8,7 +8,7 @@ from fdboot_cli.engine.kernels.compiling import kernel, summing_kernel
 from fdboot_cli.engine.kernels.simd import LANES
 
 # A variance below this share of the raw second moment has lost too many digits to cancellation.
-_CANCELLED = 1e-3
+CANCELLED = 1e-3
 
 
 @njit
@@ -44,10 +44,10 @@ def second_moment(
         for t in range(out.shape[1]):
             mean, raw = first[h, t] * share, second[h, t] * share
             out[h, t] = raw - mean * mean
-            cancelled |= raw - mean * mean < _CANCELLED * raw
+            cancelled |= raw - mean * mean < CANCELLED * raw
         if cancelled:
             for t in range(out.shape[1]):
-                if out[h, t] < _CANCELLED * (second[h, t] * share):
+                if out[h, t] < CANCELLED * (second[h, t] * share):
                     out[h, t] = _two_pass_moment(curves, counts, h, t, 2)
 
 
@@ -69,11 +69,11 @@ def fourth_moment(
             mean, raw = first[h, t] * share, second[h, t] * share
             inner = 4 * third[h, t] * share - mean * (6 * raw - 3 * mean * mean)
             out[h, t] = fourth[h, t] * share - mean * inner
-            cancelled |= raw - mean * mean < _CANCELLED * raw
+            cancelled |= raw - mean * mean < CANCELLED * raw
         if cancelled:
             for t in range(out.shape[1]):
                 mean, raw = first[h, t] * share, second[h, t] * share
-                if raw - mean * mean < _CANCELLED * raw:
+                if raw - mean * mean < CANCELLED * raw:
                     out[h, t] = _two_pass_moment(curves, counts, h, t, 4)
 
 

@@ -12,6 +12,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 32
@@ -188,6 +189,29 @@ def magnitude(_: Any, vector: Any) -> Any:
         return _pick(">")(builder, args[0], negative)
 
     return vector(vector), emit
+
+
+def _llvm_function(builder: Any, name: str, args: Any) -> Any:
+    kind = ir.FunctionType(args[0].type, [arg.type for arg in args])
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
+    return builder.call(function, args)
+
+
+@intrinsic
+def root(_: Any, vector: Any) -> Any:
+    """The square root of doubles."""
+    return vector(vector), lambda context, builder, _, args: _llvm_function(builder, "sqrt", args)
+
+
+@intrinsic
+def add_product(_: Any, total: Any, a: Any, b: Any) -> Any:
+    """`total + a * b` for doubles, in one instruction where the processor has it."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        factor = _broadcast(context, builder, args[2], b, total)
+        return _llvm_function(builder, "fmuladd", [args[1], factor, args[0]])
+
+    return total(total, a, b), emit
 
 
 _define(smaller, _pick("<"))

@@ -24,6 +24,9 @@ class Scheme(Source):
         self.sample, self.stream, self.grid = sample, stream, sample.grid
         self.batch_size = batch_size(sample.distinct, len(sample.grid))
 
+    def __reduce__(self) -> tuple[type[Self], tuple[Sample, Stream]]:
+        return type(self), (self.sample, self.stream)  # without what it has cached
+
     @abstractmethod
     def samples_in_block(self, start: int, lanes: list[int]) -> Iterator[Sample]:
         """The resamples `start + lane`, where `start` is a multiple of LANES."""

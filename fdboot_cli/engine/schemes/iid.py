@@ -10,6 +10,8 @@ from fdboot_cli.engine.kernels.counting import count_draws, draws_per_word
 from fdboot_cli.engine.kernels.simd import LANES
 from fdboot_cli.engine.sample import Resample, Sample
 from fdboot_cli.engine.schemes.base import Scheme
+from fdboot_cli.engine.source import PlainSample
+from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Purpose, Stream
 
 
@@ -44,3 +46,6 @@ class Plain(Scheme):
     def samples_in_block(self, start: int, lanes: list[int]) -> Iterator[Sample]:
         (batch,) = draw_counts(self.pool, self.stream, start, start + LANES, LANES)
         return (Resample(self.pool, batch.counts_of(lane)) for lane in lanes)
+
+    def plain_samples(self, statistic: Statistic) -> list[PlainSample]:
+        return [PlainSample(self.pool, self.stream)]

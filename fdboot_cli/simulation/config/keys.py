@@ -162,10 +162,11 @@ class Config(_Section):
     def design(self) -> Design:
         return Design(
             tuple(statistic_named(key) for key in self.statistic),
-            tuple(METRICS[key] for key in self.metric),
+            self.metric,
             self.B1,
             self.B2,
             any(METHODS[key].uses_second_level for key in self.methods),
+            min(self.levels) if set(self.methods) <= {"single", "calibrated"} else None,
         )
 
     def resolved(self) -> dict[str, Any]:

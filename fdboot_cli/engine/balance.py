@@ -1,0 +1,72 @@
+"""The balanced metric: a steadied standard error, and a cut-off for each side."""
+
+import numpy as np
+
+from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.engine.estimates import Cloud, Estimates
+from fdboot_cli.engine.grid import Grid
+from fdboot_cli.engine.kernels import distances as loops
+from fdboot_cli.engine.statistics import Statistic
+
+
+class Balance:
+    """`up = max (a - b) / s` and `down = max (b - a) / s`, with `s = se + kappa * rms(se)`.
+
+    >>> balance = Balance(Statistic("any", "Any", np.mean, steadying=1.0))
+    >>> a = Estimates(np.array([[3.0, -1.0]]), errors=np.array([[1.0, 1.0]]))
+    >>> balance.distance(a, np.zeros(2), Grid([0, 1])).ravel()
+    array([1.5, 0.5])
+    """
+
+    def __init__(self, statistic: Statistic) -> None:
+        self._steadying = statistic.steadying
+
+    def distance(self, a: Estimates, b: Floats, grid: Grid) -> Floats:
+        out = np.empty((2, len(a.curves)))
+        loops.balanced_distances(out, a.curves, b, a.errors, self._steadying)
+        return out
+
+    def limits(self, cloud: Cloud, cutoffs: Floats) -> tuple[Floats, Floats]:
+        """An estimate that may lie far above the truth needs a band that reaches far below it."""
+        up, down = cutoffs
+        return self._moved(cloud.estimate, -up), self._moved(cloud.estimate, down)
+
+    def _moved(self, estimate: Estimates, steps: Floats) -> Floats:
+        curve, errors = estimate
+        assert errors is not None
+        return curve + steps[:, None] * (errors + self._steadying * np.sqrt(np.mean(errors**2)))
+
+
+class SpreadBalance(Balance):
+    """For a variance or sd: the lower limit is on the sd's scale, the upper on the variance's.
+
+    On the variance's scale the lower limit falls to zero wherever the spread is small. On the sd's,
+    the upper limit is too low where a sample happens to hold no curve that differs.
+    """
+
+    def __init__(self, statistic: Statistic) -> None:
+        super().__init__(statistic)
+        self._is_variance = statistic.name == "variance"
+
+    def distance(self, a: Estimates, b: Floats, grid: Grid) -> Floats:
+        (sd_a, variance_a), (sd_b, variance_b) = self._on_scales(a), self.scales(b)
+        up = super().distance(sd_a, sd_b, grid)[0]
+        return np.array([up, super().distance(variance_a, variance_b, grid)[1]])
+
+    def limits(self, cloud: Cloud, cutoffs: Floats) -> tuple[Floats, Floats]:
+        (sd, variance), (up, down) = self._on_scales(cloud.estimate), cutoffs
+        lower, upper = np.maximum(self._moved(sd, -up), 0), self._moved(variance, down)
+        lower, upper = (lower**2, upper) if self._is_variance else (lower, np.sqrt(upper))
+        estimate = cloud.estimate.curves  # which a root's rounding could leave outside
+        return np.minimum(lower, estimate), np.maximum(upper, estimate)
+
+    def scales(self, values: Floats) -> tuple[Floats, Floats]:
+        """As an sd and as a variance."""
+        return (np.sqrt(values), values) if self._is_variance else (values, values**2)
+
+    def _on_scales(self, a: Estimates) -> tuple[Estimates, Estimates]:
+        assert a.errors is not None
+        sd, variance = self.scales(a.curves)
+        if self._is_variance:
+            return Estimates(sd, a.errors / np.where(sd > 0, 2 * sd, np.inf)), a
+        return a, Estimates(variance, 2 * sd * a.errors)

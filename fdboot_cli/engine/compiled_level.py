@@ -1,0 +1,68 @@
+"""When the compiled second level can stand in for the loop of `SecondLevel.run`."""
+
+import numpy as np
+
+from fdboot_cli.engine.arrays import Floats, Integers
+from fdboot_cli.engine.balance import SpreadBalance
+from fdboot_cli.engine.design import Track
+from fdboot_cli.engine.kernels import moment_bootstrap as loops
+from fdboot_cli.engine.kernels.counting import draws_per_word
+from fdboot_cli.engine.kernels.simd import LANES
+from fdboot_cli.engine.schemes.iid import draw_counts
+from fdboot_cli.engine.source import PlainSample, Source
+from fdboot_cli.engine.streams import Purpose
+
+_KINDS = {"mean": loops.MEAN, "variance": loops.VARIANCE, "sd": loops.DEVIATION}
+_MOST_CURVES, _MOST_VALUES = 400, 200_000  # with more, matrix products are faster
+
+
+def serves(source: Source, track: Track) -> bool:
+    """It sums in another order than the loop, which only a rounded metric forgives."""
+    if not track.metric.rounded or track.statistic.name not in _KINDS:
+        return False
+    samples = source.plain_samples(track.statistic)
+    return bool(samples) and all(
+        sample.n <= min(_MOST_CURVES, _MOST_VALUES // len(source.grid)) for sample, _ in samples
+    )
+
+
+def fill(
+    second: Floats,
+    own: Floats,
+    est_b: Floats,
+    which: Integers,
+    source: Source,
+    track: Track,
+    bound: float,
+) -> None:
+    statistic = track.statistic
+    groups = _groups(source.plain_samples(statistic), which)
+    kinds, centres = np.array([_KINDS[statistic.name]]), est_b[None]
+    if statistic.nonnegative:
+        kinds = np.array([loops.DEVIATION, loops.VARIANCE])
+        centres = np.array(SpreadBalance(statistic).scales(est_b))
+    own, steadying = np.ascontiguousarray(own), statistic.steadying
+    loops.second_level(second, own, centres, which, groups, kinds, steadying, float(bound))
+
+
+def _groups(samples: list[PlainSample], which: Integers) -> loops.Groups:
+    sizes = [sample.n for sample, _ in samples]
+    powers = np.zeros((len(samples), len(samples[0].sample.grid), max(sizes), 4))
+    counts = np.zeros((len(samples), len(which), max(sizes)), np.int16)
+    for g, (sample, stream) in enumerate(samples):
+        for k in range(4):
+            powers[g, :, : sample.n, k] = sample.power(k + 1).T
+        start = int(which[0]) // LANES * LANES
+        for batch in draw_counts(sample, stream, start, int(which[-1]) + 1, 64 * LANES):
+            within = (start <= which) & (which < start + batch.size)
+            block, lane = np.divmod(which[within] - start, LANES)
+            counts[g, within, : sample.n] = batch.counts[block, :, lane]
+            start += batch.size
+    return loops.Groups(
+        powers,
+        np.array([sample.centre for sample, _ in samples]),
+        np.array(sizes),
+        np.array(list(map(draws_per_word, sizes))),
+        np.array([stream.pool_below(Purpose.INDICES) for _, stream in samples]),
+        counts,
+    )

@@ -1,0 +1,57 @@
+"""The second level of a calibration, with the resamples that cannot matter left out.
+
+The calibrated level is the m-th largest `u_b`, with m about `(1 - level) B1`. Once m of the b are
+complete, the m-th fewest exceedances among them is a bound: any b that reaches it cannot lower that
+order statistic, and is left. The result is exactly the full computation's (Nankervis, 2005).
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from fdboot_cli.engine.arrays import Floats, Integers
+from fdboot_cli.engine.design import Cell, Design
+from fdboot_cli.engine.kernels import distances as loops
+from fdboot_cli.engine.kernels.simd import LANES
+from fdboot_cli.engine.methods import nearest_ranks, ranks_among
+
+_WORTH_STOPPING = 0.8  # at lower levels nearly every resample is needed
+_FIRST_ROUND = 1.1  # times m
+_GROWTH = 1.7
+
+
+def plan_rounds(design: Design, first_levels: list[Floats]) -> list[Integers]:
+    """The b of each round. The largest `d_b` come first: they give a tight bound soonest."""
+    B1, level = max(design.B1), design.lowest_level
+    if level is None or level < _WORTH_STOPPING or design.needs_whole_second_level:
+        return [np.arange(B1)]
+    ranks = np.concatenate([ranks_among(np.sort(d_b), d_b).at_most for d_b in first_levels])
+    largest_first = np.argsort(-ranks.max(axis=0), kind="stable")
+    ends = [0, int(_FIRST_ROUND * _needed(level, B1)) + 1]
+    while ends[-1] < B1:
+        ends.append(int(ends[-1] * _GROWTH) + 1)
+    return [np.sort(largest_first[a:b]) for a, b in pairwise(ends)]
+
+
+def _needed(level: float, B1: int) -> int:
+    return B1 + 1 - int(nearest_ranks((level,), B1)[0])
+
+
+def exceedances(own: Floats, second: Floats, rows: Integers, stop: int) -> Integers:
+    """Among the first `stop` of each row's second level; fewer means a larger `u_b`."""
+    out = np.empty(len(rows), np.int64)
+    loops.exceedances(out, own, second, rows, stop)
+    return out
+
+
+def find_bound(cell: Cell, level: float, own: Floats, second: Floats, visited: Integers) -> float:
+    """The m-th fewest exceedances so far."""
+    m = _needed(level, cell.B1)
+    counts = np.sort(exceedances(own, second, visited[visited < cell.B1], cell.B2))
+    return float(counts[m - 1]) if len(counts) >= m else np.inf
+
+
+def step_for(design: Design, level: float, visited: int) -> int:
+    """Resamples between checks: about half what a b needs if `visited` have a larger `d_b`."""
+    needs = max(design.B2) * _needed(level, max(design.B1)) / visited
+    return LANES * max(round(needs / 2 / LANES), 1)

@@ -1,0 +1,126 @@
+"""Reasons to distrust a band, each in words that name its cause."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.engine.batches.count_vectors import Counted
+from fdboot_cli.engine.depths import DEPTHS, fm_by_mid_ranks
+from fdboot_cli.engine.design import Cell
+from fdboot_cli.engine.estimates import Cloud, Estimates
+from fdboot_cli.engine.grid import Grid
+from fdboot_cli.engine.metrics import SUPT
+from fdboot_cli.engine.sample import Sample
+from fdboot_cli.engine.statistics import Statistic
+from fdboot_cli.errors import listing, quoted
+from fdboot_cli.inference.limits import Limits
+from fdboot_cli.reading.axes import Axis
+
+_FEW_CURVES = 10
+_FEW_BEYOND_QUANTILE = 5
+_INFLATED = 2.5  # times the cut-off that the sample's own standard error would give
+
+
+def doubts_about_band(
+    cell: Cell, cloud: Cloud, limits: dict[str, Limits], level: float, axis: Axis
+) -> Iterator[str]:
+    if any((each.lower == each.upper).all() for each in limits.values()):
+        yield (
+            "the bootstrap distribution is degenerate: the resamples nearly always give the "
+            "estimate itself, so the band has no width. That is not certainty."
+        )
+        return
+    commonest = np.unique(cloud.distances, axis=1, return_counts=True)[1].max() / cell.B1
+    errors = cloud.resampled.errors
+    flat = 0 if errors is None or not cell.metric.studentised else np.mean(~errors.any(axis=1))
+    if commonest > 0.5 or flat > (1 - level) / 2:
+        same = f"{commonest:.0%} of the resamples give one and the same distance"
+        alike = f"{flat:.0%} of the resamples hold only curves that are alike"
+        yield (
+            f"the bootstrap distribution is nearly degenerate: {same if commonest > 0.5 else alike}"
+            ". The level is only a rough guide."
+        )
+    inflated = cell.metric.studentised and _is_inflated(cell, cloud, limits, level, axis)
+    if cell.metric == SUPT:
+        yield from _doubts_about_supt(cloud, limits, inflated, axis)
+    if limits["double"].saturated and not (inflated and cell.metric == SUPT):
+        effect = "its level is only a rough guide" if inflated else "it may be too narrow"
+        yield (
+            "the double band's calibration saturated: it asks for a higher level than B1 and B2 "
+            f"can resolve, so {effect}. Raise both; if it persists, these curves are too few for "
+            "this statistic."
+        )
+
+
+def _is_inflated(
+    cell: Cell, cloud: Cloud, limits: dict[str, Limits], level: float, axis: Axis
+) -> bool:
+    """Whether resamples whose standard error collapses set the cut-off."""
+    steady = Estimates(cloud.resampled.curves, cloud.estimate.errors)
+    distances = cell.metric.distance(steady, cloud.estimate.curves[0], Grid(axis.points))
+    largest = max(each.cutoffs.max() for each in limits.values())
+    return bool(largest > _INFLATED * np.quantile(distances.max(axis=0), level))
+
+
+def _doubts_about_supt(
+    cloud: Cloud, limits: dict[str, Limits], inflated: bool, axis: Axis
+) -> Iterator[str]:
+    if inflated:
+        cutoff = max(each.cutoffs[0] for each in limits.values())
+        yield (
+            f"supt's cut-off, {cutoff:,.3g}, is ruled by the point "
+            f"{axis.label(axis.points[_ruling_point(cloud, cutoff)])} and any like it, where few "
+            "curves differ from the rest and a resample's standard error can nearly vanish. That "
+            "makes the band far too wide at other points. Use --metric auto."
+        )
+    pinched = axis.points[limits["double"].lower == limits["double"].upper]
+    if len(pinched):
+        yield (
+            f"supt gives no width at {len(pinched)} of {len(axis.points)} points "
+            f"({listing(map(axis.label, pinched), 3)}), where these curves agree. Unless all "
+            "curves must agree there, that is false certainty. Use --metric auto."
+        )
+
+
+def _ruling_point(cloud: Cloud, cutoff: float) -> int:
+    """Where the resamples at or beyond the cut-off most often have their largest ratio."""
+    curves, errors = cloud.resampled
+    assert errors is not None
+    beyond = cloud.distances[0] >= cutoff
+    scale: Floats = np.broadcast_to(errors, curves.shape)[beyond]
+    ratios = np.abs(curves[beyond] - cloud.estimate.curves) / np.where(scale > 0, scale, np.inf)
+    return int(np.bincount(ratios.argmax(axis=1)).argmax())
+
+
+def doubts_about_sample(statistic: Statistic, sample: Sample, names: list[str]) -> Iterator[str]:
+    if sample.n < _FEW_CURVES:
+        yield f"{sample.n} curves are too few for the bootstrap to hold its level."
+    elif statistic.share:
+        tail = min(statistic.share, 1 - statistic.share)
+        if sample.n < (needed := round(_FEW_BEYOND_QUANTILE / tail)):
+            yield (
+                f"this quantile lies beyond what {sample.n} curves can show: only about "
+                f"{sample.n * tail:.2g} of them pass it at a point, and no resample goes further "
+                f"than the most extreme. The band may miss it; it takes about {needed:,} curves."
+            )
+    if statistic.depth is DEPTHS["fm"] and sample.tied.any():
+        yield from _doubts_about_ties(statistic, sample, names)
+
+
+def _doubts_about_ties(statistic: Statistic, sample: Sample, names: list[str]) -> Iterator[str]:
+    """Where the FM depth chooses curves that it would not if ties took their middle rank."""
+    depth, whole, fair = DEPTHS["fm"], Counted.whole(sample), fm_by_mid_ranks(sample)
+    if statistic.is_one_curve:
+        rows = whole.deepest_rows(depth)[:1]
+        wrong, role = rows[[np.mean(fair > fair[rows]) >= 0.5]], "the deepest curve"
+    else:
+        rows = np.flatnonzero(whole.kept(depth)[0, :, 0] == 0)
+        wrong, role = rows[fair[rows] >= np.median(fair)], "an outlying curve"
+        wrong = wrong[fair[wrong] > fair.min()]
+    if len(wrong):
+        yield (
+            f"ties make {quoted(names[wrong[0]])} {role}: the FM depth gives equal values the "
+            f"highest rank, and many are equal here. Use {statistic.name.removesuffix('fm')}mbd, "
+            "which is exact under ties."
+        )

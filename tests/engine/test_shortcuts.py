@@ -1,0 +1,112 @@
+"""Stopping early and the compiled second level, against the plain loop over every resample."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+import fdboot_cli
+from fdboot_cli.engine import compiled_level, early_stopping
+from fdboot_cli.engine.bootstrap import DoubleBootstrap
+from fdboot_cli.engine.design import Design
+from fdboot_cli.engine.grid import Grid
+from fdboot_cli.engine.kernels.random_words import next_words, seed_state
+from fdboot_cli.engine.methods import calibrated
+from fdboot_cli.engine.sample import Sample, Tuning
+from fdboot_cli.engine.schemes import SCHEMES
+from fdboot_cli.engine.statistics import statistic_named
+from fdboot_cli.engine.streams import Purpose, Stream
+from fdboot_cli.inference import sharing
+
+pytestmark = pytest.mark.filterwarnings("ignore::fdboot_cli.BootstrapWarning")
+
+KINDS = {
+    "continuous": lambda z: z,
+    "discrete": lambda z: z.round() * 0.1,
+    "sparse": lambda z: np.maximum(z - 1, 0),
+    "one wild curve": lambda z: z + 1e6 * (np.arange(len(z)) == 1)[:, None],
+}
+
+
+@st.composite
+def samples(draw):
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    n, points = draw(st.sampled_from([3, 8, 33, 70])), draw(st.sampled_from([2, 5, 40]))
+    curves = KINDS[draw(st.sampled_from(list(KINDS)))](rng.normal(size=(n, points)))
+    return Sample(curves, Grid(np.arange(points)), Tuning()), Stream(int(rng.integers(99)), n)
+
+
+def all_distances(source, design):
+    bootstrap = DoubleBootstrap(source, design)
+    sharing.run_second_level(bootstrap)
+    return [bootstrap.distances(cell, bootstrap.cloud(cell)) for cell in design.cells]
+
+
+@given(
+    st.integers(0, 2**64 - 1), st.integers(2, 10**5), st.integers(0, 10**7), st.integers(0, 10**6)
+)
+def test_words_inside_a_kernel_are_numpys(seed, n, replication, b):
+    stream, state, words = Stream(seed, n, replication), np.empty(4, "u8"), np.empty((2, 9), "u8")
+    seed_state(state, stream.pool_below(Purpose.INDICES), b + 1)
+    for row in words:
+        next_words(row, state)
+    assert_array_equal(words, stream.below(b).words(Purpose.INDICES, 9, 0).read(2))
+
+
+@pytest.mark.parametrize("name", ["mean", "variance", "sd"])
+@given(samples())
+def test_the_compiled_level_measures_what_the_loop_does(name, case):
+    source, design = (
+        SCHEMES["iid"](*case),
+        Design((statistic_named(name),), ("auto",), (37,), (45,)),
+    )
+    assert compiled_level.serves(source, design.tracks[0])
+    (compiled,) = all_distances(source, design)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(compiled_level, "_MOST_CURVES", 0)
+        (looped,) = all_distances(source, design)
+    assert_allclose(compiled.second, looped.second, rtol=1e-8, atol=2.0**-23)
+    assert_array_equal(compiled.own_ranks, looped.own_ranks)
+
+
+@settings(max_examples=30)
+@given(
+    samples(),
+    st.sampled_from(["mean", "variance", "median", "median_fm"]),
+    st.sampled_from([("auto",), ("Linf",), ("auto", "L2")]),
+    st.sampled_from([((99,), (99,)), ((59, 120), (130, 40))]),
+    st.sampled_from([(0.95,), (0.8, 0.9, 0.99)]),
+)
+def test_stopping_early_changes_no_cutoff(case, name, metrics, sizes, levels):
+    source, full = SCHEMES["iid"](*case), Design((statistic_named(name),), metrics, *sizes)
+    early = replace(full, lowest_level=levels[0])
+    for pair in zip(all_distances(source, early), all_distances(source, full), strict=True):
+        for got, expected in zip(*(calibrated(each, levels) for each in pair), strict=True):
+            assert_array_equal(got, expected)
+
+
+@pytest.mark.parametrize("smooth", [False, True])
+@pytest.mark.parametrize("worth_processes", [0, np.inf])
+def test_the_band_is_the_full_computations_for_any_jobs(worth_processes, smooth, monkeypatch):
+    curves = np.exp(np.random.default_rng(0).normal(size=(25, 6)))
+    options = {"statistic": ["mean", "quantile_0.7"], "B1": 99, "B2": 79, "smooth": smooth}
+    with monkeypatch.context() as patch:
+        patch.setattr(early_stopping, "_WORTH_STOPPING", 1)
+        patch.setattr(compiled_level, "_MOST_CURVES", 0)
+        full = fdboot_cli.bands(curves, **options).to_frame()
+    monkeypatch.setattr(sharing, "_PART_SECONDS", 1e-4)
+    monkeypatch.setattr(sharing, "_WORTH_PROCESSES_SECONDS", worth_processes)
+    for jobs in (1, 2):
+        got = fdboot_cli.bands(curves, **options, jobs=jobs).to_frame()
+        pd.testing.assert_frame_equal(got, full, check_exact=True)
+
+
+def test_most_calls_of_a_users_function_are_spared():
+    calls = []
+    curves = np.random.default_rng(0).normal(size=(40, 6))
+    fdboot_cli.bands(curves, None, lambda x: calls.append(0) or x.sum(axis=0), B1=999, B2=399)
+    assert len(calls) < 999 * 399 / 3.5

@@ -9,15 +9,17 @@ from fdboot_cli._version import __version__
 from fdboot_cli.errors import BootstrapWarning, InputError, RunError
 
 if TYPE_CHECKING:
-    from fdboot_cli.api import Bands, bands, simulate
+    from fdboot_cli.api import Bands, Data, bands, read, simulate
 
 __all__ = [
     "Bands",
     "BootstrapWarning",
+    "Data",
     "InputError",
     "RunError",
     "__version__",
     "bands",
+    "read",
     "simulate",
 ]
 

@@ -1,19 +1,25 @@
 """The Python interface. Nothing here prints, or writes a result."""
 
+import os
 import warnings
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.sample import Tuning
 from fdboot_cli.errors import BootstrapWarning, InputError
 from fdboot_cli.inference import defaults
 from fdboot_cli.inference.bands import BandSet, compute_bands
 from fdboot_cli.inference.report import band_frame, describe
 from fdboot_cli.inference.settings import StatisticLike, read_settings
+from fdboot_cli.reading.curves import Curves
+from fdboot_cli.reading.from_file import read_curves
 from fdboot_cli.reading.from_python import curves_from_object
+from fdboot_cli.reading.options import read_options
 from fdboot_cli.simulation.config.loading import ConfigLike, load_config
 from fdboot_cli.simulation.runner import run_in_memory
 from fdboot_cli.simulation.study import Study
@@ -34,6 +40,53 @@ def simulate(config: ConfigLike, *, jobs: int | None = None) -> pd.DataFrame:
     """
     study = Study(*load_config(config))
     return run_in_memory(study, study.jobs_that_fit(jobs))
+
+
+class Data:
+    """The result of `read`, for `bands` and `difference`. Printing it tells how it was read."""
+
+    def __init__(self, curves: Curves) -> None:
+        self._curves = curves
+
+    @property
+    def grid(self) -> Floats:
+        """Dates are days since 1970, and clock times are hours."""
+        return self._curves.axis.points.copy()
+
+    def to_frame(self) -> pd.DataFrame:
+        """A curve in each row. The index has the names, after the groups and subjects if any."""
+        curves, axis = self._curves, self._curves.axis
+        levels = {"group": curves.groups, "subject": curves.subjects, "name": curves.names}
+        index = pd.MultiIndex.from_frame(pd.DataFrame({k: v for k, v in levels.items() if v}))
+        columns = pd.Index(axis.shown, name=axis.name or None)
+        rows = index if index.nlevels > 1 else index.get_level_values(0)
+        return pd.DataFrame(curves.values.copy(), rows, columns)
+
+    def __repr__(self) -> str:
+        return "\n".join(self._curves.account())
+
+
+def read(path: str | os.PathLike[str], **options: Any) -> Data:
+    """The curves in a file, read as `fdboot bands` reads them.
+
+    The keywords are the command's reading options, such as `layout="rows"`, `na=[-999]`,
+    `id=["subject", "trial"]` or `where={"region": "frontal"}`. A curve that is absurdly far from
+    the others comes with a `BootstrapWarning`.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must name a file, and a {type(path).__name__} does not.")
+    curves = read_curves(Path(path).expanduser(), read_options(options))
+    _warn(curves.warnings)
+    return Data(curves)
+
+
+def _warn(messages: list[str]) -> None:
+    for message in messages:
+        warnings.warn(message, BootstrapWarning, stacklevel=3)
+
+
+def _curves(given: Any, grid: ArrayLike | None) -> Curves:
+    return curves_from_object(given._curves if isinstance(given, Data) else given, grid)
 
 
 class Bands:
@@ -88,8 +141,9 @@ def bands(
     The single band reaches the `level` quantile of `D(est_b, est)` over B1 resamples. The double
     band reads that quantile at a level calibrated with B2 resamples of each (Beran, 1987).
 
-    `curves` is an `(n, T)` array, a DataFrame with a curve in each row, or an object with
-    scikit-fda's `data_matrix` and `grid_points`. `grid` defaults to the object's own, or 1 to T.
+    `curves` is an `(n, T)` array, a DataFrame with a curve in each row, the result of `read`, or
+    an object with scikit-fda's `data_matrix` and `grid_points`.
+    `grid` defaults to the object's own, or 1 to T.
     `statistic` is a name, a function from an `(n, T)` array to `T` numbers, or a list of these.
     `B1` and `B2` default to 1999 and 399, or to 199 and 99 with the metrics supt, Linf and L2.
     The other arguments are as in a config. A band that should not be trusted comes with a
@@ -103,7 +157,6 @@ def bands(
     """
     tuning: dict[str, Any] = {"gamma": gamma, "alpha": alpha, "beta": beta}
     settings = read_settings(statistic, metric, level, B1, B2, smooth, seed, **tuning)
-    result = compute_bands(curves_from_object(curves, grid), settings, jobs)
-    for message in result.warnings:
-        warnings.warn(message, BootstrapWarning, stacklevel=2)
+    result = compute_bands(_curves(curves, grid), settings, jobs)
+    _warn(result.warnings)
     return Bands(result)

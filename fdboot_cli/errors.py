@@ -1,6 +1,7 @@
 """What fdboot raises and warns about."""
 
 import difflib
+import shlex
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -59,3 +60,17 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     words = [text if text.isprintable() else repr(text) for text in map(str, items)]
     rest = f" and {len(words) - most} more" if len(words) > most else ""
     return ", ".join(words[:most]) + rest
+
+
+def option(flag: str, value: object) -> str:
+    """As it must be typed, for a message whose advice can be pasted.
+
+    >>> option("--na", -99.99), option("--lines", "1,3:")
+    ('--na -99.99', '--lines 1,3:')
+    """
+    return f"{flag} {shell_words([str(value)])}"
+
+
+def shell_words(words: Iterable[str]) -> str:
+    """Quoted for this system's shell."""
+    return shlex.join(words)

@@ -2,6 +2,8 @@
 
 import contextlib
 import os
+import re
+import shlex
 import signal
 import subprocess
 import sys
@@ -82,3 +84,17 @@ def is_running(process):
     with contextlib.suppress(psutil.NoSuchProcess):
         return process.status() != psutil.STATUS_ZOMBIE
     return False
+
+
+def read_as_advised(path, *words, tries=3):
+    """Run `bands`, adding each message's first advice. Returns the last output and the words."""
+    words = list(map(str, words))
+    for _ in range(tries):
+        command = ["bands", str(path), "--B1=19", "--B2=1", "--overwrite", *words]
+        result = CliRunner().invoke(main, command, catch_exceptions=False)
+        advice = re.search(r"(--\w+ ('[^']*'|[^\s(]+) ?)+", result.stderr)
+        if result.exit_code == 0 and "leave it out with" not in result.stderr:
+            return result.stdout, words
+        assert advice, result.stderr
+        words += [word.rstrip(",.") for word in shlex.split(advice[0])]
+    raise AssertionError(result.stderr)

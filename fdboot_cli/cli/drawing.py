@@ -72,13 +72,7 @@ def band_options(
         options.quiet,
         options.overwrite_file,
     ]
-
-    def decorate(command: Any) -> Any:
-        for decorator in reversed(decorators):
-            command = decorator(command)
-        return command
-
-    return decorate
+    return options.several(*decorators)
 
 
 def take_settings(given: dict[str, Any], named_sizes: tuple[int, int]) -> "Settings":

@@ -1,6 +1,8 @@
 """Options that several commands take."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -19,3 +21,12 @@ overwrite_file = click.option(
 overwrite_run = click.option(
     "--overwrite", is_flag=True, help="Discard the run that the output folder holds."
 )
+
+
+def several(*decorators: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    def decorate(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate

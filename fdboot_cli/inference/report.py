@@ -9,8 +9,6 @@ from fdboot_cli.reading.numbers import is_number
 
 
 def band_frame(result: BandSet) -> pd.DataFrame:
-    axis = result.curves.axis
-    t = list(map(axis.label, axis.points)) if axis.kind in ("date", "clock") else axis.points
     return pd.concat(
         [
             pd.DataFrame(
@@ -18,7 +16,7 @@ def band_frame(result: BandSet) -> pd.DataFrame:
                     "statistic": band.statistic.name,
                     "method": method,
                     "level": result.settings.level,
-                    "t": t,
+                    "t": result.curves.axis.shown,
                     "estimate": band.estimate,
                     "lower": limits.lower,
                     "upper": limits.upper,
@@ -34,8 +32,8 @@ def band_frame(result: BandSet) -> pd.DataFrame:
 
 def band_csv(result: BandSet) -> str:
     frame = band_frame(result)
-    if "group" in frame:
-        frame["group"] = frame["group"].map(_never_a_formula)
+    for column in ["group"] * ("group" in frame) + ["t"] * (result.curves.axis.kind == "label"):
+        frame[column] = frame[column].map(_never_a_formula)
     return frame.to_csv(index=False, lineterminator="\n")
 
 

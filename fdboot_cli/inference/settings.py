@@ -1,6 +1,6 @@
 """What bands to compute, checked before any work."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -63,7 +63,8 @@ def read_settings(
     named_sizes: tuple[int, int] = defaults.NAMED_SIZES,
     **tuning: Any,
 ) -> Settings:
-    given = statistic if isinstance(statistic, list | tuple) else [statistic]
+    several = isinstance(statistic, Iterable) and not isinstance(statistic, str)
+    given: Any = statistic if several else [statistic]
     statistics: dict[str, Statistic] = {}
     for each in dict.fromkeys(given):
         found = _statistic(each, taken=statistics)
@@ -79,7 +80,7 @@ def read_settings(
         _read("B1", values.RESAMPLE_COUNT, usual_B1 if B1 is None else B1),
         _read("B2", values.RESAMPLE_COUNT, usual_B2 if B2 is None else B2),
         SCHEMES["smooth" if _read("smooth", values.flag, smooth) else "iid"],
-        _read("seed", values.SEED, seed),
+        _read("seed", values.SEED, _seed(seed)),
         Tuning(**{key: _read(key, values.TUNING[key], value) for key, value in tuning.items()}),
     )
     if not resolves(settings.B1, settings.level):
@@ -88,6 +89,14 @@ def read_settings(
             f"Raise B1 to at least {fewest_resamples(settings.level)}."
         )
     return settings
+
+
+def _seed(given: Any) -> Any:
+    """One of NumPy's generators gives up a number."""
+    kinds = np.random.Generator, np.random.BitGenerator, np.random.SeedSequence
+    if isinstance(given, np.random.RandomState):
+        return int.from_bytes(given.bytes(8))
+    return np.random.default_rng(given).integers(2**63) if isinstance(given, kinds) else given
 
 
 def _read(name: str, read: values.Reader, value: Any) -> Any:
@@ -105,15 +114,15 @@ def _statistic(given: Any, taken: dict[str, Statistic]) -> Statistic:
 
 
 def _checked(function: Callable[[Floats], Any], name: str, curves: Floats) -> Floats:
-    value = np.asarray(function(curves))
+    value = np.asanyarray(function(curves))
     if value.shape != curves.shape[1:] or value.dtype.kind not in "fiub":
         raise InputError(
             f"the function {name} must return {curves.shape[1]} real numbers, one for each grid "
             f"point (use axis=0), but it gave {value.dtype} of shape {value.shape}."
         )
-    if not (np.abs(value) < 1e150).all():
+    if np.ma.is_masked(value) or not (np.abs(value) < 1e150).all():
         raise InputError(
-            f"the function {name} gave NaN or an overflow on the sample or a resample of it. "
-            "Make it finite for resamples in which curves repeat."
+            f"the function {name} gave NaN, a masked value or an overflow on the sample or a "
+            "resample of it. Make it finite for resamples in which curves repeat."
         )
-    return value.astype(np.float64)
+    return np.array(value, np.float64)

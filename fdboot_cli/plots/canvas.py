@@ -49,6 +49,9 @@ def label_grid(ax: Axes, axis: Axis) -> None:
         ax.xaxis.set_major_formatter(
             lambda hours, _: axis.label(hours % 24 if first > 0 else hours)
         )
+    elif axis.kind == "label":
+        named = axis.points[:: -(-len(axis.points) // 12)]
+        ax.set_xticks(named, [short(axis.label(point), 12) for point in named], **AS_TYPED)
     elif axis.kind == "month" or (axis.kind == "day" and last - first > 90):
         ticks = (
             np.r_[_MONTH_STARTS, _MONTH_STARTS + 365] if axis.kind == "day" else np.arange(1, 25)

@@ -14,7 +14,9 @@ from fdboot_cli.reading.numbers import either_number, to_number
 
 _MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august"]
 _MONTHS += ["september", "october", "november", "december"]
-_CLOCK = re.compile(r"X?(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([ap]m)?", re.IGNORECASE)
+_CLOCK = re.compile(
+    r"X?-?(?:\d+ days? )?(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([ap]m)?", re.IGNORECASE
+)
 _NUMBERED = re.compile(r"(\D*?)(-?\d+(?:[.,]\d+)?(?:e[-+.]\d+)?)(\D*)")
 _DATE_START = re.compile(r"X?(\d{1,4}[-/. ]\d{1,2}[-/. ]\d|\d{4}-\d\d$|.*[A-Za-z]{3})")
 _DAY_FIRST = ("%d/%m/%Y", "%d-%m-%Y", "%d/%m/%y")
@@ -24,6 +26,16 @@ _UNAMBIGUOUS += ["%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y", "%
 _UNAMBIGUOUS += ["%b %Y", "%B %Y"]
 _YEARLESS = ("%b%d", "%b %d", "%d %b", "%d-%b")
 _TIMES = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
+_UNITS = {  # each with its spellings and seconds
+    "milliseconds": ("ms|msec", 0.001),
+    "seconds": ("s|secs?|seconds?", 1),
+    "minutes": ("mins?|minutes?", 60),
+    "hours": ("h|hrs?|hours?", 3600),
+    "days": ("d|days?", 86_400),
+    "weeks": ("w|wks?|weeks?", 604_800),
+    "months": ("mos?|mths?|months?", 2_629_800),
+    "years": ("y|yrs?|years?", 31_557_600),
+}
 _EPOCH = datetime(1970, 1, 1)
 
 
@@ -35,9 +47,10 @@ class Axis:
     """
 
     points: Floats
-    kind: str = "number"  # or numbered, date, day, clock, month, position
+    kind: str = "number"  # or numbered, date, day, clock, month, duration, label, position
     name: str = ""
     prefix: str = ""  # of numbered names
+    labels: tuple[str, ...] = ()  # of the points 1, 2, ... where the kind is `label`
 
     @classmethod
     def positions(cls, count: int) -> "Axis":
@@ -45,7 +58,13 @@ class Axis:
 
     @property
     def is_time(self) -> bool:
-        return self.kind in ("date", "day", "clock", "month")
+        return self.kind in ("date", "day", "clock", "month", "duration")
+
+    @property
+    def shown(self) -> Floats | list[str]:
+        """The points for a table: as text where numbers would not be recognised."""
+        worded = self.kind in ("date", "clock", "label")
+        return list(map(self.label, self.points)) if worded else self.points
 
     def take(self, which: Integers) -> "Axis":
         return replace(self, points=self.points[which])
@@ -54,10 +73,12 @@ class Axis:
         if self.kind == "date":
             moment = np.datetime64(round(point * 86_400_000), "ms")
             return str(np.datetime_as_string(moment, unit="auto"))
+        if self.kind == "label":
+            return self.labels[round(point) - 1]
         if self.kind == "clock":
-            minutes, milliseconds = divmod(round(point * 3_600_000), 60_000)
+            minutes, milliseconds = divmod(round(abs(point) * 3_600_000), 60_000)
             seconds = f":{milliseconds / 1000:06.3f}".removesuffix(".000") if milliseconds else ""
-            return f"{minutes // 60:02d}:{minutes % 60:02d}{seconds}"
+            return f"{'-' * int(point < 0)}{minutes // 60:02d}:{minutes % 60:02d}{seconds}"
         return f"{point:.10g}"
 
 
@@ -68,6 +89,7 @@ def read_axis(labels: Sequence[str], decimal: str, date_order: str | None) -> Ax
         lambda: Axis(_unwrapped(np.array([_hours(label) for label in labels]), 24), "clock"),
         lambda: Axis(_unwrapped(np.array([_month(label) for label in labels]), 12), "month"),
         lambda: _dates(labels, date_order),
+        lambda: _durations(labels),
         lambda: _numbered(labels),
     ]
     best, most = Axis(np.full(len(labels), np.nan)), 0
@@ -81,7 +103,8 @@ def read_axis(labels: Sequence[str], decimal: str, date_order: str | None) -> Ax
 
 
 def _numbers(labels: Sequence[str], decimal: str) -> Floats:
-    """A header may keep decimal points above a body with commas, or the reverse."""
+    """A header may keep decimal points above a body with commas, or the reverse. `110+` is 110."""
+    labels = [label.removesuffix("+") for label in labels]
     readings = [
         np.array([to_number(label, mark) for label in labels]) for mark in (decimal, ".", ",")
     ]
@@ -92,7 +115,31 @@ def _hours(label: str) -> float:
     if not (match := _CLOCK.fullmatch(label)):
         return np.nan
     hours = int(match[1]) if not match[4] else int(match[1]) % 12 + 12 * (match[4].lower() == "pm")
-    return hours + int(match[2]) / 60 + either_number(match[3] or "0") / 3600
+    hours += 24 * int(label.split()[0].lstrip("X-")) if " day" in label else 0
+    size = hours + int(match[2]) / 60 + either_number(match[3] or "0") / 3600
+    return -size if label.startswith("-") else size
+
+
+def _durations(labels: Sequence[str]) -> Axis:
+    """Such as `3 Mo` and `2 Yr`, in the largest of their units."""
+    matches = [
+        re.fullmatch(r"X?(\d+(?:[.,]\d+)?)[ ._-]?([a-z]+)\.?", each, re.I) for each in labels
+    ]
+    words = [match[2].lower() if match else "" for match in matches]
+    units = [
+        next((u for u, (form, _) in _UNITS.items() if re.fullmatch(form, w)), "") for w in words
+    ]
+    if "m" in words:  # months or minutes by its company; alone, it may be metres
+        meaning = ("years" in units and "months") or ({"hours", "seconds"} & {*units} and "minutes")
+        units = [meaning or "" if w == "m" else u for w, u in zip(words, units, strict=True)]
+    if len(set(filter(None, units))) < 2:
+        return Axis(np.full(len(labels), np.nan))
+    largest = max(filter(None, units), key=lambda unit: _UNITS[unit][1])
+    points = [
+        either_number(match[1]) * _UNITS[unit][1] / _UNITS[largest][1] if match and unit else np.nan
+        for match, unit in zip(matches, units, strict=True)
+    ]
+    return Axis(np.array(points), "duration", largest.capitalize())
 
 
 def _month(label: str) -> float:
@@ -147,6 +194,8 @@ def _date_order(readings: dict[str, Floats], example: str) -> str:
 
 
 def _days(label: str, form: str) -> float:
+    if re.search(r"[ T]24:00(:00)?$", label):  # the end of that day
+        return _days(label.replace("24:00", "00:00"), form) + 1
     for time in (None, *_TIMES) if form == "%Y-%m-%d" else _TIMES:
         try:
             if time is None and not re.match(r"\d{4}-", label):
@@ -162,6 +211,15 @@ def _days(label: str, form: str) -> float:
             moment = moment.astimezone(UTC).replace(tzinfo=None)
         return (moment - _EPOCH).total_seconds() / 86_400
     return np.nan
+
+
+def without_zone(label: str) -> str:
+    """The time as the clock on the wall showed it.
+
+    >>> without_zone("2021-03-28T03:00:00+02:00")
+    '2021-03-28T03:00:00'
+    """
+    return re.sub(r"(:\d\d(?:\.\d+)?) ?(?:Z|UTC|[+-]\d\d(?::?\d\d)?)$", r"\1", label)
 
 
 def name_families(labels: Sequence[str]) -> tuple[list[tuple[str, str] | None], Floats]:

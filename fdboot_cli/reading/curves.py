@@ -1,17 +1,24 @@
 """Curves on a common grid, and an account of where they came from."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from fdboot_cli.engine.arrays import Flags, Floats
-from fdboot_cli.errors import InputError
+from fdboot_cli.errors import InputError, listing
 from fdboot_cli.reading.axes import Axis
 
 MAX_CURVES = 100_000
 MAX_POINTS = 100_000
 MAX_VALUES = 5_000_000
 LARGEST_VALUE = 1e60  # fourth powers must fit a float
+
+
+class Repeats(NamedTuple):
+    column: str  # for --subject
+    labels: list[str]
 
 
 @dataclass(frozen=True)
@@ -24,12 +31,20 @@ class Curves:
     notes: list[str] = field(default_factory=list)
     value_name: str = ""
     unit: str = ""
+    subjects: list[str] | None = None
+    repeats: Repeats | None = None  # where the file hints at subjects that were not named
+    warnings: list[str] = field(default_factory=list)
 
     def take(self, chosen: Flags) -> "Curves":
         rows = chosen.nonzero()[0]
         names = [self.names[i] for i in rows]
         groups = self.groups and [self.groups[i] for i in rows]
-        return replace(self, values=self.values[rows], names=names, groups=groups)
+        subjects = self.subjects and [self.subjects[i] for i in rows]
+        repeats = self.repeats and Repeats(
+            self.repeats.column, [self.repeats.labels[i] for i in rows]
+        )
+        taken = replace(self, values=self.values[rows], names=names, groups=groups)
+        return replace(taken, subjects=subjects, repeats=repeats)
 
     def by_group(self) -> dict[str | None, "Curves"]:
         if self.groups is None:
@@ -48,7 +63,53 @@ class Curves:
         )
         if axis.kind == "position":
             grid = f"Grid: the file gives none, so 1 to {points}."
+        if axis.kind == "label":
+            grid = f"Grid: {listing(axis.labels, 12)}, in the order of the file."
         return [f"{n} curves of {points} points; layout: {self.layout}.", grid, *self.notes]
+
+
+class Found(NamedTuple):
+    """Curves fresh from a table, for the checks."""
+
+    curves: Curves
+    locate: Callable[[int, int], tuple[str, str]]  # (curve, point) -> the cell's place and text
+    removal: Callable[[list[int]], str]  # the option that leaves these curves out
+
+
+def as_groups(parts: dict[str, Curves]) -> Curves:
+    """Curves from several files or objects, which must share their grid."""
+    (first_name, first), *rest = parts.items()
+    for name, other in rest:
+        mine, theirs = first.axis.points, other.axis.points
+        if mine.shape != theirs.shape or not np.allclose(
+            mine, theirs, 0, 1e-6 * np.diff(mine).min()
+        ):
+            raise InputError(
+                f"{first_name} has {_extent(first.axis)}, and {name} has {_extent(other.axis)}"
+                f"{', spaced otherwise' * (_extent(first.axis) == _extent(other.axis))}. They need "
+                "one grid: interpolate one onto the other's, or keep their common points."
+            )
+    every = parts.values()
+    subjects = [label for each in every for label in each.subjects or ()]
+    hinted = [
+        label for each in every for label in (each.repeats.labels if each.repeats else each.names)
+    ]
+    column = next((each.repeats.column for each in every if each.repeats), None)
+    return replace(
+        first,
+        values=np.concatenate([each.values for each in every]),
+        names=[label for each in every for label in each.names],
+        groups=[name for name, each in parts.items() for _ in each.names],
+        subjects=subjects if all(each.subjects for each in every) else None,
+        repeats=Repeats(column, hinted) if column else None,
+        notes=list(dict.fromkeys(note for each in every for note in each.notes)),
+        warnings=[warning for each in every for warning in each.warnings],
+    )
+
+
+def _extent(axis: Axis) -> str:
+    first, last = axis.label(axis.points[0]), axis.label(axis.points[-1])
+    return f"{len(axis.points)} points from {first} to {last}"
 
 
 def check_shape(n: int, points: int) -> None:

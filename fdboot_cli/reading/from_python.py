@@ -1,26 +1,32 @@
 """Curves from an array, a DataFrame or a scikit-fda object."""
 
+import datetime
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import InputError, listing, quoted
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.axes import Axis, is_monotone, read_axis
 from fdboot_cli.reading.curves import Curves, check_magnitude, check_shape
+from fdboot_cli.reading.layouts.direction import counts_within_period, is_grid
+
+_UNITS = {"days": 86_400, "h": 3600, "min": 60, "s": 1}
 
 
 def curves_from_object(given: Any, grid: Any = None) -> Curves:
+    if isinstance(given, Curves):
+        return given if grid is None else _regridded(given, grid)
     names = None
     if hasattr(given, "data_matrix") and hasattr(given, "grid_points"):
         values = _as_floats(given.data_matrix, "data_matrix")
         values = values[..., 0] if values.ndim == 3 and values.shape[2] == 1 else values
         if grid is None:
             grid = given.grid_points[0] if np.ndim(given.grid_points[0]) else given.grid_points
-    elif isinstance(given, pd.DataFrame):
-        if words := list(given.select_dtypes(exclude="number").columns):
+    elif hasattr(given, "select_dtypes"):  # a DataFrame
+        if words := list(given.select_dtypes(exclude=["number", "bool"]).columns):
             raise InputError(f"the columns {listing(words)} are not numeric. Drop them first.")
         values, names = given.to_numpy(float, na_value=np.nan), list(map(str, given.index))
     else:
@@ -43,6 +49,12 @@ def curves_from_object(given: Any, grid: Any = None) -> Curves:
     return Curves(values[:, order], axis.take(order), names)
 
 
+def _regridded(curves: Curves, grid: Any) -> Curves:
+    axis = _given_axis(grid, len(curves.axis.points))
+    order = axis.points.argsort()
+    return replace(curves, values=curves.values[:, order], axis=axis.take(order))
+
+
 def _as_floats(given: Any, what: str) -> Floats:
     try:
         array = np.ma.asarray(given)
@@ -54,10 +66,7 @@ def _as_floats(given: Any, what: str) -> Floats:
 
 
 def _given_axis(grid: Any, count: int) -> Axis:
-    if np.ndim(grid) == 1 and np.asarray(grid).dtype.kind == "M":
-        axis = Axis((np.asarray(grid) - np.datetime64("1970")) / np.timedelta64(1, "D"), "date")
-    else:
-        axis = Axis(_as_floats(grid, "grid"))
+    axis = _time_axis(grid) or Axis(_as_floats(grid, "grid"))
     if axis.points.shape != (count,):
         raise InputError(
             f"grid has shape {axis.points.shape}, but each curve has {count} points. "
@@ -68,15 +77,55 @@ def _given_axis(grid: Any, count: int) -> Axis:
     return axis
 
 
-def _frame_axis(frame: pd.DataFrame) -> Axis:
+def _time_axis(grid: Any) -> Axis | None:
+    """Dates as days; elapsed times in the largest unit in which all are whole."""
+    if np.ndim(grid) != 1 or not len(grid):
+        return None
+    first = next(iter(grid))
+    if not isinstance(first, datetime.date | datetime.timedelta | np.datetime64 | np.timedelta64):
+        return None
+    import pandas as pd
+
+    try:
+        if isinstance(first, datetime.date | np.datetime64):
+            elapsed = pd.to_datetime(list(grid), utc=True) - pd.Timestamp(0, tz="UTC")
+            return Axis(np.asarray(elapsed / pd.Timedelta(days=1)), "date")
+        seconds = np.asarray(pd.to_timedelta(list(grid)) / pd.Timedelta(seconds=1))
+    except (TypeError, ValueError):
+        return None
+    unit = next((unit for unit, size in _UNITS.items() if not (seconds % size).any()), "s")
+    return Axis(seconds / _UNITS[unit], name=f"Time ({unit})")
+
+
+def _check_not_transposed(frame: Any, across: Axis) -> None:
+    name, down = str(frame.index.name or ""), _time_axis(frame.index)
+    down = down or read_axis(list(map(str, frame.index[:50])), ".", "dmy")
+    dated = down.is_time and bool(np.isfinite(down.points).all())
+    if not (dated or vocabulary.names_time(name) or frame.index.dtype.kind == "m"):
+        return
+    on_grid = np.isfinite(across.points).all() and (
+        is_grid(across)
+        or vocabulary.names_time(str(frame.columns.name or ""))
+        or counts_within_period(across, name, down.kind == "date")
+    )
+    if not on_grid:
+        raise InputError(
+            f"the index {f'is {quoted(name)}' if name else 'holds times'}, so each column looks "
+            "like a curve: pass frame.T, a curve to a row. If the rows are curves already, "
+            "pass grid=."
+        )
+
+
+def _frame_axis(frame: Any) -> Axis:
+    axis = _time_axis(frame.columns)
+    if axis and len(set(axis.points)) == len(axis.points) and np.isfinite(axis.points).all():
+        return axis
     labels = list(map(str, frame.columns))
     axis = read_axis(labels, ".", None)
     fits = np.isfinite(axis.points)
-    if vocabulary.names_time(str(frame.index.name or "")) and not fits.all():
-        raise InputError(
-            f"the index is {quoted(frame.index.name)}: pass frame.T, a curve to a row."
-        )
-    odd = [label for label in labels if vocabulary.names_id(label) or vocabulary.names_time(label)]
+    _check_not_transposed(frame, axis)
+    odd = [each for each in labels if vocabulary.names_id(each) or vocabulary.names_only_time(each)]
+    odd += [each for each in labels if each == "t" and fits.any()]
     if not fits.any() and not odd:
         return Axis.positions(len(labels))
     if not fits.all() or len(set(axis.points)) < len(labels):

@@ -15,7 +15,11 @@ _OTHER_MARK = {".": ",", ",": "."}
 
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in _MISSING
+    return cell.lower() in _MISSING or is_spreadsheet_error(cell)
+
+
+def is_spreadsheet_error(cell: str) -> bool:
+    return cell[:1] in "#E" and bool(re.fullmatch(r"#[A-ZÄ/0]+[!?]|#N/?[AV]|#{4,}|Err:\d{3}", cell))
 
 
 def to_number(cell: str, decimal: str = ".") -> float:

@@ -6,11 +6,14 @@ _TIME = (
     "t|x|time|times|timestamp|datetime|date|day|days|doy|hour|hours|minute|minutes|sec|seconds|ms"
     "|week|weeks|month|months|year|years|age|visit|grid|argvals|argval|wavelength|wavenumber|nm"
     "|lambda|wl|freq|frequency|hz|position|depth|distance|angle|dose|channel|ch|f|band|point"
+    "|timepoint|stamp|frame|season|quarter"
 )
 _ID = (
     "id|ids|name|names|label|sample|subject|subj|curve|station|site|patient|participant|individual"
     "|person|child|unit|case|obs|rep|replicate|trial|series|sensor|animal|no|nr"
 )
+_SUBJECT = "subject|subj|patient|participant|individual|person|child|animal|mouse|rat|athlete|user"
+_REPEAT = "trial|rep|repeat|repetition|replicate|stride|step|cycle|run|session|take|epoch"
 _SUMMARY = "total|totals|sum|mean|average|avg|median|sd|std|stdev|variance|min|max"
 
 
@@ -39,6 +42,43 @@ def names_only_time(name: str) -> bool:
 def names_id(name: str) -> bool:
     words = _words(name)
     return bool(words) and not re.search(r"\d", name) and bool(re.fullmatch(_ID, words[-1]))
+
+
+def names_subject(name: str) -> bool:
+    """
+    >>> names_subject("subjectID"), names_repeat("stride_no"), names_subject("subject 3")
+    (True, True, False)
+    """
+    return _names_one(_SUBJECT, name)
+
+
+def names_repeat(name: str) -> bool:
+    return _names_one(_REPEAT, name)
+
+
+def _names_one(kinds: str, name: str) -> bool:
+    return bool(
+        re.fullmatch(f"({kinds}) ?(id|no|nr|num|number|code|name)?", " ".join(_words(name)))
+    )
+
+
+def subject_in(name: str) -> str:
+    """The name without its number of a repeat.
+
+    >>> subject_in("S01_trial3"), subject_in("p2-1"), subject_in("Ann (line 4)"), subject_in("a_1")
+    ('S01', 'p2', 'Ann', 'a_1')
+    """
+    name = re.sub(r" \((line|row|column) \d+\)$", "", name)
+    named = rf"(.+?)[-_. ]*(?<![a-z])({_REPEAT})[-_. ]?\d+"
+    match = re.fullmatch(named, name, re.I) or re.fullmatch(
+        r"([a-z].*\d)[-_. ][tr]?\d+", name, re.I
+    )
+    return match[1] if match else name
+
+
+def names_temperature(name: str) -> bool:
+    """As a plate reader heads the column that it puts among the wells."""
+    return bool(re.match(r"T ?[°º]|temp(erature)?\b", name, re.IGNORECASE))
 
 
 def names_nothing(name: str) -> bool:

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+from numbers import Integral
 from pathlib import Path
 
 import joblib
@@ -35,7 +36,7 @@ def usable_memory() -> int:
 
 def jobs_that_fit(jobs: int | None, bytes_each: int, remedy: str) -> int:
     """`jobs`, or the usable cores, lowered until they fit in memory. Refuses if one does not."""
-    if jobs is not None and (isinstance(jobs, bool) or not isinstance(jobs, int) or jobs < 1):
+    if jobs is not None and (isinstance(jobs, bool) or not isinstance(jobs, Integral) or jobs < 1):
         raise InputError(f"jobs must be a whole number, 1 or more, not {jobs!r}.")
     memory = usable_memory()
     if bytes_each > memory:
@@ -43,4 +44,4 @@ def jobs_that_fit(jobs: int | None, bytes_each: int, remedy: str) -> int:
             f"this needs about {bytes_each / 1e9:,.1f} GB of memory in one process, and "
             f"{memory / 1e9:,.1f} GB is available. {remedy}"
         )
-    return min(jobs or usable_cores(), memory // bytes_each)
+    return min(int(jobs or usable_cores()), memory // bytes_each)

@@ -167,7 +167,7 @@ class FilePopulation:
             curves = read_curves(path, options)
         self._curves, self.grid = curves.values, Grid(curves.axis.points)
         self.sha256: str | None = hashlib.sha256(path.read_bytes()).hexdigest()
-        self.notes: Sequence[str] = curves.account()
+        self.notes: Sequence[str] = [*curves.account(), *curves.warnings]
 
     def draw(self, n: int, rng: np.random.Generator) -> Floats:
         return self._curves[rng.integers(len(self._curves), size=n)]

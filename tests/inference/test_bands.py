@@ -30,10 +30,12 @@ def test_public_names():
     assert dir(fdboot_cli) == [
         "Bands",
         "BootstrapWarning",
+        "Data",
         "InputError",
         "RunError",
         "__version__",
         "bands",
+        "read",
         "simulate",
     ]
 

@@ -6,14 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from fdboot_cli.errors import InputError, listing, quoted
+from fdboot_cli.reading.checks.codes import is_code
 from fdboot_cli.reading.curves import Curves
-from fdboot_cli.reading.numbers import either_number, is_missing, is_number
+from fdboot_cli.reading.numbers import either_number, is_missing, is_number, is_spreadsheet_error
+from fdboot_cli.reading.options import ReadOptions
 
-Locator = Callable[[int, int], tuple[str, str]]  # (curve, point) -> the cell's place and its text
 
-
-def settle_missing(curves: Curves, rule: str, locate: Locator) -> Curves:
-    bad = ~np.isfinite(curves.values)
+def settle_missing(
+    curves: Curves, options: ReadOptions, locate: Callable[[int, int], tuple[str, str]]
+) -> Curves:
+    bad, rule = ~np.isfinite(curves.values), options.missing
     if not bad.any():
         return curves
     if rule == "error":
@@ -22,7 +24,7 @@ def settle_missing(curves: Curves, rule: str, locate: Locator) -> Curves:
         more = f", as are {bad.sum() - 1} more cells" if bad.sum() > 1 else ""
         raise InputError(
             f"{place}: the value of {quoted(curves.names[curve])} at "
-            f"{curves.axis.label(curves.axis.points[point])} is {_fault(text)}{more}. "
+            f"{curves.axis.label(curves.axis.points[point])} is {_fault(text, options.na)}{more}. "
             "Correct it, or go on with --missing drop or --missing interpolate."
         )
     lost = bad.sum(axis=1) >= (1 if rule == "drop" else bad.shape[1])
@@ -47,11 +49,15 @@ def settle_missing(curves: Curves, rule: str, locate: Locator) -> Curves:
     return replace(curves, values=values, notes=notes).take(~lost)
 
 
-def _fault(text: str) -> str:
+def _fault(text: str, codes: tuple[str, ...]) -> str:
+    if is_spreadsheet_error(text):
+        return f"the error {text}"
     if is_missing(text):
         return "missing"
     if not is_number(text):
         return f"{quoted(text)}, not a number"
     if np.isinf(either_number(text)):
         return f"{quoted(text)}, infinite"
+    if is_code(np.array([either_number(text)]), codes)[0]:
+        return f"{text}, a code for missing"
     return f"{quoted(text)}, with another decimal mark than the rest of the file"

@@ -1,9 +1,12 @@
 """Rows of text cells: what every format is turned into."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from fdboot_cli.errors import InputError
+from fdboot_cli.reading.options import line_ranges
 
 MAX_BYTES = 100_000_000
 MAX_CELLS = 6_000_000
@@ -13,10 +16,13 @@ WHITESPACE = " "
 @dataclass
 class Cells:
     rows: list[list[str]]
-    lines: list[int]  # where each row is in the file
+    lines: list[int]  # where each row is in the file; 0 for a header that its format implies
     separator: str | None = None  # none for a workbook or an array
     notes: list[str] = field(default_factory=list)
     marks_unknown: bool = True  # the numbers were typed, so the decimal mark has to be found
+    implied: dict[str, Any] = field(default_factory=dict)  # reading options that the format settles
+    grid_name: str = ""
+    value_name: str = ""
 
     @property
     def row_word(self) -> str:
@@ -26,6 +32,18 @@ class Cells:
     def gaps_show(self) -> bool:
         """Whether an empty cell keeps its place."""
         return self.separator != WHITESPACE
+
+
+def chosen_lines(numbers: Iterable[int], lines: str | None) -> list[bool]:
+    ranges = line_ranges(lines or "1:")
+    return [not number or any(a <= number <= b for a, b in ranges) for number in numbers]
+
+
+def check_unpacked(size: int, path: Path, limit: int = MAX_BYTES) -> None:
+    if size > limit:
+        raise InputError(
+            f"{path} unpacks to over the limit of {limit:,} bytes. Save only the curves."
+        )
 
 
 def check_cell_count(count: int, path: Path) -> None:

@@ -8,16 +8,20 @@ from pathlib import Path
 import numpy as np
 
 from fdboot_cli.errors import InputError
-from fdboot_cli.reading.formats.cells import WHITESPACE, Cells, check_cell_count
+from fdboot_cli.reading.formats.cells import WHITESPACE, Cells, check_cell_count, chosen_lines
 from fdboot_cli.reading.numbers import is_missing, is_number
 
 _SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)
 _WORD = re.compile(r'"((?:[^"]|"")*)"|([^ \t]+)')
 
 
-def text_cells(text: str, path: Path) -> Cells:
+def text_cells(text: str, path: Path, wanted: str | None = None) -> Cells:
     lines = text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     check_cell_count(max(map(lines.count, "\t;|,")) + lines.count("\n"), path)
+    if wanted:  # before the separator is sought, which the other lines could mislead
+        each = lines.split("\n")
+        chosen = chosen_lines(range(1, len(each) + 1), wanted)
+        lines = "\n".join(line * keep for line, keep in zip(each, chosen, strict=True))
     if declared := re.match(r'"?sep=(.)"?.*\n', lines):  # Excel's hint
         separator, lines = declared[1], lines[declared.end() - 1 :]
     else:
@@ -57,7 +61,7 @@ def _split(text: str, cells: Cells) -> None:
 
 def _find_separator(text: str) -> str:
     """The one that splits the body of the file into the largest share of numbers."""
-    lines = [line for line in text[:2_000_000].split("\n", 300)[:300] if line.strip()]
+    lines = [line for line in text.lstrip("\n")[:2_000_000].split("\n", 300)[:300] if line.strip()]
     sample = "\n".join(line[:2000] for line in lines[len(lines) // 2 :][:20])
 
     def share_of_numbers(separator: str) -> float:

@@ -1,26 +1,72 @@
 """Which format a file has, by its content."""
 
+import io
+import re
+import zipfile
 from pathlib import Path
 
+from fdboot_cli.errors import InputError
+from fdboot_cli.reading.formats import archives, foreign, series_archives, variables
 from fdboot_cli.reading.formats.cells import MAX_BYTES, Cells
 from fdboot_cli.reading.formats.decoding import decode, read_bytes
 from fdboot_cli.reading.formats.delimited import text_cells
-from fdboot_cli.reading.formats.numpy_files import array_cells
+from fdboot_cli.reading.formats.matlab import matlab_variables
+from fdboot_cli.reading.formats.numpy_files import npy_variables, npz_variables
+from fdboot_cli.reading.formats.parquet import parquet_variables
+from fdboot_cli.reading.formats.r_data import r_variables
 from fdboot_cli.reading.options import ReadOptions
+
+_MOST_WRAPPINGS = 3
+_WITH_VARIABLES = {
+    rb"\x93NUMPY": npy_variables,
+    rb"MATLAB 5\.0": matlab_variables,
+    rb"PAR1\x15": parquet_variables,
+    rb"RD[XAB][23]\r?\n|[XB]\n\0\0\0[\2\3]|A\r?\n[23]\r?\n\d{6}": r_variables,
+}
 
 
 def read_cells(path: Path, options: ReadOptions) -> Cells:
-    content = read_bytes(path, MAX_BYTES)
+    content, name, wanted = read_bytes(path, MAX_BYTES), path.name, options.object
+    for _ in range(_MOST_WRAPPINGS):
+        if archives.is_compressed(content):
+            content, name = archives.decompress(content, path), Path(name).stem
+        elif _zip_kind(content) == "archive":
+            content, name, wanted = archives.member(content, path, wanted)
+    if _zip_kind(content) == "npz":
+        return variables.cells_of(npz_variables(content, path), path, wanted, options.grid)
+    for start, read in _WITH_VARIABLES.items():
+        if re.match(start, content):
+            return variables.cells_of(read(content, path), path, wanted, options.grid)
+    foreign.refuse(content, name, path)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from fdboot_cli.reading.formats.workbooks import workbook_cells
 
+        _refuse_object(wanted, path)
         return workbook_cells(content, path, options.sheet)
-    if content.startswith(b"\x93NUMPY"):
-        return array_cells(content, path)
-    decoded = decode(content, path, options.encoding)
-    cells = text_cells(decoded.text, path)
-    if decoded.guessed_encoding:
+    text, guessed_encoding = decode(content, path, options.encoding)
+    if series_archives.is_declared(text):
+        return series_archives.declared_cells(text, path, wanted)
+    _refuse_object(wanted, path)
+    cells = series_archives.with_class_first(text_cells(text, path, options.lines), name, options)
+    if guessed_encoding:
         cells.notes.append(
-            f"Encoding: guessed {decoded.guessed_encoding}. If names look wrong, give --encoding."
+            f"Encoding: guessed {guessed_encoding}. If names look wrong, give --encoding."
         )
     return cells
+
+
+def _refuse_object(wanted: str | None, path: Path) -> None:
+    if wanted:
+        raise InputError(f"{path} holds no named objects. Leave out --object.")
+
+
+def _zip_kind(content: bytes) -> str | None:
+    if not content.startswith(b"PK\x03\x04"):
+        return None
+    try:
+        names = zipfile.ZipFile(io.BytesIO(content)).namelist()
+    except Exception:  # damaged; the workbook reader says so
+        return None
+    if "[Content_Types].xml" in names or "mimetype" in names:
+        return "workbook"
+    return "npz" if all(name.endswith(".npy") for name in names) else "archive"

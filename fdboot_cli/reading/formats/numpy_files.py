@@ -1,28 +1,29 @@
-"""NumPy's files."""
+"""NumPy's files. Arrays of Python objects are never unpickled."""
 
 import io
+import zipfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from fdboot_cli.errors import InputError
-from fdboot_cli.reading.formats.cells import Cells, check_cell_count
+from fdboot_cli.reading.formats.cells import check_unpacked
+from fdboot_cli.reading.formats.variables import Unusable
 
 
-def array_cells(content: bytes, path: Path) -> Cells:
+def npy_variables(content: bytes, path: Path) -> Any:
     try:
-        array = np.load(io.BytesIO(content), allow_pickle=False)
-    except Exception as error:  # its header is parsed as Python, so anything can be raised
-        raise InputError(
-            f"{path} is damaged or holds Python objects. Save a numeric array with numpy.save."
-        ) from error
-    if array.ndim == 3 and array.shape[2] == 1:  # scikit-fda's data_matrix
-        array = array[:, :, 0]
-    if array.ndim != 2 or array.dtype.kind not in "fiu":
-        raise InputError(
-            f"{path} holds a {array.dtype} array of shape {array.shape}. "
-            "Save a two-dimensional array of real numbers."
-        )
-    check_cell_count(array.size, path)
-    rows = [list(map(repr, row.tolist())) for row in array.astype(np.float64)]
-    return Cells(rows, list(range(1, len(rows) + 1)), marks_unknown=False)
+        return np.load(io.BytesIO(content), allow_pickle=False)
+    except Exception:  # its header is parsed as a Python literal, so anything can be raised
+        return Unusable("damaged, or of Python objects")
+
+
+def npz_variables(content: bytes, path: Path) -> dict[str, Any]:
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    check_unpacked(sum(each.file_size for each in archive.infolist()), path)
+    try:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    except Exception as error:
+        raise InputError(f"{path} is damaged. Save it again with numpy.savez.") from error
+    return {name.removesuffix(".npy"): npy_variables(each, path) for name, each in members.items()}

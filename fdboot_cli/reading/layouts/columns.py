@@ -5,37 +5,40 @@ from dataclasses import replace
 import numpy as np
 
 from fdboot_cli.engine.arrays import Flags, Integers
-from fdboot_cli.errors import listing, quoted
+from fdboot_cli.errors import listing, option, quoted
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.axes import Axis, is_counting, is_monotone, name_families
-from fdboot_cli.reading.checks.missing import Locator
-from fdboot_cli.reading.curves import Curves
+from fdboot_cli.reading.curves import Curves, Found
 from fdboot_cli.reading.layouts.direction import label_column
+from fdboot_cli.reading.layouts.repeats import with_subjects
 from fdboot_cli.reading.layouts.wide import (
     CHOOSE,
     candidates,
     distinct,
     first_column_is_index,
-    group_labels,
     in_grid_order,
+    labels_of,
+    with_given_grid,
     within_grid,
 )
 from fdboot_cli.reading.numbers import is_missing
+from fdboot_cli.reading.options import NAMES
 from fdboot_cli.reading.tables.edges import is_axis
 from fdboot_cli.reading.tables.table import Table, holds_text
 
 
-def read_columns(table: Table) -> tuple[Curves, Locator]:
-    options, side = table.options, _grid_column(table)
-    group_cells = None
-    if options.group:
-        at = (table.text[:, side or 0] == options.group).nonzero()[0]
-        if len(at) != 1:
+def read_columns(table: Table) -> Found:
+    options, side, whole = table.options, _grid_column(table), table
+    label_rows = {}
+    for what, name in (("group", options.group), ("subject", options.subject)):
+        at = (table.text[:, side or 0] == name).nonzero()[0]
+        if len(at) == 1:
+            label_rows[what] = table.take_rows(at)
+            table = table.take_rows(np.arange(len(table.lines)) != at[0])
+        elif name and (what, name) != ("subject", NAMES):
             raise table.error(
-                f"with curves in columns, --group needs one row called {quoted(options.group)}."
+                f"with curves in columns, --{what} needs one row called {quoted(name)}."
             )
-        group_row, group_cells = table.take_rows(at), table.text[at[0]]
-        table = table.take_rows(np.arange(len(table.lines)) != at[0])
     row_numbers = 0 if side and is_counting(table.numbers[:, 0]) else None
     data = candidates(table, [side, row_numbers])
     if table.header and not options.columns:
@@ -43,21 +46,31 @@ def read_columns(table: Table) -> tuple[Curves, Locator]:
             not (vocabulary.names_summary(name) or vocabulary.names_only_time(name))
             for name in table.header
         ]
+        temperatures = np.array(list(map(vocabulary.names_temperature, table.header)))
+        data &= ~temperatures | ((data & temperatures).sum() * 3 > data.sum())
         _check_odd_names(table, data)
-    axis, rows = _side_axis(table, side)
+    axis, rows = _side_axis(table, side, whole)
+    axis = with_given_grid(table, axis, rows)
+    rows = in_grid_order(table, axis, rows, True)
     columns = data.nonzero()[0]
     table.note_aside("Columns", [table.name(j) for j in (~data).nonzero()[0] if j != side])
     numbers = [f"column {table.columns[j]}" for j in columns]
     names = distinct([table.name(j) for j in columns], numbers)
-    groups = None
-    if group_cells is not None:
-        groups = group_labels(group_row.take_columns(data), group_cells[columns], None, 0)
+    labels = {
+        what: labels_of(row.take_columns(data), row.text[0, columns], what, None, 0)
+        for what, row in label_rows.items()
+    }
 
     def locate(curve: int, point: int) -> tuple[str, str]:
         return table.place(rows[point], columns[curve]), table.text[rows[point], columns[curve]]
 
+    def removal(curves: list[int]) -> str:
+        return option("--drop", ",".join(map(table.column_word, columns[curves])))
+
     values = table.numbers[np.ix_(rows, columns)].T
-    return Curves(values, axis.take(rows), names, groups, "columns", table.notes), locate
+    curves = Curves(values, axis.take(rows), names, labels.get("group"), "columns", table.notes)
+    curves = with_subjects(replace(curves, subjects=labels.get("subject")), table)
+    return Found(curves, locate, removal)
 
 
 def _grid_column(table: Table) -> int | None:
@@ -94,7 +107,7 @@ def _check_odd_names(table: Table, data: Flags) -> None:
         raise table.error(f"{listing(odd, 4)} is not named like the other curves. {CHOOSE}")
 
 
-def _side_axis(table: Table, side: int | None) -> tuple[Axis, Integers]:
+def _side_axis(table: Table, side: int | None, whole: Table) -> tuple[Axis, Integers]:
     count = len(table.lines)
     if side is None:
         return Axis.positions(count), np.arange(count)
@@ -109,8 +122,10 @@ def _side_axis(table: Table, side: int | None) -> tuple[Axis, Integers]:
     for row in (~fits).nonzero()[0]:
         label = table.text[row, side]
         if inside[row] or is_missing(label) or any(map(str.isdigit, label)):
-            raise table.error(f"{quoted(label)} is no point of the grid. Correct it.", row, side)
+            lines = whole.lines_without(np.flatnonzero(whole.lines == table.lines[row]))
+            message = f"{quoted(label)} is no point of the grid. Correct it, or leave it out with"
+            raise table.error(f"{message} {lines}.", row, side)
     table.note_aside("Rows", list(table.text[~fits, side]))
     name = table.header[side] if table.header else ""
-    axis = replace(axis, name="" if vocabulary.names_nothing(name) else name)
-    return axis, in_grid_order(table, axis, fits.nonzero()[0], True)
+    axis = replace(axis, name=axis.name if vocabulary.names_nothing(name) else name)
+    return axis, fits.nonzero()[0]

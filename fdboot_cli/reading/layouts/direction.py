@@ -18,6 +18,10 @@ def find_direction(table: Table) -> str:
     side = label_column(table)
     top = _top_says(table)
     says = {"rows", "columns"} & {top, _side_says(table, side, top)}
+    if says == {"columns"} and table.header and top is None:
+        down, across = table.axis(list(table.text[:, side])), table.axis(table.header[side + 1 :])
+        if counts_within_period(across, table.name(side), down.kind == "date"):
+            says.add("rows")
     if len(says) == 1:
         return says.pop()
     rows, columns = table.text.shape
@@ -43,7 +47,7 @@ def label_column(table: Table) -> int:
     return 0
 
 
-def _is_grid(axis: Axis) -> bool:
+def is_grid(axis: Axis) -> bool:
     """Whether these labels could hardly be ids."""
     points = axis.points[np.isfinite(axis.points)]
     if len(points) < max(2, len(axis.points) / 2):
@@ -56,11 +60,17 @@ def _is_grid(axis: Axis) -> bool:
     return axis.prefix == "t" or (is_monotone(points) and (stepped or bool((points % 1).any())))
 
 
+def counts_within_period(across: Axis, side_name: str, dated: bool) -> bool:
+    """Whether columns numbered 0 to 23 beside dates, or 1 to 12 beside years, may be the grid."""
+    counts = (24, 48, 96) if dated else (12, 52, 365, 366) * side_name.lower().startswith("year")
+    return len(across.points) in counts and is_counting(across.points) and across.points[0] <= 1
+
+
 def _top_says(table: Table) -> str | None:
     if not table.header or not any(table.header):
         return None
     axis = table.axis([name for name in table.header if name])
-    if _is_grid(axis):
+    if is_grid(axis):
         return "rows"
     if vocabulary.names_id(axis.prefix):
         return "columns"
@@ -75,7 +85,7 @@ def _side_says(table: Table, side: int, top: str | None) -> str | None:
     if readable and vocabulary.names_time(name) and (not wordy[side] or axis.is_time):
         return "columns"
     labels = wordy[side] or is_axis(axis.points, table.numbers[:, side + 1 :].T) is True
-    if labels and _is_grid(axis):
+    if labels and is_grid(axis):
         return None if vocabulary.names_id(name) and not axis.is_time else "columns"
     if vocabulary.names_id(name) or wordy.any():
         plain_names = wordy[side] and axis.prefix in ("v", "x")  # R's, for either direction

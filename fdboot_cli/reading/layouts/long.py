@@ -2,37 +2,32 @@
 
 from dataclasses import replace
 from itertools import permutations
-from typing import NamedTuple
 
 import numpy as np
 
 from fdboot_cli.engine.arrays import Integers
-from fdboot_cli.errors import listing, located, quoted
+from fdboot_cli.errors import listing, quoted
 from fdboot_cli.reading import vocabulary
-from fdboot_cli.reading.checks.missing import Locator
-from fdboot_cli.reading.curves import Curves, check_shape
-from fdboot_cli.reading.tables.table import Table, Texts, holds_text
+from fdboot_cli.reading.axes import Axis
+from fdboot_cli.reading.curves import Found
+from fdboot_cli.reading.layouts.collisions import collision
+from fdboot_cli.reading.layouts.keys import (
+    Factor,
+    Roles,
+    gathered,
+    group_and_subject,
+    key_of,
+    rows_of_cells,
+)
+from fdboot_cli.reading.numbers import is_missing
+from fdboot_cli.reading.tables.table import Table, holds_text
 
 _WIDEST = 12  # a wider table is taken for long only if the user says so
 
 
-class _Factor(NamedTuple):
-    labels: list[str]  # in order of first appearance
-    codes: Integers
-
-    @classmethod
-    def of(cls, cells: Texts) -> "_Factor":
-        seen: dict[str, int] = {}
-        codes = np.array([seen.setdefault(cell, len(seen)) for cell in cells])
-        return cls(list(seen), codes)
-
-    def first_rows(self) -> Integers:
-        return np.unique(self.codes, return_index=True)[1]
-
-
 def looks_long(table: Table) -> bool:
     options, width = table.options, len(table.columns)
-    if options.value or (options.id and options.time):
+    if options.value or ((options.id or options.subject) and options.time):
         return True
     if not 3 <= width <= _WIDEST:
         return False
@@ -53,7 +48,7 @@ def _named(table: Table) -> tuple[list[int], list[int]]:
 def _crossed_pairs(table: Table) -> list[tuple[int, int]]:
     """The (id, t) column pairs in which most ids meet most points, and nearly always once."""
     rows = len(table.lines)
-    factors = {j: _Factor.of(table.text[:, j]) for j in range(min(len(table.columns), _WIDEST))}
+    factors = {j: Factor.of(table.text[:, j]) for j in range(min(len(table.columns), _WIDEST))}
     factors = {j: factor for j, factor in factors.items() if 2 <= len(factor.labels) <= rows / 2}
     pairs = []
     for (i, ids), (j, times) in permutations(factors.items(), 2):
@@ -67,25 +62,27 @@ def _crossed_pairs(table: Table) -> list[tuple[int, int]]:
     return pairs
 
 
-def _key_columns(table: Table) -> tuple[int, int]:
+def _key_columns(table: Table, group: int | None, subject: int | None) -> tuple[list[int], int]:
     options = table.options
     ids, times = _named(table)
-    ids = (
-        [table.find(options.id)]
-        if options.id
-        else [j for j in ids if table.name(j) != options.group]
-    )
+    ids = table.find_all(options.id) or [j for j in ids if j != group]
     times = [table.find(options.time)] if options.time else times
-    if len(ids) == len(times) == 1:
-        return ids[0], times[0]
+    times = [j for j in times if j not in (group, subject, *ids)] or times
+    if subject is not None and not options.id:  # all that is named like an id tells repeats apart
+        repeats = [j for j, name in enumerate(table.header or []) if vocabulary.names_repeat(name)]
+        ids = [j for j in dict.fromkeys([subject, *ids, *repeats]) if j not in (group, *times)]
+    if len(times) == 1 and (len(ids) == 1 or options.id or subject is not None):
+        return ids, times[0]
     pairs = _crossed_pairs(table)
     pairs = [(i, j) for i, j in pairs if (not ids or i in ids) and (not times or j in times)]
     if len(pairs) > 1:  # fractions and dates are no ids
         pairs = [(i, j) for i, j in pairs if _could_be_ids(table, i)]
     if len(pairs) == 1:
-        return pairs[0]
+        return [pairs[0][0]], pairs[0][1]
+    if len(times) == 1 and ids:  # if rows then collide, the message says what tells them apart
+        return [max(ids, key=lambda j: vocabulary.names_subject(table.name(j)))], times[0]
     if not table.header and len(table.columns) == 3 and options.layout and not (ids or times):
-        return 0, 1
+        return [0], 1
     raise table.error(
         "the file looks long (a row for each value), but does not show which column is which. "
         "Name them with --id, --time and --value, or give --layout."
@@ -93,11 +90,11 @@ def _key_columns(table: Table) -> tuple[int, int]:
 
 
 def _could_be_ids(table: Table, column: int) -> bool:
-    axis = table.axis(_Factor.of(table.text[:, column]).labels)
+    axis = table.axis(Factor.of(table.text[:, column]).labels)
     return not axis.is_time and not np.nansum(axis.points % 1)
 
 
-def _value_column(table: Table, ids: _Factor, taken: set[int | None]) -> int:
+def value_column(table: Table, ids: Factor, taken: set[int | None]) -> int:
     if table.options.value:
         return table.find(table.options.value)
     usable = (
@@ -107,7 +104,10 @@ def _value_column(table: Table, ids: _Factor, taken: set[int | None]) -> int:
     )
     columns = [int(j) for j in usable.nonzero()[0] if j not in taken]
     if table.header:
-        columns = [j for j in columns if not vocabulary.names_nothing(table.header[j])]
+        labelling = vocabulary.names_nothing, vocabulary.names_id, vocabulary.names_repeat
+        columns = [j for j in columns if not any(test(table.header[j]) for test in labelling)] or [
+            j for j in columns if not vocabulary.names_nothing(table.header[j])
+        ]
     if not columns and len(table.columns) == 3:  # faulty values, to be named one by one
         columns = [j for j in range(3) if j not in taken]
     if len(columns) > 1:  # a covariate is the same throughout each curve
@@ -121,76 +121,37 @@ def _value_column(table: Table, ids: _Factor, taken: set[int | None]) -> int:
     return columns[0]
 
 
-def read_long(table: Table) -> tuple[Curves, Locator]:
+def read_long(table: Table) -> Found:
     if len(table.columns) < 3:
         raise table.error("the long layout needs three columns: id, t and value. Check --layout.")
-    id_column, time_column = _key_columns(table)
-    group = table.find(table.options.group) if table.options.group else None
-    ids, times = _Factor.of(table.text[:, id_column]), _Factor.of(table.text[:, time_column])
-    value_column = _value_column(table, ids, {id_column, time_column, group})
-    axis = table.axis(times.labels)
-    for faulty, column, what in (
-        (~np.isfinite(axis.points)[times.codes], time_column, "number, date or time"),
-        (np.array([label in ("", "NA") for label in ids.labels])[ids.codes], id_column, "id"),
-    ):
-        if faulty.any():
-            row = int(faulty.argmax())
-            raise table.error(
-                f"{quoted(table.text[row, column])} is no {what}. Correct it.", row, column
-            )
+    group, subject = group_and_subject(table)
+    ids, time = _key_columns(table, group, subject)
+    roles = Roles(ids, [time], -1, group, subject)
+    curves = key_of(table, roles.key)
+    roles = roles._replace(value=value_column(table, curves, {*roles.key, time}))
+    axis, point_of = _points(table, time)
+    rows = rows_of_cells(table, curves.codes, point_of, len(axis.points))
+    twins = rows[curves.codes, point_of]
+    if len(shadowed := np.flatnonzero(twins != np.arange(len(twins)))):
+        name = curves.labels[curves.codes[shadowed[0]]]
+        raise collision(table, roles, shadowed, twins[shadowed], name)
+    names = key_of(table, [j for j in roles.key if j != group] or roles.key)
+    values = np.where(rows >= 0, table.numbers[rows, roles.value], np.nan)
+    labels = [names.labels[code] for code in names.codes[curves.first_rows()]]
+    return gathered(table, roles, rows, values, axis, labels)
+
+
+def _points(table: Table, column: int) -> tuple[Axis, Integers]:
+    """The grid, and the place on it of each row."""
+    times = Factor.of(table.text[:, column])
+    axis, name = table.axis(times.labels), table.header[column] if table.header else ""
+    faulty = ~np.isfinite(axis.points)
+    if faulty.mean() > 0.5 and not any(map(is_missing, times.labels)):
+        points = np.arange(1.0, len(times.labels) + 1)
+        return Axis(points, "label", name, labels=tuple(times.labels)), times.codes
+    if faulty.any():
+        row = int(faulty[times.codes].argmax())
+        message = f"{quoted(table.text[row, column])} is no number, date or time. Correct it."
+        raise table.error(message, row, column)
     points, point_of = np.unique(axis.points, return_inverse=True)
-    rows = _rows_of_cells(table, ids, point_of[times.codes], len(points))
-    used = {id_column, time_column, value_column, group}
-    roles = (
-        f"{table.name(id_column)}; t: {table.name(time_column)}; value: {table.name(value_column)}"
-    )
-    table.notes.append(f"Id: {roles}.")
-    table.note_aside("Columns", [table.name(j) for j in range(len(table.columns)) if j not in used])
-
-    def locate(curve: int, point: int) -> tuple[str, str]:
-        row = rows[curve, point]
-        return (
-            (table.place(row, value_column), table.text[row, value_column])
-            if row >= 0
-            else (table.place(), "")
-        )
-
-    names = table.header or [""] * len(table.columns)
-    curves = Curves(
-        np.where(rows >= 0, table.numbers[rows, value_column], np.nan),
-        replace(axis, points=points, name=names[time_column]),
-        ids.labels,
-        None if group is None else _groups(table, ids, group),
-        "long",
-        table.notes,
-        names[value_column],
-    )
-    return curves, locate
-
-
-def _rows_of_cells(table: Table, ids: _Factor, point_of_row: Integers, points: int) -> Integers:
-    """The table's row for each curve and point, or -1."""
-    with located(table.path):
-        check_shape(len(ids.labels), points)
-    rows, order = np.full((len(ids.labels), points), -1), np.arange(len(ids.codes))
-    rows[ids.codes, point_of_row] = order
-    if (shadowed := rows[ids.codes, point_of_row] != order).any():
-        row = int(shadowed.argmax())
-        again = table.lines[rows[ids.codes[row], point_of_row[row]]]
-        raise table.error(
-            f"{quoted(ids.labels[ids.codes[row]])} has another value at this point on "
-            f"{table.row_word} {again}. Remove one, or give each curve its own id.",
-            row,
-        )
-    return rows
-
-
-def _groups(table: Table, ids: _Factor, column: int) -> list[str]:
-    cells = table.text[:, column]
-    groups = cells[ids.first_rows()]
-    wrong = (cells != groups[ids.codes]) | np.array([g in ("", "NA") for g in groups])[ids.codes]
-    if wrong.any():
-        raise table.error(
-            "each curve needs one group, on all its rows.", int(wrong.argmax()), column
-        )
-    return list(groups)
+    return replace(axis, points=points, name=name), point_of[times.codes]

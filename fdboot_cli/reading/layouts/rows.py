@@ -5,19 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from fdboot_cli.engine.arrays import Flags
+from fdboot_cli.engine.arrays import Flags, Integers
 from fdboot_cli.errors import listing
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.axes import Axis, name_families
-from fdboot_cli.reading.checks.missing import Locator
-from fdboot_cli.reading.curves import Curves
+from fdboot_cli.reading.curves import Curves, Found
+from fdboot_cli.reading.layouts.repeats import subject_column, with_subjects
 from fdboot_cli.reading.layouts.wide import (
     CHOOSE,
     candidates,
     distinct,
     first_column_is_index,
-    group_labels,
     in_grid_order,
+    labels_of,
+    with_given_grid,
     within_grid,
 )
 from fdboot_cli.reading.numbers import is_missing, is_number
@@ -25,11 +26,11 @@ from fdboot_cli.reading.tables.edges import looks_like_codes
 from fdboot_cli.reading.tables.table import Table, holds_text
 
 
-def read_rows(table: Table) -> tuple[Curves, Locator]:
+def read_rows(table: Table) -> Found:
     options = table.options
-    group = table.find(options.group) if options.group else None
-    label = table.find(options.id) if options.id else None
-    data = candidates(table, [group, label])
+    group, subject = table.find(options.group) if options.group else None, subject_column(table)
+    naming = table.find_all(options.id)
+    data = candidates(table, [group, subject, *naming])
     axis = _header_axis(table, data)
     if not options.columns and (axis is None or axis.kind == "number"):
         data[0] &= not first_column_is_index(table, data, axis)
@@ -41,22 +42,31 @@ def read_rows(table: Table) -> tuple[Curves, Locator]:
             raise table.error(f"only this column is of whole numbers. {CHOOSE}", None, last)
         axis = Axis.positions(len(data))
         axis.points[data] = np.arange(1, data.sum() + 1)
-    columns = in_grid_order(table, axis, (data & np.isfinite(axis.points)).nonzero()[0], False)
+    columns: Integers = (data & np.isfinite(axis.points)).nonzero()[0]
+    axis = with_given_grid(table, axis, columns)
+    columns = in_grid_order(table, axis, columns, False)
     aside = sorted(set(range(len(data))) - set(columns) - {group})
-    if label is None:
-        label = _best_label(table, aside)
+    if not naming and (best := _best_label(table, aside)) is not None:
+        naming = [best]
     names = [f"{table.row_word} {line}" for line in table.lines]
-    if label is not None:
-        names = distinct(list(table.text[:, label]), names)
-        table.notes.append(f"Names: {table.name(label)}.")
-    table.note_aside("Columns", [table.name(j) for j in aside if j != label])
-    groups = None if group is None else group_labels(table, table.text[:, group], group, None)
+    if naming:
+        names = distinct([" ".join(cells) for cells in table.text[:, naming]], names)
+        table.notes.append(f"Names: {listing(map(table.name, naming))}.")
+    table.note_aside("Columns", [table.name(j) for j in aside if j not in (*naming, subject)])
+    groups, subjects = (
+        None if column is None else labels_of(table, table.text[:, column], what, column, None)
+        for column, what in ((group, "group"), (subject, "subject"))
+    )
 
     def locate(curve: int, point: int) -> tuple[str, str]:
         return table.place(curve, columns[point]), table.text[curve, columns[point]]
 
     values = table.numbers[:, columns]
-    return Curves(values, axis.take(columns), names, groups, "rows", table.notes), locate
+    curves = Curves(
+        values, axis.take(columns), names, groups, "rows", table.notes, subjects=subjects
+    )
+    curves = with_subjects(curves, table, ((j, list(table.text[:, j])) for j in aside))
+    return Found(curves, locate, table.lines_without)
 
 
 def _header_axis(table: Table, data: Flags) -> Axis | None:
@@ -66,13 +76,17 @@ def _header_axis(table: Table, data: Flags) -> Axis | None:
     columns = data.nonzero()[0]
     found = table.axis([table.header[j] for j in columns])
     fits = np.isfinite(found.points)
-    if fits.sum() < 2 or (table.options.columns and not fits.all()):
+    listed = (table.options.grid or "").count(",") + 1 == len(columns)
+    if fits.sum() < 2 or ((table.options.columns or listed) and not fits.all()):
         return None
     strangers = [table.header[j] for j in columns[~fits]]
     rivals = Counter(filter(None, name_families(strangers)[0]))
-    if max(rivals.values(), default=0) > 2 or len(strangers) > 2 * fits.sum():
+    # 500Hz, 800Hz, 1kHz: a number first, as in the others, but another unit.
+    other_unit = found.kind == "numbered" and any(not before for before, _ in rivals)
+    if max(rivals.values(), default=0) > 2 or len(strangers) > 2 * fits.sum() or other_unit:
         raise table.error(
-            f"the columns {listing(strangers, 4)} are not on the others' grid. {CHOOSE}"
+            f"the columns {listing(strangers, 4)} are not on the others' grid. {CHOOSE} "
+            "If they are points too, list the whole grid with --grid."
         )
     inside = ~fits & within_grid(fits)
     for k, column in enumerate(columns):

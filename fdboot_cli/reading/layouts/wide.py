@@ -8,6 +8,7 @@ from fdboot_cli.engine.arrays import Flags, Integers
 from fdboot_cli.errors import quoted
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.axes import Axis, is_counting, name_families
+from fdboot_cli.reading.layouts.given_grid import given_grid
 from fdboot_cli.reading.tables.edges import is_axis
 from fdboot_cli.reading.tables.table import Table, Texts, holds_text
 
@@ -63,6 +64,14 @@ def within_grid(fits: Flags) -> Flags:
     return (seen > 0) & (seen < fits.sum())
 
 
+def with_given_grid(table: Table, axis: Axis, where: Integers) -> Axis:
+    if not table.options.grid:
+        return axis
+    points = np.full(len(axis.points), np.nan)
+    points[where] = given_grid(table, len(where))
+    return Axis(points, name=axis.name)
+
+
 def in_grid_order(table: Table, axis: Axis, where: Integers, down: bool) -> Integers:
     order = where[axis.points[where].argsort(kind="stable")]
     repeats = (np.diff(axis.points[order]) == 0).nonzero()[0]
@@ -86,9 +95,11 @@ def distinct(labels: list[str], places: list[str]) -> list[str]:
     ]
 
 
-def group_labels(table: Table, cells: Texts, column: int | None, row: int | None) -> list[str]:
+def labels_of(
+    table: Table, cells: Texts, what: str, column: int | None, row: int | None
+) -> list[str]:
     for k, cell in enumerate(cells):
         if cell in ("", "NA"):
             at = (k, column) if row is None else (row, k)
-            raise table.error("this curve has no group. Fill it in, or remove the curve.", *at)
+            raise table.error(f"this curve has no {what}. Fill it in, or remove the curve.", *at)
     return list(cells)

@@ -9,6 +9,7 @@ from fdboot_cli.errors import listing
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.axes import is_counting, is_evenly_spaced, is_monotone
 from fdboot_cli.reading.numbers import is_missing
+from fdboot_cli.reading.tables.blocks import check_one_table
 from fdboot_cli.reading.tables.table import Table, holds_text
 
 
@@ -19,7 +20,12 @@ def split_header(table: Table) -> Table:
         has_header = _has_header(table)
     if not has_header:
         return table
-    body = replace(table.take_rows(slice(1, None)), header=list(table.text[0]))
+    if not table.options.lines and len(table.lines) > 2:
+        _check_second_row(table)
+    body = replace(
+        table.take_rows(slice(1, None)), header=list(table.text[0]), header_line=int(table.lines[0])
+    )
+    check_one_table(body)
     repeats = (body.text == table.text[0]).all(axis=1) & np.isnan(table.numbers[0]).any()
     if repeats.any():
         body.notes.append(
@@ -28,6 +34,22 @@ def split_header(table: Table) -> Table:
     if repeats.all():
         raise table.error("there is a header but no data. Add the curves.")
     return body.take_rows(~repeats)
+
+
+def _check_second_row(table: Table) -> None:
+    """A grid in other units, below the header, would pass for a curve."""
+    numeric = np.isfinite(table.numbers[:2]).all(axis=0)
+    second, others = table.numbers[1, numeric], table.numbers[2:50, numeric]
+    if len(second) < 4 or not is_monotone(second) or not np.isfinite(others).any():
+        return
+    low, high = np.nanmin(others), np.nanmax(others)
+    if np.abs(second - second.clip(low, high)).mean() > 25 * (high - low) > 0:
+        lines = table.lines_without([1])
+        raise table.error(
+            f"this row looks like the grid again, in other units. Leave it out with {lines}, or "
+            "keep it as a curve with --lines 1:",
+            1,
+        )
 
 
 def _has_header(table: Table) -> bool:

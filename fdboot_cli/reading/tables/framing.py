@@ -1,5 +1,6 @@
 """Finding the table within a file's cells: without titles, comments and blank rows."""
 
+from itertools import compress
 from pathlib import Path
 from statistics import multimode
 
@@ -7,8 +8,14 @@ import numpy as np
 
 from fdboot_cli.errors import InputError, listing, located
 from fdboot_cli.reading import vocabulary
-from fdboot_cli.reading.formats.cells import Cells, check_cell_count
-from fdboot_cli.reading.numbers import decimal_mark, is_missing, is_number, to_number
+from fdboot_cli.reading.formats.cells import Cells, check_cell_count, chosen_lines
+from fdboot_cli.reading.numbers import (
+    decimal_mark,
+    is_missing,
+    is_number,
+    is_spreadsheet_error,
+    to_number,
+)
 from fdboot_cli.reading.options import ReadOptions
 from fdboot_cli.reading.tables.table import Table, Texts
 
@@ -16,10 +23,17 @@ Row = tuple[int, list[str]]
 
 
 def find_table(cells: Cells, path: Path, options: ReadOptions) -> Table:
-    rows = [(line, row) for line, row in zip(cells.lines, cells.rows, strict=True) if any(row)]
+    chosen = chosen_lines(cells.lines, options.lines)
+    rows = [
+        each for each in compress(zip(cells.lines, cells.rows, strict=True), chosen) if any(each[1])
+    ]
+    if not rows and options.lines:
+        raise InputError(f"{path} has nothing on the lines {options.lines}. Check --lines.")
+    if words := {code for code in options.na if not is_number(code)}:
+        rows = [(line, ["NA" if cell in words else cell for cell in row]) for line, row in rows]
     if not rows:
         raise InputError(f"{path} is empty. Give a file of curves.")
-    body = _without_titles(rows, cells)
+    body = rows if "header" in cells.implied else _without_titles(rows, cells)
     if len(body) < 2 or max(_used(row) for _, row in body[:50]) < 2:
         raise InputError(
             f"{path} holds no table of numbers. It needs at least two curves of two points, "
@@ -80,7 +94,7 @@ def _without_titles(rows: list[Row], cells: Cells) -> list[Row]:
     def is_prose(row: list[str]) -> bool:
         """Too few cells to be part of the table, or words where it has numbers."""
         filled = [cell for cell in row if cell]
-        if is_number(filled[0]):
+        if is_number(filled[0]) or is_spreadsheet_error(filled[0]):
             return False
         if filled[0].startswith(("#", "%", "//")) and not is_missing(filled[0]):
             return (
@@ -106,7 +120,8 @@ def _is_empty_curve(row: list[str]) -> bool:
 
 
 def _is_all_missing(row: list[str]) -> bool:
-    return not is_missing(row[0]) and all(map(is_missing, row[1:]))
+    labelled = not is_missing(row[0]) and all(map(is_missing, row[1:]))
+    return labelled or any(map(is_spreadsheet_error, row))
 
 
 def _uncomment_header(rows: list[Row], width: int) -> list[Row]:
@@ -125,7 +140,7 @@ def _without_preamble(rows: list[Row], width: int) -> list[Row]:
     """Drop lines such as `Operator,Smith`, where a header below shows that they are no data."""
     for i, (_, row) in enumerate(rows[:50]):
         filled = sum(map(bool, row))
-        if filled > max(2, width // 4) or is_number(row[0]):
+        if filled > max(2, width // 4) or (is_number(row[0]) and filled >= width - 1):
             is_header = not _has_numbers(row) or vocabulary.names_id(row[0]) or not row[0]
             return rows[i:] if is_header and filled >= width - 1 else rows
     return rows

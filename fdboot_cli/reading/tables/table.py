@@ -1,5 +1,6 @@
 """A rectangle of cells that knows where each one is in its file."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fdboot_cli.engine.arrays import Flags, Floats, Integers
-from fdboot_cli.errors import InputError, choose, listing, located, quoted
+from fdboot_cli.errors import InputError, choose, listing, located, option, quoted
 from fdboot_cli.reading import axes
 from fdboot_cli.reading.axes import Axis
 from fdboot_cli.reading.numbers import is_missing
@@ -32,6 +33,7 @@ class Table:
     decimal: str
     notes: list[str] = field(default_factory=list)
     header: list[str] | None = None
+    header_line: int | None = None
 
     def error(
         self, message: str, row: Index | None = None, column: Index | None = None
@@ -55,6 +57,24 @@ class Table:
     def note_aside(self, what: str, names: list[str]) -> None:
         if names:
             self.notes.append(f"{what} set aside: {listing(names, 12)}.")
+
+    def lines_option(self, rows: Iterable[Index]) -> str:
+        """The --lines that keeps the header and these rows."""
+        kept = sorted(
+            {*self.lines[np.fromiter(rows, int)].tolist(), *filter(None, [self.header_line])}
+        )
+        runs = np.split(np.array(kept), np.flatnonzero(np.diff(kept) > 1) + 1)
+        spans = [f"{run[0]}" if len(run) == 1 else f"{run[0]}:{run[-1]}" for run in runs]
+        return option("--lines", ",".join(spans))
+
+    def lines_without(self, rows: Iterable[Index]) -> str:
+        return self.lines_option(set(range(len(self.lines))) - set(map(int, rows)))
+
+    def column_word(self, column: Index) -> str:
+        """What finds this column again in an option."""
+        name = self.name(column)
+        unique = (self.header or []).count(name) == 1 and not {",", ":", "="} & set(name)
+        return name if unique else str(self.columns[column])
 
     def take_rows(self, rows: Integers | Flags | slice) -> "Table":
         return replace(
@@ -85,6 +105,12 @@ class Table:
             return int(np.searchsorted(self.columns, int(name)))
         with located(self.path):
             return names.index(choose(name, names or map(str, self.columns), "column"))
+
+    def find_all(self, names: str | None) -> list[int]:
+        """The columns of a list with commas."""
+        if not names:
+            return []
+        return list(map(self.find, [names] if names in (self.header or []) else names.split(",")))
 
     def select(self, choices: tuple[str, ...]) -> Flags:
         """Columns by name, number or `first:last`; a choice may list several, with commas."""

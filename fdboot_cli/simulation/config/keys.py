@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Annotated, Any, NamedTuple, Self
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
 from fdboot_cli.engine.design import Design
 from fdboot_cli.engine.exact import ceil_product
@@ -14,8 +14,8 @@ from fdboot_cli.engine.sample import Tuning
 from fdboot_cli.engine.schemes import SCHEMES, Scheme
 from fdboot_cli.engine.statistics import statistic_named
 from fdboot_cli.errors import InputError, choose
-from fdboot_cli.reading.options import LAYOUTS, MISSING_RULES
-from fdboot_cli.simulation.config.validators import one, several
+from fdboot_cli.reading.options import READERS
+from fdboot_cli.simulation.config.validators import filled, one, several
 from fdboot_cli.simulation.processes import COVARIANCES, DISTRIBUTIONS
 from fdboot_cli.simulation.shapes import SHAPES
 from fdboot_cli.values import (
@@ -32,7 +32,7 @@ from fdboot_cli.values import (
 
 PAPER_LEVELS = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95)
 MAX_ROWS = 200_000
-_FILE_KEYS = ("data", "layout", "missing", "columns", "drop", "sheet")
+_FILE_KEYS = ("data", *READERS)
 
 
 class KeyProblem(InputError):
@@ -73,6 +73,10 @@ def _misplaced(key: str) -> str:
     return ""
 
 
+def _reading(key: str) -> BeforeValidator:
+    return filled(READERS[key])
+
+
 class Process(_Section):
     distribution: Annotated[str, one(name([*DISTRIBUTIONS, *SHAPES], "distribution"))] = "gaussian"
     covariance: Annotated[str, one(name(COVARIANCES, "covariance"))] = "exponential"
@@ -81,11 +85,27 @@ class Process(_Section):
     df: Annotated[float, one(number(lambda x: 2 < x <= 1e9, "above 2, to have a variance"))] = 5.0
     sigma: Annotated[float, one(number(lambda x: 1e-6 <= x <= 3, "from 1e-6 to 3"))] = 0.5
     data: Annotated[str | None, one(str)] = None
-    layout: Annotated[str | None, one(name(LAYOUTS, "layout"))] = None
-    missing: Annotated[str, one(name(MISSING_RULES, "rule"))] = "error"
-    columns: Annotated[tuple[str, ...], several(str)] = ()
-    drop: Annotated[tuple[str, ...], several(str)] = ()
-    sheet: Annotated[str | None, one(str)] = None
+    missing: Annotated[str, _reading("missing")] = "error"
+    layout: Annotated[str | None, _reading("layout")] = None
+    lines: Annotated[str | None, _reading("lines")] = None
+    id: Annotated[str | None, _reading("id")] = None
+    time: Annotated[str | None, _reading("time")] = None
+    value: Annotated[str | None, _reading("value")] = None
+    group: Annotated[str | None, _reading("group")] = None
+    subject: Annotated[str | None, _reading("subject")] = None
+    period: Annotated[str | None, _reading("period")] = None
+    grid: Annotated[str | None, _reading("grid")] = None
+    decimal: Annotated[str | None, _reading("decimal")] = None
+    dates: Annotated[str | None, _reading("dates")] = None
+    sheet: Annotated[str | None, _reading("sheet")] = None
+    object: Annotated[str | None, _reading("object")] = None
+    encoding: Annotated[str | None, _reading("encoding")] = None
+    header: Annotated[bool | None, _reading("header")] = None
+    index: Annotated[bool | None, _reading("index")] = None
+    columns: Annotated[tuple[str, ...], _reading("columns")] = ()
+    drop: Annotated[tuple[str, ...], _reading("drop")] = ()
+    where: Annotated[tuple[str, ...], _reading("where")] = ()
+    na: Annotated[tuple[str, ...], _reading("na")] = ()
 
     @model_validator(mode="after")
     def _no_idle_keys(self) -> Self:
@@ -104,7 +124,9 @@ class Process(_Section):
 
     def resolved(self) -> dict[str, Any]:
         values = self.model_dump(mode="json")
-        return {key: values[key] for key in self._keys_in_use() if values[key]}
+        return {
+            key: values[key] for key in self._keys_in_use() if values[key] or values[key] is False
+        }
 
 
 class Group(NamedTuple):

@@ -14,9 +14,19 @@ def _is_list(value: Any) -> bool:
     return isinstance(value, list | tuple | range) or np.ndim(value) > 0
 
 
-def _scalar(read: Reader, value: Any) -> Any:
+def _present(value: Any) -> Any:
     if value is None:
         raise InputError("has no value. Give one, or remove it.")
+    return value
+
+
+def filled(read: Reader) -> BeforeValidator:
+    """Whatever `read` takes."""
+    return BeforeValidator(lambda value: read(_present(value)))
+
+
+def _scalar(read: Reader, value: Any) -> Any:
+    _present(value)
     if _is_list(value) or isinstance(value, Mapping):
         raise InputError("expected one value here, not a list or a mapping.")
     return read(value)

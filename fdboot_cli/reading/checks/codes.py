@@ -1,0 +1,81 @@
+"""Numbers such as -999 that stand for a missing value."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from fdboot_cli.engine.arrays import Flags, Floats
+from fdboot_cli.errors import InputError, option, quoted
+from fdboot_cli.reading.curves import Found
+from fdboot_cli.reading.numbers import either_number
+
+_USUAL = re.compile(
+    r"-?9{2,}(\.9+)?|-([1-8])\2{2,}|-999\.25|-3276[78]|32767|65535|-?[19].*e\+[23]\d"
+)
+_EXTREMES = 4  # distinct values looked at, at each end
+_ABSURD = 25  # times the range of the other values
+NO_CODES = "none"
+
+
+def is_code(values: Floats, codes: tuple[str, ...]) -> Flags:
+    found = np.zeros(values.shape, bool)
+    for code in filter(np.isfinite, map(either_number, codes)):
+        found |= (values == code) | (values == np.float32(code))
+    return found
+
+
+def settle_codes(found: Found, codes: tuple[str, ...]) -> Found:
+    """Named codes become missing values. Others stop the run."""
+    curves = found.curves
+    if (coded := is_code(curves.values, codes)).any():
+        note = f"Took {coded.sum():,} cells as missing, by --na."
+        curves = replace(
+            curves, values=np.where(coded, np.nan, curves.values), notes=[*curves.notes, note]
+        )
+    if NO_CODES in codes or not (suspects := _suspects(curves.values)):
+        return found._replace(curves=curves)
+    cells = np.isin(curves.values, suspects)
+    curve, point = np.argwhere(cells)[0]
+    others = curves.values[~cells & np.isfinite(curves.values)]
+    advice = " ".join(option("--na", f"{code:.7g}") for code in suspects)
+    raise InputError(
+        f"{found.locate(curve, point)[0]}: {curves.values[curve, point]:.7g} in "
+        f"{quoted(curves.names[curve])} looks like a code for a missing value: {cells.sum():,} "
+        f"such cells lie far outside the others, which run from {others.min():.4g} to "
+        f"{others.max():.4g}. Give {advice} --missing drop, which leaves those curves out "
+        "(interpolate fills them in). "
+        f"If the values are real, give --na {NO_CODES}."
+    )
+
+
+def _suspects(values: Floats) -> list[float]:
+    distinct, counts = np.unique(values[np.isfinite(values)], return_counts=True)
+    ends = {*range(len(distinct))[:_EXTREMES], *range(len(distinct))[-_EXTREMES:]}
+    usual = [k for k in sorted(ends) if _USUAL.fullmatch(f"{distinct[k]:.7g}")]
+    others = np.delete(distinct, usual)
+    codes = [distinct[k] for k in usual if len(others) > 1 and _is_outside(distinct[k], others)]
+    if codes or len(distinct) < 12:
+        return codes
+    # Any value that repeats so far out, unless it is a point's value in every curve.
+    for k, rest in ((0, distinct[1:]), (-1, distinct[:-1])):
+        fixed = (values == distinct[k]).all(axis=0).any()
+        if (
+            counts[k] > 2
+            and distinct[k]
+            and not fixed
+            and _gap(distinct[k], rest) > _ABSURD * np.ptp(rest)
+        ):
+            codes.append(distinct[k])
+    return codes
+
+
+def _gap(value: float, ascending: Floats) -> float:
+    return float(max(ascending[0] - value, value - ascending[-1], 0))
+
+
+def _is_outside(code: float, others: Floats) -> bool:
+    gap, span = _gap(code, others), np.ptp(others)
+    if code < 0:  # below values that are never negative, it need not be far
+        return bool(gap > 0.5 * span or others[0] >= 0)
+    return bool(code > others[-1] and gap > (10 if code < 100 else 3) * span)

@@ -1,0 +1,48 @@
+"""Curves so far from all the others that they are hardly of the same kind."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.errors import listing, quoted
+from fdboot_cli.reading.curves import Curves, Found
+
+_ABSURD = 40  # times as far from the median curve as the next
+_FEWEST = 4
+
+
+def warn_of_far_curves(found: Found) -> Curves:
+    curves = found.curves
+    rows, times = _far_rows(curves.values)
+    if not rows:
+        return curves
+    names, one = listing(quoted(curves.names[row]) for row in rows), len(rows) == 1
+    warning = (
+        f"{names} {'lies' if one else 'lie'} {times:,.0f} times as far from the median curve as "
+        "any other. If that is another quantity, another unit or a header, leave it out with "
+        f"{found.removal(rows)}."
+    )
+    return replace(curves, warnings=[*curves.warnings, warning])
+
+
+def _far_rows(values: Floats) -> tuple[list[int], float]:
+    known = np.isfinite(values)
+    rows, columns = np.flatnonzero(known.any(axis=1)), known.any(axis=0)
+    if len(rows) < _FEWEST:
+        return [], 0
+    values = np.where(known, values, np.nan)[np.ix_(rows, columns)]
+    distances = np.nanmean(np.abs(values - np.nanmedian(values, axis=0)), axis=1)
+    order = distances.argsort()[::-1]
+    sizes, typical = distances[order], np.median(distances)
+    most = max(len(rows) // 5, 1)
+    gaps = sizes[:most] / sizes[1 : most + 1]
+    # A heavy tail has large steps between its other curves too.
+    far = (gaps > _ABSURD) & (gaps > (sizes[1 : most + 1] / typical) ** 3) & np.isfinite(gaps)
+    if not far.any():
+        return [], 0
+    count = int(np.flatnonzero(far)[-1]) + 1
+    others = values[order[count:]]
+    if sizes[count - 1] < (np.nanmax(others) - np.nanmin(others)) / 2:
+        return [], 0
+    return sorted(rows[order[:count]].tolist()), float(gaps[count - 1])

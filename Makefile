@@ -6,8 +6,16 @@ FLAGS ?=
 # In the order of the paper's Figures 1 to 6 (L2) and A.1 to A.6 (Linf).
 PAPER_STATISTICS := mean median_fm trimmed_median_radius trimmed_mean_fm trimmed_mean_radius variance
 POPULATIONS := gaussian student_t lognormal weather
+SHAPES := daylight stance peak rain
 
-.PHONY: demo install test lint table smooth figures weather coverage peers bench scaling
+# $(call study,CONFIG,POPULATIONS,MORE) runs configs/CONFIG.yaml on each, into results/CONFIG/.
+# MORE names a function from the population to further options.
+shifted = --set against.shift=$(if $(filter stance,$1),30,0.8)
+process = $(if $(filter weather,$1),data,distribution)=$1
+study = $(foreach each,$2,$(BIN)/fdboot simulate configs/$1.yaml --set process.$(call process,$(each)) \
+  $(call $3,$(each)) --out results/$1/$(each) $(FLAGS) &&) true
+
+.PHONY: demo install test lint table smooth figures weather coverage default-band differences peers bench scaling
 .NOTPARALLEL:
 
 $(BIN)/python:
@@ -59,6 +67,19 @@ coverage: .venv/installed
 	for population in $(POPULATIONS); do \
 	  $(BIN)/fdboot simulate configs/coverage_$$population.yaml $(FLAGS) || exit; \
 	done
+
+default-band: .venv/installed
+	$(call study,default_band,$(POPULATIONS) $(SHAPES))
+	$(call study,default_band_rivals,$(POPULATIONS) $(SHAPES))
+	$(call study,default_band_full_size,lognormal stance)
+	$(call study,default_band_robust,gaussian lognormal stance peak)
+	$(BIN)/python -m benchmarks.default_band
+
+differences: .venv/installed-bench
+	$(call study,difference_equal,gaussian lognormal stance,shifted)
+	$(call study,difference_paired,gaussian lognormal stance,shifted)
+	$(call study,difference_unequal,gaussian lognormal stance,shifted)
+	$(BIN)/python -m benchmarks.differences
 
 peers: .venv/installed-bench
 	$(BIN)/python -m benchmarks.peer_bands $(POPULATIONS:%=configs/coverage_%.yaml) \

@@ -1,4 +1,4 @@
-# True coverage of 95% bands, at the B1 and B2 that `fdboot bands` uses by default: `make coverage`.
+# True coverage of 95% bands in L2, Linf and supt, at their default B1 and B2: `make coverage`.
 process: {data: weather}
 n: [20, 35, 100]
 B1: 199

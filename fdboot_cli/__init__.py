@@ -9,16 +9,18 @@ from fdboot_cli._version import __version__
 from fdboot_cli.errors import BootstrapWarning, InputError, RunError
 
 if TYPE_CHECKING:
-    from fdboot_cli.api import Bands, Data, bands, read, simulate
+    from fdboot_cli.api import Bands, Data, Difference, bands, difference, read, simulate
 
 __all__ = [
     "Bands",
     "BootstrapWarning",
     "Data",
+    "Difference",
     "InputError",
     "RunError",
     "__version__",
     "bands",
+    "difference",
     "read",
     "simulate",
 ]

@@ -6,17 +6,20 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from fdboot_cli import values
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.sample import Tuning
-from fdboot_cli.errors import BootstrapWarning, InputError
+from fdboot_cli.errors import BootstrapWarning, InputError, located
 from fdboot_cli.inference import defaults
 from fdboot_cli.inference.bands import BandSet, compute_bands
+from fdboot_cli.inference.differences import DifferenceSet, Finding, compute_difference
 from fdboot_cli.inference.report import band_frame, describe
 from fdboot_cli.inference.settings import StatisticLike, read_settings
-from fdboot_cli.reading.curves import Curves
+from fdboot_cli.reading.curves import Curves, as_groups
 from fdboot_cli.reading.from_file import read_curves
 from fdboot_cli.reading.from_python import curves_from_object
 from fdboot_cli.reading.options import read_options
@@ -85,8 +88,8 @@ def _warn(messages: list[str]) -> None:
         warnings.warn(message, BootstrapWarning, stacklevel=3)
 
 
-def _curves(given: Any, grid: ArrayLike | None) -> Curves:
-    return curves_from_object(given._curves if isinstance(given, Data) else given, grid)
+def _curves(given: Any, grid: ArrayLike | None, subject: Any) -> Curves:
+    return curves_from_object(given._curves if isinstance(given, Data) else given, grid, subject)
 
 
 class Bands:
@@ -101,7 +104,6 @@ class Bands:
 
     def plot(self, ax: "Axes | Sequence[Axes] | None" = None) -> Any:
         """Draw on `ax`, or in a new figure, and return the axes: one for each statistic."""
-        import numpy as np
         from matplotlib import pyplot
 
         from fdboot_cli.plots.bands import draw_figure, draw_panels
@@ -135,6 +137,7 @@ def bands(
     alpha: float = Tuning.alpha,
     beta: float = Tuning.beta,
     jobs: int | None = 1,
+    subject: Any = None,
 ) -> Bands:
     """Single and double bootstrap confidence bands for a statistic of `curves`.
 
@@ -145,6 +148,8 @@ def bands(
     an object with scikit-fda's `data_matrix` and `grid_points`.
     `grid` defaults to the object's own, or 1 to T.
     `statistic` is a name, a function from an `(n, T)` array to `T` numbers, or a list of these.
+    `subject` has a label for each curve, or names a DataFrame's column: each subject's curves are
+    then averaged, and the subjects resampled.
     `B1` and `B2` default to 1999 and 399, or to 199 and 99 with the metrics supt, Linf and L2.
     The other arguments are as in a config. A band that should not be trusted comes with a
     `BootstrapWarning`.
@@ -157,6 +162,96 @@ def bands(
     """
     tuning: dict[str, Any] = {"gamma": gamma, "alpha": alpha, "beta": beta}
     settings = read_settings(statistic, metric, level, B1, B2, smooth, seed, **tuning)
-    result = compute_bands(_curves(curves, grid), settings, jobs)
+    result = compute_bands(_curves(curves, grid, subject), settings, jobs)
     _warn(result.warnings)
     return Bands(result)
+
+
+class Difference:
+    """The result of `difference`. Printing it gives the p-value and where the groups differ."""
+
+    def __init__(self, result: DifferenceSet) -> None:
+        self._result = result
+
+    @property
+    def p_value(self) -> float:
+        """For "no difference anywhere". It is below `1 - level` exactly if there are intervals."""
+        return self._only_finding().p_value
+
+    @property
+    def intervals(self) -> list[tuple[Any, Any]]:
+        """The first and last grid point of each stretch on which the double band excludes zero."""
+        t = np.asarray(self._result.curves.axis.shown).tolist()
+        return [(t[each.first], t[each.last]) for each in self._only_finding().stretches]
+
+    def to_frame(self) -> pd.DataFrame:
+        """The columns statistic, method, level, t, estimate, lower and upper, of A less B."""
+        return band_frame(self._result)
+
+    def plot(self, ax: "Sequence[Axes] | None" = None) -> Any:
+        """Draw on `ax`, or in a new figure, and return the axes: two for each statistic."""
+        from matplotlib import pyplot
+
+        from fdboot_cli.plots.differences import draw_figure, draw_panels
+
+        if ax is None:
+            return draw_figure(self._result, pyplot.figure()).axes
+        axes = list(np.ravel(np.array(ax, object), order="F"))
+        if len(axes) != 2 * len(self._result.bands):
+            raise InputError("ax must hold an upper and a lower Axes for each statistic.")
+        draw_panels(self._result, axes)
+        return axes
+
+    def __repr__(self) -> str:
+        return "\n".join(describe(self._result))
+
+    def _only_finding(self) -> Finding:
+        if len(self._result.findings) > 1:
+            raise InputError("there are several statistics. Call difference for one at a time.")
+        return self._result.findings[0]
+
+
+def difference(
+    a: Any,
+    b: Any,
+    grid: ArrayLike | None = None,
+    statistic: StatisticLike | Sequence[StatisticLike] = "mean",
+    *,
+    paired: bool = False,
+    metric: str = defaults.METRIC,
+    level: float = 0.95,
+    B1: int | None = None,
+    B2: int | None = None,
+    smooth: bool = False,
+    seed: int = 0,
+    gamma: float = Tuning.gamma,
+    alpha: float = Tuning.alpha,
+    beta: float = Tuning.beta,
+    jobs: int | None = 1,
+    subject: Any = None,
+) -> Difference:
+    """Confidence bands for a statistic of `a` less that of `b`, whatever their sizes and spreads.
+
+    `paired` pairs the curves by their names if they share them, and else by their order. `subject`
+    is a pair of label lists, or the name of a column of both DataFrames; subjects who are in both
+    groups make it paired. The other arguments are those of `bands`.
+
+    >>> a, b = np.random.default_rng(0).normal(size=(2, 30, 6))
+    >>> result = difference(a + [0, 0, 3, 3, 0, 0], b)
+    >>> result.intervals, result.p_value < 0.05
+    ([(3.0, 4.0)], True)
+    """
+    tuning: dict[str, Any] = {"gamma": gamma, "alpha": alpha, "beta": beta}
+    settings = read_settings(statistic, metric, level, B1, B2, smooth, seed, **tuning)
+    subjects = [subject] * 2 if subject is None or isinstance(subject, str) else list(subject)
+    if len(subjects) != 2:
+        raise InputError("subject must be a pair: the labels of a's curves, and those of b's.")
+    groups = {}
+    for name, given, labels in zip("AB", (a, b), subjects, strict=True):
+        with located(name.lower()):
+            groups[name] = _curves(given, grid, labels)
+    with located("paired"):
+        pairing = values.flag(paired) or None
+    result = compute_difference(as_groups(groups), settings, pairing, None, jobs)
+    _warn(result.warnings)
+    return Difference(result)

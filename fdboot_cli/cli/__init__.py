@@ -5,6 +5,7 @@ import click
 from fdboot_cli._version import __version__
 from fdboot_cli.cli.bands import bands
 from fdboot_cli.cli.compare import compare
+from fdboot_cli.cli.difference import difference
 from fdboot_cli.cli.exits import Program
 from fdboot_cli.cli.merge import merge
 from fdboot_cli.cli.plot import plot
@@ -14,7 +15,7 @@ from fdboot_cli.cli.weather import weather
 
 @click.group(
     cls=Program,
-    commands=[simulate, merge, compare, plot, weather, bands],
+    commands=[simulate, merge, compare, plot, weather, bands, difference],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="fdboot")

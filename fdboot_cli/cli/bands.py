@@ -7,9 +7,15 @@ import click
 
 from fdboot_cli.cli import options
 from fdboot_cli.cli.console import show_log
-from fdboot_cli.cli.drawing import DEFAULT_FIGURE, band_options, draw_bands, take_settings
+from fdboot_cli.cli.drawing import (
+    DEFAULT_FIGURE,
+    band_options,
+    draw_bands,
+    draw_curves,
+    take_settings,
+)
 from fdboot_cli.cli.files import file_options, read_file
-from fdboot_cli.cli.outputs import check_outputs, write_output
+from fdboot_cli.cli.outputs import check_outputs
 from fdboot_cli.inference import defaults
 
 
@@ -39,10 +45,6 @@ def bands(
     settings = take_settings(given, defaults.NAMED_SIZES)
     curves = read_file(file, given)
     if curves_figure:
-        from fdboot_cli.plots.canvas import render
-        from fdboot_cli.plots.curves import draw_as_read
-
-        figure = draw_as_read(curves, f"{file.name}, as read")
-        write_output(curves_figure, render(figure, curves_figure.suffix), overwrite)
+        draw_curves(curves, file.name, curves_figure, overwrite)
     if out or csv:
         draw_bands(curves, settings, out, csv, jobs=jobs, overwrite=overwrite)

@@ -30,14 +30,23 @@ def aligned(rows: list[list[str]], left: int = 1) -> str:
     )
 
 
+def _print_by_level(rows: "pd.DataFrame", value: str) -> None:
+    from fdboot_cli.simulation.coverage_tables import ROW_KEYS, by_level
+
+    table = by_level(rows, value)
+    body = [[*map(str, key), *(f"{x:.2f}" for x in row)] for key, row in table.iterrows()]
+    click.echo(aligned([[*ROW_KEYS, *map(str, table.columns)], *body]))
+
+
 def print_coverage(coverage: "pd.DataFrame") -> None:
-    from fdboot_cli.simulation.coverage_tables import ROW_KEYS, by_level, with_schemes
+    from fdboot_cli.simulation.coverage_tables import with_schemes
 
     for (method, scheme), rows in with_schemes(coverage).groupby(["method", "scheme"], sort=False):
-        table = by_level(rows)
         click.echo(f"{method}{'' if scheme == 'iid' else ', ' + scheme}: {_MEANINGS[method]}")
-        body = [[*map(str, key), *(f"{x:.2f}" for x in row)] for key, row in table.iterrows()]
-        click.echo(aligned([[*ROW_KEYS, *map(str, table.columns)], *body]))
+        _print_by_level(rows, "coverage")
+        if "power" in rows:
+            click.echo("power: how often that band excludes zero somewhere")
+            _print_by_level(rows, "power")
         R = rows["R"].iloc[0]
         error = f"; standard errors up to {rows['se'].max():.3f}" if R > 1 else ""
         click.echo(f"R = {R}{error}\n")

@@ -12,6 +12,7 @@ from fdboot_cli.cli.outputs import write_output
 from fdboot_cli.inference import defaults
 
 if TYPE_CHECKING:
+    from fdboot_cli.inference.bands import BandSet
     from fdboot_cli.inference.settings import Settings
     from fdboot_cli.reading.curves import Curves
 
@@ -92,17 +93,35 @@ def draw_bands(
     credit: str = "",
 ) -> None:
     from fdboot_cli.inference.bands import compute_bands
-    from fdboot_cli.inference.report import band_csv, describe
 
     with meter(len(curves.by_group()), "groups") as progress:
         result = compute_bands(curves, settings, jobs, progress)
+    write_result(result, out, csv, overwrite, credit)
+
+
+def draw_curves(curves: "Curves", title: str, out: Path, overwrite: bool) -> None:
+    from fdboot_cli.plots.canvas import render
+    from fdboot_cli.plots.curves import draw_as_read
+
+    write_output(out, render(draw_as_read(curves, f"{title}, as read"), out.suffix), overwrite)
+
+
+def write_result(
+    result: "BandSet", out: Path | None, csv: Path | None, overwrite: bool, credit: str = ""
+) -> None:
+    from fdboot_cli.inference.report import band_csv, describe
+
     if csv:
         write_output(csv, band_csv(result).encode(), overwrite)
     if out:
-        from fdboot_cli.plots.bands import draw_figure
-        from fdboot_cli.plots.canvas import render
+        from fdboot_cli.inference.differences import DifferenceSet
+        from fdboot_cli.plots import bands, canvas, differences
 
-        write_output(out, render(draw_figure(result, credit=credit), out.suffix), overwrite)
+        if isinstance(result, DifferenceSet):
+            figure = differences.draw_figure(result, credit=credit)
+        else:
+            figure = bands.draw_figure(result, credit=credit)
+        write_output(out, canvas.render(figure, out.suffix), overwrite)
     click.echo("\n".join(describe(result)))
     for warning in result.warnings:
         log.warning("%s", warning)

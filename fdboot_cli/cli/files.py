@@ -66,5 +66,9 @@ def read_file(path: Path, given: dict[str, Any]) -> "Curves":
     click.echo(f"{path}: " + "\n  ".join(curves.account()))
     for warning in curves.warnings:
         log.warning("%s: %s", path, warning)
+    return labelled(curves, given)
+
+
+def labelled(curves: "Curves", given: dict[str, Any]) -> "Curves":
     axis = replace(curves.axis, name=given["xlabel"] or curves.axis.name)
     return replace(curves, axis=axis, value_name=given["ylabel"] or curves.value_name)

@@ -7,6 +7,7 @@ from itertools import product
 from typing import Literal, NamedTuple
 
 from fdboot_cli.engine.estimates import Request
+from fdboot_cli.engine.kernels.simd import LANES
 from fdboot_cli.engine.metrics import METRICS, Metric
 from fdboot_cli.engine.statistics import Statistic
 
@@ -39,8 +40,11 @@ class Cell(NamedTuple):
     def track(self) -> Track:
         spread = None
         if self.metric.studentised and not self.statistic.standard_error:
-            enough = self.B2 >= FEWEST_FOR_SPREAD and not self.metric.rounded
-            spread = Spread("second", self.B2) if enough else Spread("first", self.B1)
+            # One batch is a rough spread, but a steadied one can bear that, and can stop early.
+            size = min(self.B2, LANES) if self.metric.rounded else self.B2
+            spread = (
+                Spread("second", size) if size >= FEWEST_FOR_SPREAD else Spread("first", self.B1)
+            )
         return Track(self.statistic, self.metric, spread)
 
 
@@ -71,7 +75,8 @@ class Design:
     @cached_property
     def needs_whole_second_level(self) -> bool:
         """Whether a distance can be measured only when all of b's resamples are there."""
-        return any(track.spread and track.spread.level == "second" for track in self.tracks)
+        spreads = filter(None, (track.spread for track in self.tracks))
+        return any(level == "second" and size > LANES for level, size in spreads)
 
     @cached_property
     def request(self) -> Request:

@@ -87,11 +87,14 @@ class SecondLevel:
         """`d_bh = D(est_bh, est_b)`, for each b and, a batch at a time, each h."""
         grid, request = self.source.grid, request_for(each.track for each in tracks)
         for b, resample in enumerate(self.source.resamples(self.which)):
+            spreads: dict[Track, Floats] = {}
             for h, results in self._batches(resample, request):
                 for track, first, table, _ in tracks:
                     est_bh = results[track.statistic]
                     if track.spread:
-                        est_bh = self._with_spread(track, est_bh, b, table)
+                        if track not in spreads:
+                            spreads[track] = self._spread(track, est_bh, b, table)
+                        est_bh = Estimates(est_bh.curves, spreads[track])
                     table.second[:, b, h] = track.metric.distance(est_bh, first.est_b[b], grid)
                 if self.stopping.bounds and all(each.settles(b, h.stop) for each in tracks):
                     break
@@ -106,16 +109,16 @@ class SecondLevel:
             for start, results in zip(range(0, B2, step), batches, strict=True):
                 yield slice(start, min(start + step, B2)), results
 
-    def _with_spread(self, track: Track, est_bh: Estimates, b: int, table: Table) -> Estimates:
-        """With a spread as the standard error. If it is b's own, `d_b` is measured by it too."""
+    def _spread(self, track: Track, est_bh: Estimates, b: int, table: Table) -> Floats:
+        """The error, from b's first batch. If it is b's own, `d_b` is measured by it too."""
         first = self.first[track]
         if first.spread is not None:
-            return Estimates(est_bh.curves, first.spread)
+            return first.spread
         assert track.spread is not None
         errors = spread(est_bh.curves[: track.spread.size], self.source)
         est_b = Estimates(first.est_b[b : b + 1], errors)
         table.own[:, b : b + 1] = track.metric.distance(est_b, first.est, self.source.grid)
-        return Estimates(est_bh.curves, errors)
+        return errors
 
 
 def spread(curves: Floats, source: Source) -> Floats:

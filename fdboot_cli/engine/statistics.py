@@ -28,7 +28,7 @@ class Statistic(Named):
     trims: bool = False
     nonnegative: bool = False
     share: float | None = None  # of the values that lie below a pointwise quantile
-    steadying: float = 0.5  # `kappa` of the balanced metric
+    steadying: float = 1.0  # `kappa` of the balanced metric
 
     @property
     def is_one_curve(self) -> bool:

@@ -1,6 +1,6 @@
 """Random streams that depend on what is drawn, never on who draws it or when."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -20,20 +20,28 @@ class Purpose(IntEnum):
     POPULATION = 4
 
 
+_PURPOSES_A_GROUP = 16
+
+
 @dataclass(frozen=True)
 class Stream:
     """Keyed by (seed, n, replication, purpose, parent).
 
     `parent` is 0 at level one, and b + 1 for the resamples drawn from level-one resample b.
+    `group` is 1 for the second of two independent groups, which has purposes of its own.
     """
 
     seed: int
     n: int
     replication: int = 0
     parent: int = 0
+    group: int = 0
+
+    def for_second_group(self) -> "Stream":
+        return replace(self, group=1)
 
     def below(self, b: int) -> "Stream":
-        return Stream(self.seed, self.n, self.replication, b + 1)
+        return Stream(self.seed, self.n, self.replication, b + 1, self.group)
 
     def generator(self, purpose: Purpose) -> np.random.Generator:
         return np.random.Generator(self._bits(purpose))
@@ -49,7 +57,7 @@ class Stream:
         return np.asarray(np.random.SeedSequence(self.seed, spawn_key=self._key(purpose)).pool)
 
     def _key(self, purpose: Purpose) -> tuple[int, int, int]:
-        return self.n, self.replication, int(purpose)
+        return self.n, self.replication, int(purpose) + _PURPOSES_A_GROUP * self.group
 
     def _bits(self, purpose: Purpose) -> np.random.PCG64DXSM:
         key = (*self._key(purpose), self.parent)

@@ -1,20 +1,22 @@
 """The single and double bootstrap bands of a sample, or of each group in it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.count_vectors import Counted
 from fdboot_cli.engine.bootstrap import DoubleBootstrap
 from fdboot_cli.engine.design import Cell
+from fdboot_cli.engine.estimates import Cloud
 from fdboot_cli.engine.exact import ceil_product
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.memory import peak_bytes
+from fdboot_cli.engine.methods import Distances
 from fdboot_cli.engine.metrics import Metric
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Stream
 from fdboot_cli.errors import InputError, quoted
-from fdboot_cli.inference.doubts import doubts_about_band, doubts_about_sample
+from fdboot_cli.inference.doubts import doubts_about_band, doubts_about_repeats, doubts_about_sample
 from fdboot_cli.inference.limits import Limits, both_bands
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.inference.sharing import run_second_level
@@ -43,74 +45,105 @@ class Band:
 
 @dataclass(frozen=True)
 class BandSet:
-    curves: Curves
+    curves: Curves  # as they were resampled: one for each subject, if there are subjects
     settings: Settings
     bands: list[Band]
+    notes: list[str]
+    doubts: list[str]  # about the data, whatever the statistic
 
     @property
     def warnings(self) -> list[str]:
-        return [f"{band.label}: {doubt}" for band in self.bands for doubt in band.doubts]
+        each = [f"{band.label}: {doubt}" for band in self.bands for doubt in band.doubts]
+        return [*self.doubts, *each]
 
 
 def compute_bands(
     curves: Curves, settings: Settings, jobs: int | None = 1, progress: Progress = no_progress
 ) -> BandSet:
     """The progress reported adds up to the number of groups."""
-    groups = curves.by_group()
-    _check_groups(groups, settings)
-    largest = max(len(group.values) for group in groups.values())
-    needed = peak_bytes(settings.design, settings.scheme, largest, len(curves.axis.points))
-    remedy = "Lower B1 or B2, or use fewer curves; the radius depth keeps all pairs of them."
-    jobs = jobs_that_fit(jobs, needed, remedy)
-    grid, bands = Grid(curves.axis.points), []
+    units, notes = units_to_resample(curves)
+    groups = units.by_group()
+    if len(groups) > MAX_GROUPS:
+        raise InputError(
+            f"--group gives {len(groups)} groups, and a figure can tell {MAX_GROUPS} apart. "
+            "Choose a column with fewer values, or some of them with --where."
+        )
+    check_groups(groups, settings)
+    jobs = fitting_jobs(jobs, settings, max(len(each.names) for each in groups.values()), units)
+    bands, doubts = [], list(doubts_about_repeats(curves, across_groups=False))
     with one_blas_thread():
         for name, group in groups.items():
-            sample = Sample(group.values, grid, settings.tuning)
+            sample = sample_of(group, settings)
             source = settings.scheme(sample, Stream(settings.seed, sample.n))
             bootstrap = DoubleBootstrap(source, settings.design)
             run_second_level(bootstrap, jobs, progress)
             bands += [
-                _band(bootstrap, cell, settings, sample, name, group)
+                _group_band(bootstrap, cell, settings, sample, name, group)
                 for cell in bootstrap.design.cells
             ]
-    return BandSet(curves, settings, bands)
+    return BandSet(units, settings, bands, notes, doubts)
 
 
-def _check_groups(groups: dict[str | None, Curves], settings: Settings) -> None:
-    if len(groups) > MAX_GROUPS:
-        raise InputError(
-            f"--group gives {len(groups)} groups, and a figure can tell {MAX_GROUPS} apart. "
-            "Choose a column with fewer values."
-        )
+def units_to_resample(curves: Curves) -> tuple[Curves, list[str]]:
+    """The independent curves, and what was done to get them."""
+    if curves.subjects is None:
+        return curves, []
+    return curves.by_subject(), [
+        f"{len(curves.names):,} curves of {len(set(curves.subjects)):,} subjects. Each subject's "
+        f"curves{' in a group' * bool(curves.groups)} are averaged, and the subjects are resampled."
+    ]
+
+
+def check_groups(groups: dict[str | None, Curves], settings: Settings) -> None:
     trims = any(statistic.trims for statistic in settings.statistics)
     for name, group in groups.items():
-        n = len(group.values)
+        n, unit = len(group.values), "subject" if group.subjects else "curve"
         if n < 2:
+            whole = "the sample" if name is None else f"the group {quoted(name)}"
             raise InputError(
-                f"the group {quoted(name)} has one curve. Remove it, or join it to another."
+                f"{whole} has one {unit}, which shows no spread. Add {unit}s, or leave it out."
             )
         if trims and ceil_product(settings.tuning.gamma, n) >= n:
             raise InputError(f"gamma: {settings.tuning.gamma} trims all {n} curves. Lower it.")
 
 
-def _band(
+def fitting_jobs(jobs: int | None, settings: Settings, n: int, curves: Curves) -> int:
+    needed = peak_bytes(settings.design, settings.scheme, n, len(curves.axis.points))
+    remedy = "Lower B1 or B2, or use fewer curves; the radius depth keeps all pairs of them."
+    return jobs_that_fit(jobs, needed, remedy)
+
+
+def sample_of(curves: Curves, settings: Settings) -> Sample:
+    return Sample(curves.values, Grid(curves.axis.points), settings.tuning)
+
+
+def band_of(
+    bootstrap: DoubleBootstrap, cell: Cell, settings: Settings, curves: Curves
+) -> tuple[Band, Cloud, Distances]:
+    cloud = bootstrap.cloud(cell)
+    distances = bootstrap.distances(cell, cloud)
+    limits = both_bands(cell, cloud, distances, settings.level, settings.double_method)
+    doubts = list(doubts_about_band(cell, cloud, limits, settings.level, curves.axis))
+    estimate, n = cloud.estimate.curves[0].copy(), len(curves.names)
+    return (
+        Band(cell.statistic, cell.metric, None, n, estimate, limits, [], doubts),
+        cloud,
+        distances,
+    )
+
+
+def _group_band(
     bootstrap: DoubleBootstrap,
     cell: Cell,
     settings: Settings,
     sample: Sample,
-    group: str | None,
+    name: str | None,
     curves: Curves,
 ) -> Band:
-    statistic, cloud = cell.statistic, bootstrap.cloud(cell)
-    distances = bootstrap.distances(cell, cloud)
-    limits = both_bands(cell, cloud, distances, settings.level, settings.double_method)
-    singled_out = [curves.names[row] for row in _singled_out(sample, statistic)]
-    doubts = [
-        *doubts_about_band(cell, cloud, limits, settings.level, curves.axis),
-        *doubts_about_sample(statistic, sample, curves.names),
-    ]
-    estimate = cloud.estimate.curves[0].copy()
-    return Band(statistic, cell.metric, group, sample.n, estimate, limits, singled_out, doubts)
+    band, _, _ = band_of(bootstrap, cell, settings, curves)
+    singled_out = [curves.names[row] for row in _singled_out(sample, cell.statistic)]
+    doubts = [*band.doubts, *doubts_about_sample(cell.statistic, sample, curves.names)]
+    return replace(band, group=name, singled_out=singled_out, doubts=doubts)
 
 
 def _singled_out(sample: Sample, statistic: Statistic) -> list[int]:

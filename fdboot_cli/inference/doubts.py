@@ -1,6 +1,7 @@
 """Reasons to distrust a band, each in words that name its cause."""
 
 from collections.abc import Iterator
+from itertools import repeat
 
 import numpy as np
 
@@ -13,9 +14,11 @@ from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.metrics import SUPT
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.statistics import Statistic
-from fdboot_cli.errors import listing, quoted
+from fdboot_cli.errors import listing, option, quoted
 from fdboot_cli.inference.limits import Limits
 from fdboot_cli.reading.axes import Axis
+from fdboot_cli.reading.curves import Curves
+from fdboot_cli.reading.options import NAMES
 
 _FEW_CURVES = 10
 _FEW_BEYOND_QUANTILE = 5
@@ -123,4 +126,20 @@ def _doubts_about_ties(statistic: Statistic, sample: Sample, names: list[str]) -
             f"ties make {quoted(names[wrong[0]])} {role}: the FM depth gives equal values the "
             f"highest rank, and many are equal here. Use {statistic.name.removesuffix('fm')}mbd, "
             "which is exact under ties."
+        )
+
+
+def doubts_about_repeats(curves: Curves, across_groups: bool) -> Iterator[str]:
+    """Where subjects seem to repeat: within a group, or for a difference in both."""
+    if curves.subjects or not curves.repeats:
+        return
+    column, labels = curves.repeats
+    within = len(set(zip(curves.groups or repeat(""), labels, strict=False))) < len(labels)
+    if within or (across_groups and len(set(labels)) < len(labels)):
+        evidence = "the curves' names show" if column == NAMES else f"the column {column} shows"
+        effect = "the band is likely too narrow" if within else "their pairing is not used"
+        yield (
+            f"{evidence} that the {len(labels):,} curves are of only {len(set(labels)):,} "
+            f"subjects. They were taken as independent, so {effect}. "
+            f"Give {option('--subject', column)}."
         )

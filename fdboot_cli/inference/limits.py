@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from fdboot_cli.engine.arrays import Floats
+import numpy as np
+
+from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.design import Cell
 from fdboot_cli.engine.estimates import Cloud
 from fdboot_cli.engine.methods import METHODS, Distances, Method
@@ -25,3 +27,8 @@ def both_bands(
         (lower,), (upper,) = cell.metric.band(cloud, cutoffs)
         bands[name] = Limits(lower, upper, cutoffs[:, 0], read_at, saturated)
     return bands
+
+
+def sides_of_zero(lower: Floats, upper: Floats) -> Integers:
+    """1 where a band lies above zero, -1 where below, and 0 where it holds zero."""
+    return (lower > 0).astype(np.int64) - (upper < 0)

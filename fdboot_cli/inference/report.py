@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from fdboot_cli.errors import listing
+from fdboot_cli.errors import listing, quoted
 from fdboot_cli.inference.bands import BandSet
+from fdboot_cli.inference.differences import DifferenceSet, Finding
 from fdboot_cli.inference.limits import Limits
 from fdboot_cli.reading.numbers import is_number
 
@@ -45,8 +46,9 @@ def _never_a_formula(text: str) -> str:
 def describe(result: BandSet) -> list[str]:
     settings = result.settings
     lines = [
+        *result.notes,
         f"{100 * settings.level:g}% bands; B1 = {settings.B1}, B2 = {settings.B2}, "
-        f"{settings.scheme.title} resampling, seed {settings.seed}."
+        f"{settings.scheme.title} resampling, seed {settings.seed}.",
     ]
     if settings.shades_one_band:
         lines.append("Report the double band; it is the one that the figure shades.")
@@ -60,16 +62,21 @@ def describe(result: BandSet) -> list[str]:
                 f"An {metric.name} band is the envelope of the bootstrap curves within the "
                 "cut-off. It pictures a ball, and is no simultaneous band."
             )
+    compared = sizes = ""
+    if isinstance(result, DifferenceSet):
+        compared, sizes = ", {} less {}".format(*map(quoted, result.sizes)), group_sizes(result)
     chosen = ", chosen by auto" if settings.metric == "auto" else ""
-    for band in result.bands:
+    for k, band in enumerate(result.bands):
         single, double = band.limits["single"], band.limits["double"]
         lines += [
             "",
-            f"{band.label} (n = {band.n}, metric {band.metric.name}{chosen})",
+            f"{band.label}{compared} (n = {sizes or band.n}, metric {band.metric.name}{chosen})",
             f"  single: {_cutoffs(single)}",
             f"  double: {_cutoffs(double)}, at the calibrated level {double.level:.4f}"
             + (" (saturated)" if double.saturated else ""),
         ]
+        if isinstance(result, DifferenceSet):
+            lines += _finding(result, result.findings[k])
         if band.singled_out:
             role = "trimmed" if band.statistic.trims else "median curve"
             lines.append(f"  {role}: {listing(band.singled_out, 300)}")
@@ -82,3 +89,28 @@ def _cutoffs(limits: Limits) -> str:
     if len(limits.cutoffs) == 1:
         return f"cut-off {limits.cutoffs[0]:.6g}"
     return "cut-offs {:.6g} below and {:.6g} above".format(*limits.cutoffs)
+
+
+def group_sizes(result: DifferenceSet) -> str:
+    a, b = result.sizes.values()
+    return f"{a} pairs" if result.paired else f"{a} and {b}"
+
+
+def p_value_text(finding: Finding) -> str:
+    return f"p {'<=' if finding.is_least else '='} {finding.p_value:.3g}"
+
+
+def _finding(result: DifferenceSet, finding: Finding) -> list[str]:
+    axis, (a, b) = result.curves.axis, result.sizes
+    lines = [f"  {p_value_text(finding)} for no difference anywhere"]
+    for sign, higher in ((1, a), (-1, b)):
+        spans = [
+            " to ".join(dict.fromkeys(axis.label(axis.points[k]) for k in (each.first, each.last)))
+            for each in finding.stretches
+            if each.sign == sign
+        ]
+        if spans:
+            lines.append(
+                f"  the band excludes zero, with {quoted(higher)} higher: {listing(spans, 50)}"
+            )
+    return lines if finding.stretches else [*lines, "  the band holds zero everywhere"]

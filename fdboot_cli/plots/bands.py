@@ -27,7 +27,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "single": {"color": "red", "linestyle": "-", "linewidth": 0.7, "zorder": 2},
     "double": {"color": "blue", "linestyle": ":", "linewidth": 1.4, "zorder": 3},
 }
-_SHADE: dict[str, Any] = {"alpha": 0.25, "linewidth": 0}
+SHADE: dict[str, Any] = {"alpha": 0.25, "linewidth": 0}
 
 
 def draw_figure(result: BandSet, figure: Figure | None = None, credit: str = "") -> Figure:
@@ -39,7 +39,7 @@ def draw_figure(result: BandSet, figure: Figure | None = None, credit: str = "")
     figure.set_layout_engine("constrained")
     entries = draw_panels(result, [figure.add_subplot(rows, columns, i + 1) for i in range(count)])
     add_legend(figure, entries, loc="outside upper center", ncols=3 if count == 1 else 4)
-    figure.supxlabel(_caption(result, credit), fontsize=8, color="0.25")
+    figure.supxlabel(caption(result, credit), fontsize=8, color="0.25")
     return figure
 
 
@@ -49,24 +49,24 @@ def draw_panels(result: BandSet, axes: Sequence[Axes], own_legend: bool = False)
     for ax, statistic in zip(axes, result.settings.statistics, strict=True):
         bands = [band for band in result.bands if band.statistic is statistic]
         for index, band in enumerate(bands):
-            estimate = _draw_band(ax, result, band, index / len(bands), index)
+            estimate = draw_band(ax, result, band, index / len(bands), index)
             name = "Estimate" if band.group is None else f"{short(band.group, 24)} (n = {band.n})"
             entries[name] = estimate
         tidy(ax)
         label_grid(ax, result.curves.axis)
-        ax.set_title(_title(result, bands), fontsize=11, **AS_TYPED)
+        ax.set_title(title_of(result, bands), fontsize=11, **AS_TYPED)
         label_values(ax, result.curves, statistic.name == "variance")
-    entries |= _band_entries(result)
+    entries |= band_entries(result)
     if own_legend:
         add_legend(axes[0], entries)
     return entries
 
 
-def _band_entries(result: BandSet) -> dict[str, Any]:
-    level, grouped = f"{100 * result.settings.level:g}%", bool(result.curves.groups)
+def band_entries(result: BandSet) -> dict[str, Any]:
+    level, grouped = f"{100 * result.settings.level:g}%", result.bands[0].group is not None
     if result.settings.shades_one_band:
         colour = "0.3" if grouped else GROUP_COLOURS[0]
-        return {f"{level} simultaneous band": Patch(color=colour, **_SHADE)}
+        return {f"{level} simultaneous band": Patch(color=colour, **SHADE)}
     tint: dict[str, Any] = {"color": "0.3"} if grouped else {}
     return {
         f"{level} {method} bootstrap": Line2D([], [], **_STYLES[method] | tint)
@@ -74,7 +74,7 @@ def _band_entries(result: BandSet) -> dict[str, Any]:
     }
 
 
-def _draw_band(ax: Axes, result: BandSet, band: Band, stagger: float, index: int) -> Line2D:
+def draw_band(ax: Axes, result: BandSet, band: Band, stagger: float, index: int) -> Line2D:
     t, name = result.curves.axis.points, f"{band.statistic.name}-{index}"
     lower, upper, *_ = band.limits["double"]
     tint: dict[str, Any] = {} if band.group is None else {"color": GROUP_COLOURS[index]}
@@ -86,7 +86,7 @@ def _draw_band(ax: Axes, result: BandSet, band: Band, stagger: float, index: int
             "markersize": 5,
         }
     if result.settings.shades_one_band:
-        ax.fill_between(t, lower, upper, color=GROUP_COLOURS[index], gid=f"band-{name}", **_SHADE)
+        ax.fill_between(t, lower, upper, color=GROUP_COLOURS[index], gid=f"band-{name}", **SHADE)
     else:
         if band.group is not None:
             ax.fill_between(t, lower, upper, alpha=0.1, linewidth=0, **tint)
@@ -98,20 +98,21 @@ def _draw_band(ax: Axes, result: BandSet, band: Band, stagger: float, index: int
     ]
 
 
-def _title(result: BandSet, bands: list[Band]) -> str:
+def title_of(result: BandSet, bands: list[Band]) -> str:
     statistic = bands[0].statistic
     if statistic.trims:
         return f"{100 * result.settings.tuning.gamma:g}% {statistic.title.replace('T', 't', 1)}"
-    if statistic.is_one_curve and bands[0].group is None:
+    if bands[0].singled_out and bands[0].group is None:
         return f"{statistic.title}: {short(bands[0].singled_out[0], 28)}"
     return short(statistic.title)
 
 
-def _caption(result: BandSet, credit: str) -> str:
+def caption(result: BandSet, credit: str, sizes: str = "") -> str:
     settings, metrics = result.settings, list(dict.fromkeys(band.metric for band in result.bands))
     scheme = "" if settings.scheme is Plain else f"{settings.scheme.title} resampling, "
+    unit = " (subjects)" if result.curves.subjects else ""
     facts = (
-        f"n = {len(result.curves.names)}, B1 = {settings.B1}, B2 = {settings.B2}, "
+        f"n = {sizes or len(result.curves.names)}{unit}, B1 = {settings.B1}, B2 = {settings.B2}, "
         f"{scheme}"
         f"metric {' and '.join(metric.name for metric in metrics)}."
     )

@@ -1,12 +1,14 @@
 """Curves on a common grid, and an account of where they came from."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
-from fdboot_cli.engine.arrays import Flags, Floats
+from fdboot_cli.engine.arrays import Flags, Floats, Integers
 from fdboot_cli.errors import InputError, listing
 from fdboot_cli.reading.axes import Axis
 
@@ -35,8 +37,8 @@ class Curves:
     repeats: Repeats | None = None  # where the file hints at subjects that were not named
     warnings: list[str] = field(default_factory=list)
 
-    def take(self, chosen: Flags) -> "Curves":
-        rows = chosen.nonzero()[0]
+    def take(self, chosen: Flags | Integers) -> "Curves":
+        rows = np.arange(len(self.names))[chosen]
         names = [self.names[i] for i in rows]
         groups = self.groups and [self.groups[i] for i in rows]
         subjects = self.subjects and [self.subjects[i] for i in rows]
@@ -51,6 +53,18 @@ class Curves:
             return {None: self}
         labels = np.array(self.groups, object)
         return {group: self.take(labels == group) for group in dict.fromkeys(self.groups)}
+
+    def by_subject(self) -> "Curves":
+        """One curve for each subject in each group: the average of theirs."""
+        if self.subjects is None:
+            return self
+        rows = defaultdict(list)
+        for row, key in enumerate(zip(self.groups or repeat(""), self.subjects, strict=False)):
+            rows[key].append(row)
+        groups, subjects = map(list, zip(*rows, strict=True))
+        values = np.array([self.values[own].mean(axis=0) for own in rows.values()])
+        averaged = replace(self, values=values, names=subjects, subjects=subjects, repeats=None)
+        return replace(averaged, groups=self.groups and groups)
 
     def account(self) -> list[str]:
         """How the file was read, in sentences."""

@@ -10,13 +10,41 @@ from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import InputError, listing, quoted
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.axes import Axis, is_monotone, read_axis
-from fdboot_cli.reading.curves import Curves, check_magnitude, check_shape
+from fdboot_cli.reading.curves import Curves, Repeats, check_magnitude, check_shape
 from fdboot_cli.reading.layouts.direction import counts_within_period, is_grid
+from fdboot_cli.reading.options import NAMES
 
 _UNITS = {"days": 86_400, "h": 3600, "min": 60, "s": 1}
 
 
-def curves_from_object(given: Any, grid: Any = None) -> Curves:
+def curves_from_object(given: Any, grid: Any = None, subject: Any = None) -> Curves:
+    """`subject` has a label for each curve, or names a DataFrame's column or index level."""
+    if isinstance(subject, str):
+        if subject in getattr(given, "columns", ()):
+            given, subject = given.drop(columns=subject), given[subject]
+        elif subject in getattr(getattr(given, "index", None), "names", ()):
+            subject = given.index.get_level_values(subject)
+        elif subject != NAMES:
+            raise InputError(
+                f"subject: the curves have no column {quoted(subject)}. Give a label for each "
+                "curve; for a file, give subject= to read()."
+            )
+    curves = _without_subjects(given, grid)
+    stems = list(map(vocabulary.subject_in, curves.names))
+    if subject is None:
+        hinted = not curves.repeats and 1 < len(set(stems)) < len(stems)
+        return replace(curves, repeats=Repeats(NAMES, stems)) if hinted else curves
+    if isinstance(subject, str):
+        return replace(curves, subjects=stems)
+    if np.ndim(subject) != 1 or len(subject) != len(curves.names):
+        raise InputError(f"subject must have one label for each of the {len(curves.names)} curves.")
+    labels = list(map(str, subject))
+    if absent := {"nan", "None", "<NA>", "NaT"} & set(labels):
+        raise InputError(f"subject[{labels.index(min(absent))}] is missing. Give every curve one.")
+    return replace(curves, subjects=labels)
+
+
+def _without_subjects(given: Any, grid: Any) -> Curves:
     if isinstance(given, Curves):
         return given if grid is None else _regridded(given, grid)
     names = None

@@ -6,11 +6,15 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.tally import Tally
 
 ROW_KEYS = ["statistic", "B1", "B2", "metric", "n"]
-COLUMNS = ["statistic", "smooth", "B1", "B2", "metric", "n", "method", "level"]
-COLUMNS += ["coverage", "se", "R", "width", "saturated"]
+CELL_KEYS = ["statistic", "smooth", "B1", "B2", "metric", "n", "method", "level"]
+
+
+def columns_of(config: Config) -> list[str]:
+    return [*CELL_KEYS, "coverage", "se", "R", *config.measures]
 
 
 def coverage_frame(tally: Tally) -> pd.DataFrame:
@@ -30,8 +34,8 @@ def coverage_frame(tally: Tally) -> pd.DataFrame:
     stored = ["scheme", "n", "statistic", "metric", "B1", "B2", "method", "level"]
     values = values.transpose(*map(stored.index, axes), len(stored))
     frame = pd.DataFrame(list(product(*axes.values())), columns=list(axes))
-    frame[["coverage", "se", "width", "saturated"]] = values.reshape(-1, 4)
-    return frame.assign(R=config.R, smooth=frame["scheme"] == "smooth")[COLUMNS]
+    frame[["coverage", "se", *config.measures]] = values.reshape(len(frame), -1)
+    return frame.assign(R=config.R, smooth=frame["scheme"] == "smooth")[columns_of(config)]
 
 
 def with_schemes(coverage: pd.DataFrame) -> pd.DataFrame:

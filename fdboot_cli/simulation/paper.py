@@ -18,7 +18,7 @@ def beside_paper(coverage: pd.DataFrame) -> pd.DataFrame:
 def departures(config: Config) -> list[str]:
     """What to bear in mind when setting this run beside the paper's study."""
     notes = []
-    if config.process.resolved() != Process().resolved():
+    if config.process.resolved() != Process().resolved() or config.against:
         notes.append("the process is not the paper's")
     if (config.gamma, config.alpha) != (Tuning.gamma, Tuning.alpha):
         notes.append("gamma or alpha is not the paper's")

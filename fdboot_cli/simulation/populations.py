@@ -16,16 +16,20 @@ from fdboot_cli.engine.sample import Sample, Tuning
 from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Purpose, Stream
 from fdboot_cli.errors import InputError
+from fdboot_cli.inference.bands import units_to_resample
+from fdboot_cli.inference.doubts import doubts_about_repeats
+from fdboot_cli.reading.curves import Curves
 from fdboot_cli.reading.from_file import read_curves
-from fdboot_cli.reading.options import ReadOptions
+from fdboot_cli.reading.options import READERS, ReadOptions
 from fdboot_cli.simulation.config.keys import Process
-from fdboot_cli.simulation.config.loading import Source
+from fdboot_cli.simulation.config.loading import Origin
+from fdboot_cli.simulation.dependence import Draws
 from fdboot_cli.simulation.processes import DISTRIBUTIONS, deviation_and_root, mean_function
 from fdboot_cli.simulation.shapes import SHAPES
 
 LARGE_SAMPLE = 100_000
 _RADIUS_REFERENCE = 2_000
-_POWERS_OF_DEVIATION = {"sd": 1, "variance": 2}
+POWERS_OF_DEVIATION = {"sd": 1, "variance": 2}
 
 
 class Truth(NamedTuple):
@@ -38,7 +42,7 @@ class Population(Protocol):
     sha256: str | None
     notes: Sequence[str]
 
-    def draw(self, n: int, rng: np.random.Generator) -> Floats: ...
+    def draw(self, n: int, rng: Draws) -> Floats: ...
 
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth: ...
 
@@ -54,7 +58,7 @@ class ProcessPopulation:
         self._process = process
         self.grid = Grid(np.linspace(0, 1, process.points))
 
-    def draw(self, n: int, rng: np.random.Generator) -> Floats:
+    def draw(self, n: int, rng: Draws) -> Floats:
         return self._shape(rng.standard_normal((n, len(self.grid))) @ self._root()[1].T, rng)
 
     def bytes_for_truth(self, statistic: Statistic) -> int:
@@ -67,7 +71,7 @@ class ProcessPopulation:
 
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
         centre, deviation = mean_function(self.grid.points), self._root()[0]
-        if power := _POWERS_OF_DEVIATION.get(statistic.name):
+        if power := POWERS_OF_DEVIATION.get(statistic.name):
             return Truth(deviation**power, "closed form")
         if statistic.share:
             return Truth(centre + deviation * self._quantile(statistic.share), "closed form")
@@ -94,7 +98,7 @@ class ProcessPopulation:
     def _quantile(self, share: float) -> float:
         return DISTRIBUTIONS[self._process.distribution].quantile(share, self._parameter)
 
-    def _shape(self, gaussian: Floats, rng: np.random.Generator) -> Floats:
+    def _shape(self, gaussian: Floats, rng: Draws) -> Floats:
         standard = DISTRIBUTIONS[self._process.distribution].reshape(gaussian, self._parameter, rng)
         return mean_function(self.grid.points) + self._root()[0] * standard
 
@@ -107,7 +111,7 @@ class ShapePopulation:
         self._process, self._shape = process, SHAPES[process.distribution]
         self.grid = Grid(self._shape.grid)
 
-    def draw(self, n: int, rng: np.random.Generator) -> Floats:
+    def draw(self, n: int, rng: Draws) -> Floats:
         return self._shape.draw(self.grid.points, n, rng)
 
     def bytes_for_truth(self, statistic: Statistic) -> int:
@@ -157,19 +161,14 @@ class _LargeSample(WrittenOut):
 class FilePopulation:
     """Each of a file's curves with equal chance."""
 
-    def __init__(self, process: Process, source: Source) -> None:
-        assert process.data is not None
-        if process.data.lower() == "weather":
-            path, curves = weather.path_of("temperature"), weather.load("temperature")
-        else:
-            path = source.locate(process.data)
-            options = ReadOptions(**process.model_dump(include=set(ReadOptions.__annotations__)))
-            curves = read_curves(path, options)
-        self._curves, self.grid = curves.values, Grid(curves.axis.points)
-        self.sha256: str | None = hashlib.sha256(path.read_bytes()).hexdigest()
-        self.notes: Sequence[str] = [*curves.account(), *curves.warnings]
+    def __init__(
+        self, curves: Curves, sha256: str | None = None, notes: Sequence[str] = ()
+    ) -> None:
+        self.curves, self._curves, self.grid = curves, curves.values, Grid(curves.axis.points)
+        self.sha256, self.notes = sha256, notes
 
-    def draw(self, n: int, rng: np.random.Generator) -> Floats:
+    def draw(self, n: int, rng: Draws) -> Floats:
+        assert isinstance(rng, np.random.Generator)  # a file's curves have no order to depend on
         return self._curves[rng.integers(len(self._curves), size=n)]
 
     def bytes_for_truth(self, statistic: Statistic) -> int:
@@ -179,7 +178,7 @@ class FilePopulation:
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
         count = len(self._curves)
         sample = Sample(self._curves, self.grid, tuning)
-        if power := _POWERS_OF_DEVIATION.get(statistic.name):
+        if power := POWERS_OF_DEVIATION.get(statistic.name):
             variance = Counted.whole(sample).second_moment()[0]
             return Truth(variance ** (power / 2), f"exact, over {count:,} curves")
         # Copies stand in for n going to infinity: exactly the share gamma is cut, within a curve.
@@ -189,7 +188,18 @@ class FilePopulation:
         return Truth(statistic.value(Counted.whole(sample, copies))[0].copy(), origin)
 
 
-def population_for(process: Process, source: Source) -> Population:
+def _from_file(process: Process, data: str, source: Origin) -> FilePopulation:
+    if data.lower() == "weather":
+        path, curves = weather.path_of("temperature"), weather.load("temperature")
+    else:
+        path = source.locate(data)
+        curves = read_curves(path, ReadOptions(**process.model_dump(include=set(READERS))))
+    units, notes = units_to_resample(curves)
+    notes = [*curves.account(), *notes, *curves.warnings, *doubts_about_repeats(curves, False)]
+    return FilePopulation(units, hashlib.sha256(path.read_bytes()).hexdigest(), notes)
+
+
+def population_for(process: Process, source: Origin) -> Population:
     if process.data:
-        return FilePopulation(process, source)
+        return _from_file(process, process.data, source)
     return (ShapePopulation if process.distribution in SHAPES else ProcessPopulation)(process)

@@ -11,6 +11,7 @@ import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.gaussian import correlation_root
+from fdboot_cli.simulation.dependence import Draws
 
 _NORMAL = NormalDist()
 
@@ -28,13 +29,13 @@ class Distribution:
     `quantile` is of one reshaped value, from a share and the parameter.
     """
 
-    reshape: Callable[[Floats, float, np.random.Generator], Floats]
+    reshape: Callable[[Floats, float, Draws], Floats]
     quantile: Callable[[float, float], float]
     parameter: str | None = None
     symmetric: bool = True
 
 
-def _student_t(z: Floats, df: float, rng: np.random.Generator) -> Floats:
+def _student_t(z: Floats, df: float, rng: Draws) -> Floats:
     return z / np.sqrt(rng.chisquare(df, (len(z), 1)) / (df - 2))
 
 

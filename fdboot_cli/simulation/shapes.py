@@ -6,16 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
-
-Generator = np.random.Generator
+from fdboot_cli.simulation.dependence import Draws
 
 
 class Shape(NamedTuple):
     grid: Floats
-    draw: Callable[[Floats, int, Generator], Floats]
+    draw: Callable[[Floats, int, Draws], Floats]
 
 
-def _daylight(t: Floats, n: int, rng: Generator) -> Floats:
+def _daylight(t: Floats, n: int, rng: Draws) -> Floats:
     """A solar panel's output over a day."""
     sunrise, sunset = rng.normal(6, 0.3, (n, 1)), rng.normal(18, 0.3, (n, 1))
     u = (t - sunrise) / (sunset - sunrise)
@@ -23,20 +22,20 @@ def _daylight(t: Floats, n: int, rng: Generator) -> Floats:
     return rng.uniform(2500, 5000, (n, 1)) * arc
 
 
-def _stance(t: Floats, n: int, rng: Generator) -> Floats:
+def _stance(t: Floats, n: int, rng: Draws) -> Floats:
     """The ground's force on a foot over a stride."""
     u = t / rng.normal(62, 2, (n, 1))
     humps = np.where(u < 1, np.sin(np.pi * u) + 0.3 * np.sin(3 * np.pi * u), 0)
     return rng.normal(750, 80, (n, 1)) * humps
 
 
-def _peak(t: Floats, n: int, rng: Generator) -> Floats:
+def _peak(t: Floats, n: int, rng: Draws) -> Floats:
     """A spectral line whose place varies."""
     line = np.exp(-((t - rng.normal(0.5, 0.03, (n, 1))) ** 2) / 0.005)
     return rng.normal(10, 1, (n, 1)) * line
 
 
-def _rain(t: Floats, n: int, rng: Generator) -> Floats:
+def _rain(t: Floats, n: int, rng: Draws) -> Floats:
     """Independent days, most of them dry."""
     return (rng.random((n, len(t))) < 0.25) * rng.gamma(0.8, 8, (n, len(t)))
 

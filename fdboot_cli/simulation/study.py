@@ -4,7 +4,7 @@ import time
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,14 +17,18 @@ from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import Scheme
 from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.engine.schemes.rebuilt import Rebuilt
+from fdboot_cli.engine.source import Source
 from fdboot_cli.engine.statistics import Statistic, statistic_named
 from fdboot_cli.engine.streams import Purpose, Stream
+from fdboot_cli.engine.two_groups import difference_of
 from fdboot_cli.errors import located
+from fdboot_cli.inference.limits import sides_of_zero
 from fdboot_cli.inference.sharing import run_second_level
 from fdboot_cli.runtime.resources import jobs_that_fit
 from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread, scaled
+from fdboot_cli.simulation.comparison import Comparison
 from fdboot_cli.simulation.config.keys import Config, Group
-from fdboot_cli.simulation.config.loading import Source
+from fdboot_cli.simulation.config.loading import Origin
 from fdboot_cli.simulation.populations import Population, Truth, population_for
 
 
@@ -40,15 +44,26 @@ class Outcome(NamedTuple):
 @dataclass
 class Study:
     config: Config
-    source: Source = field(default_factory=Source)
+    source: Origin = field(default_factory=Origin)
 
     def __post_init__(self) -> None:
         self.population: Population = population_for(self.config.process, self.source)
         statistics = [statistic_named(name) for name in self.config.statistic]
         with located(self.source.place("statistic")):
             for_truth = max(map(self.population.bytes_for_truth, statistics))
+        against, self.comparison = self.config.against, None
+        if against:
+            with located(self.source.place("against")):
+                self.comparison = Comparison(self.population, against, self.config.process.subject)
+                for statistic in statistics:
+                    self.comparison.check(statistic)
         self.bytes_per_job = for_truth + max(
-            peak_bytes(self.config.design, scheme, n, len(self.population.grid))
+            peak_bytes(
+                self.config.design,
+                scheme,
+                2 * (n + (against.n or n)) if against else n,
+                len(self.population.grid),
+            )
             for n, scheme in self.config.groups
         )
 
@@ -60,7 +75,9 @@ class Study:
     def truths(self) -> dict[str, Truth]:
         with one_blas_thread():
             return {
-                name: self.population.truth(statistic_named(name), self.config.tuning)
+                name: (self.comparison or self.population).truth(
+                    statistic_named(name), self.config.tuning
+                )
                 for name in self.config.statistic
             }
 
@@ -68,6 +85,15 @@ class Study:
         stream = Stream(self.config.seed, n, replication)
         curves = self.population.draw(n, stream.generator(Purpose.SAMPLE))
         return Sample(curves, self.population.grid, self.config.tuning), stream
+
+    def draw_groups(self, n: int, replication: int) -> tuple[list[Sample], Stream]:
+        """One sample, or the two of a difference."""
+        if not self.comparison:
+            sample, stream = self.draw(n, replication)
+            return [sample], stream
+        stream = Stream(self.config.seed, n, replication)
+        groups = self.comparison.draw(n, stream.generator(Purpose.SAMPLE))
+        return [Sample(each, self.population.grid, self.config.tuning) for each in groups], stream
 
     def replicate(
         self, group: int, replication: int, jobs: int = 1, progress: Progress = no_progress
@@ -97,16 +123,21 @@ class Study:
     def _analyse(
         self, group: Group, replication: int, design: Design, jobs: int, progress: Progress
     ) -> Floats:
-        sample, stream = self.draw(group.n, replication)
+        samples, stream = self.draw_groups(group.n, replication)
         values = np.empty(self.config.outcome_shape)
         by_scheme = self._by_scheme(group.scheme, design.statistics)
         for scheme, statistics in by_scheme.items():
             part = replace(design, statistics=tuple(statistics))
-            bootstrap = DoubleBootstrap(scheme(sample, stream), part)
+            bootstrap = DoubleBootstrap(self._source(scheme, samples, stream), part)
             run_second_level(bootstrap, jobs, scaled(progress, 1 / len(by_scheme)))
             rows = list(map(design.statistics.index, statistics))
             values[rows] = self._judge(bootstrap).reshape(len(rows), *values.shape[1:])
         return values
+
+    def _source(self, scheme: type[Scheme], samples: list[Sample], stream: Stream) -> Source:
+        if not self.comparison:
+            return scheme(samples[0], stream)
+        return difference_of(samples[0], samples[1], scheme, stream, self.comparison.paired)
 
     def _by_scheme(
         self, scheme: type[Scheme], statistics: tuple[Statistic, ...]
@@ -121,7 +152,7 @@ class Study:
     def _judge(self, bootstrap: DoubleBootstrap) -> Floats:
         levels, tie_weight = self.config.levels, TIE_WEIGHTS[self.config.ties]
         methods, grid = [METHODS[name] for name in self.config.methods], bootstrap.source.grid
-        rows = []
+        rows: list[list[Any]] = []
         for cell in bootstrap.design.cells:
             metric, cloud = cell.metric, bootstrap.cloud(cell)
             distances = bootstrap.distances(cell, cloud)
@@ -131,4 +162,6 @@ class Study:
                 lower, upper = metric.band(cloud, cutoffs.values)
                 covered = method.coverage(distances, cutoffs, levels, d0, tie_weight)
                 rows.append([covered, grid.average(upper - lower), cutoffs.saturated])
+                if self.comparison:
+                    rows[-1].append(sides_of_zero(lower, upper).any(axis=1))
         return np.array(rows).transpose(0, 2, 1)

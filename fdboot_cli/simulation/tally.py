@@ -53,7 +53,8 @@ class Tally:
         self.config, self.seconds = config, 0.0
         self.done: Flags = np.zeros((len(config.groups), config.R), bool)
         self._cells = math.prod(config.outcome_shape[:-1])
-        self._sums = [ExactSum(4 * self._cells) for _ in config.groups]
+        self._each = config.outcome_shape[-1] + 1  # sums for a cell; the last is of squares
+        self._sums = [ExactSum(self._each * self._cells) for _ in config.groups]
         self._waiting: list[list[Floats]] = [[] for _ in config.groups]
 
     def add(self, outcome: Outcome) -> None:
@@ -62,21 +63,21 @@ class Tally:
             return
         self.done[group, replication] = True
         self.seconds += outcome.seconds
-        self._waiting[group].append(outcome.values.reshape(-1, 3).copy())
+        self._waiting[group].append(outcome.values.reshape(self._cells, -1).copy())
         if len(self._waiting[group]) * (self._cells + 32) > _BUFFER_VALUES // 4:
             self._absorb(group)
 
     def summary(self, group: int) -> Floats:
-        """Shaped as an outcome, with coverage, its standard error, width and saturated last."""
+        """Shaped as an outcome, with coverage, its standard error and the measures last."""
         self._absorb(group)
         sums, R = self._sums[group].values(), self.config.R
         rows = []
         for cell in range(self._cells):
-            covered, width, saturated, squares = sums[4 * cell : 4 * cell + 4]
+            covered, *measures, squares = sums[self._each * cell : self._each * (cell + 1)]
             spread = max(squares - covered**2 / R, Fraction(0))
             error = math.sqrt(spread / (R * (R - 1))) if R > 1 else math.nan
-            rows.append((float(covered / R), error, float(width / R), float(saturated / R)))
-        return np.array(rows).reshape(*self.config.outcome_shape[:-1], 4)
+            rows.append((float(covered / R), error, *(float(each / R) for each in measures)))
+        return np.array(rows).reshape(*self.config.outcome_shape[:-1], self._each)
 
     def _absorb(self, group: int) -> None:
         if self._waiting[group]:

@@ -31,10 +31,12 @@ def test_public_names():
         "Bands",
         "BootstrapWarning",
         "Data",
+        "Difference",
         "InputError",
         "RunError",
         "__version__",
         "bands",
+        "difference",
         "read",
         "simulate",
     ]

@@ -38,7 +38,7 @@ def literal_distances(name, metric, truth, x, level_one, level_two):
     first, own, second = [], [], []
     for resample, est_b, below in zip(level_one, firsts, level_two, strict=True):
         seconds = np.array([value(each) for each in below])
-        inner = spread(seconds if len(below) >= 19 and metric == "supt" else firsts)
+        inner = spread(seconds if len(below) >= 19 else firsts)
         first.append(measure(resample, est_b, estimate, spread(firsts)))
         own.append(measure(resample, est_b, estimate, inner))
         second.append([measure(y, v, est_b, inner) for y, v in zip(below, seconds, strict=True)])

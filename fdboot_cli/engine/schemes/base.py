@@ -9,7 +9,7 @@ from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.batches.count_vectors import Counted, batch_size
 from fdboot_cli.engine.estimates import Request, Results
 from fdboot_cli.engine.kernels.simd import LANES
-from fdboot_cli.engine.sample import Sample
+from fdboot_cli.engine.sample import Sample, Tuning
 from fdboot_cli.engine.source import Source
 from fdboot_cli.engine.streams import Stream
 
@@ -35,6 +35,11 @@ class Scheme(Source):
     def extra_values(n: int, points: int) -> int:
         """The floats that this scheme holds beyond what plain resampling does."""
         return 0
+
+    @property
+    def tuning(self) -> Tuning:
+        """With whatever this scheme has chosen from the data."""
+        return self.sample.tuning
 
     @property
     def centre(self) -> Floats:

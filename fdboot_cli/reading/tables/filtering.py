@@ -21,7 +21,7 @@ def where(table: Table) -> Table:
         if keeps:
             wanted[column].append(_matches(table, column, value))
         else:
-            kept &= ~_matches(table, column, value)
+            kept &= ~_matches(table, column, value, needed=False)
     for alternatives in wanted.values():
         kept &= np.any(alternatives, axis=0)
     conditions = " and ".join(table.options.where)
@@ -37,12 +37,14 @@ def where(table: Table) -> Table:
     return table.take_columns(~np.isin(np.arange(len(table.columns)), list(spent)))
 
 
-def _matches(table: Table, column: int, value: str) -> Flags:
+def _matches(table: Table, column: int, value: str, needed: bool = True) -> Flags:
     cells = table.text[:, column]
     found = (cells == value) | (table.numbers[:, column] == either_number(value))
     if not found.any():
         found = np.array([cell.casefold() == value.casefold() for cell in cells])
-    if not found.any():
+    if not found.any() and not needed:  # of two files, only one may have it
+        table.notes.append(f"No row has {table.name(column)} {quoted(value)} to leave out.")
+    elif not found.any():
         present = listing(dict.fromkeys(cells), 12)
         raise table.error(
             f"no row has {quoted(value)}. Give --where one of: {present}.", None, column

@@ -13,6 +13,7 @@ from fdboot_cli.engine.metrics import METRICS
 from fdboot_cli.engine.sample import Tuning
 from fdboot_cli.engine.schemes import SCHEMES, Scheme
 from fdboot_cli.engine.statistics import statistic_named
+from fdboot_cli.engine.two_groups import signed
 from fdboot_cli.errors import InputError, choose
 from fdboot_cli.reading.options import READERS
 from fdboot_cli.simulation.config.validators import filled, one, several
@@ -32,6 +33,7 @@ from fdboot_cli.values import (
 
 PAPER_LEVELS = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95)
 MAX_ROWS = 200_000
+_LATER_KEYS = ("against",)
 _FILE_KEYS = ("data", *READERS)
 
 
@@ -68,6 +70,8 @@ class _Section(BaseModel):
 def _misplaced(key: str) -> str:
     if key.lower() in Process.model_fields:
         return f" To set the process's {key}, indent it under `process:`."
+    if key.lower() in set(Against.model_fields) - {"n"}:
+        return f" To set the second group's {key}, indent it under `against:`."
     if key.lower() in map(str.lower, Config.model_fields):
         return f" To set the run's {key}, do not indent it."
     return ""
@@ -129,6 +133,21 @@ class Process(_Section):
         }
 
 
+class Against(_Section):
+    """The second group of a difference. With no `n`, it is as large as the first."""
+
+    n: Annotated[int | None, one(CURVE_COUNT)] = None
+    paired: Annotated[float | None, one(number(lambda x: -1 < x < 1, "between -1 and 1"))] = None
+    spread: Annotated[float, one(number(lambda x: 1e-6 <= x <= 1e6, "from 1e-6 to 1e6"))] = 1.0
+    shift: Annotated[float, one(number(lambda x: abs(x) <= 1e60, "at most 1e60 in size"))] = 0.0
+
+    @model_validator(mode="after")
+    def _pairs_have_one_size(self) -> Self:
+        if self.n and self.paired is not None:
+            raise KeyProblem("n", "paired groups are equally large. Remove `n` or `paired`.")
+        return self
+
+
 class Group(NamedTuple):
     """All other settings share a group's resamples."""
 
@@ -152,6 +171,7 @@ class Config(_Section):
     gamma: Annotated[float, one(TUNING["gamma"])] = Tuning.gamma
     alpha: Annotated[float, one(TUNING["alpha"])] = Tuning.alpha
     process: Process = Process()
+    against: Annotated[Against | None, filled(lambda given: given)] = None
 
     @property
     def methods(self) -> tuple[str, ...]:
@@ -171,10 +191,15 @@ class Config(_Section):
         return [Group(n, scheme) for scheme in self.schemes for n in self.n]
 
     @property
+    def measures(self) -> tuple[str, ...]:
+        """What is averaged over the replications, besides coverage."""
+        return ("width", "saturated", "power") if self.against else ("width", "saturated")
+
+    @property
     def outcome_shape(self) -> tuple[int, ...]:
-        """Of one replication; the last axis is covered, band width and saturated."""
+        """Of one replication; the last axis is covered and then the `measures`."""
         axes = self.statistic, self.metric, self.B1, self.B2, self.methods, self.levels
-        return (*map(len, axes), 3)
+        return (*map(len, axes), 1 + len(self.measures))
 
     @property
     def rows(self) -> int:
@@ -182,8 +207,9 @@ class Config(_Section):
 
     @property
     def design(self) -> Design:
+        statistics = map(statistic_named, self.statistic)
         return Design(
-            tuple(statistic_named(key) for key in self.statistic),
+            tuple(map(signed, statistics) if self.against else statistics),
             self.metric,
             self.B1,
             self.B2,
@@ -193,8 +219,13 @@ class Config(_Section):
 
     def resolved(self) -> dict[str, Any]:
         """With every default filled in; it reads back as an equal run."""
-        filled = {"method": list(self.methods), "process": self.process.resolved()}
-        return self.model_dump(mode="json") | filled
+        complete = {"method": list(self.methods), "process": self.process.resolved()}
+        # Keys that came after the first release are left out while they change nothing, so that
+        # a stored run keeps its fingerprint.
+        later = {
+            key for key in _LATER_KEYS if getattr(self, key) == Config.model_fields[key].default
+        }
+        return self.model_dump(mode="json", exclude=later, exclude_none=True) | complete
 
     @model_validator(mode="after")
     def _levels_can_be_resolved(self) -> Self:
@@ -219,7 +250,7 @@ class Config(_Section):
 
     @model_validator(mode="after")
     def _sizes_make_sense(self) -> Self:
-        n = min(self.n)
+        n = min(*self.n, self.against.n if self.against and self.against.n else self.n[0])
         if (
             any(statistic_named(key).trims for key in self.statistic)
             and ceil_product(self.gamma, n) >= n

@@ -20,7 +20,7 @@ _LIST_KEYS = ("n", "b1", "b2", "statistic", "metric", "smooth", "method", "level
 
 
 @dataclass
-class Source:
+class Origin:
     """Where a config came from, for messages and for the paths inside it."""
 
     path: Path | None = None
@@ -38,8 +38,8 @@ class Source:
         return folder / os.path.expanduser(data)
 
 
-def load_config(given: ConfigLike, settings: Sequence[str] = ()) -> tuple[Config, Source]:
-    source = Source(settings=settings)
+def load_config(given: ConfigLike, settings: Sequence[str] = ()) -> tuple[Config, Origin]:
+    source = Origin(settings=settings)
     if isinstance(given, Mapping):
         values: Any = dict(given)
     elif isinstance(given, str | os.PathLike):
@@ -58,7 +58,7 @@ def load_config(given: ConfigLike, settings: Sequence[str] = ()) -> tuple[Config
     return validate(values, source), source
 
 
-def validate(values: Any, source: Source) -> Config:
+def validate(values: Any, source: Origin) -> Config:
     try:
         return Config.model_validate(values)
     except ValidationError as error:
@@ -75,7 +75,7 @@ def validate(values: Any, source: Source) -> Config:
     raise InputError(f"{source.place(*key)}: {about}{cause or problems[0]['msg']}")
 
 
-def _apply(setting: str, values: dict[str, Any], source: Source) -> None:
+def _apply(setting: str, values: dict[str, Any], source: Origin) -> None:
     place = f"--set {quoted(setting)}"
     dotted, equals, text = setting.partition("=")
     if not equals or not dotted.strip():
@@ -86,7 +86,7 @@ def _apply(setting: str, values: dict[str, Any], source: Source) -> None:
     section: Any = values
     for word in path:
         if not isinstance(section, dict):
-            raise InputError(f"{place}: only `process` has keys of its own.")
+            raise InputError(f"{place}: only `process` and `against` have keys of their own.")
         key = next((key for key in section if key.strip().lower() == word), word)
         parent, section = section, section.setdefault(key, {})
     parent[key] = yaml_text.parse(text, place)[0]

@@ -11,7 +11,7 @@ from typing import Any
 from fdboot_cli._version import __version__
 from fdboot_cli.errors import InputError
 from fdboot_cli.simulation.config.keys import Config
-from fdboot_cli.simulation.config.loading import Source, validate
+from fdboot_cli.simulation.config.loading import Origin, validate
 
 NAME = "run.json"
 FORMAT_VERSION = 1
@@ -36,7 +36,8 @@ class Manifest:
         """All that decides a replication's numbers: not R, and a file's content, not its path."""
         keys = self.config.resolved()
         del keys["R"]
-        keys |= {f"process.{key}": value for key, value in keys.pop("process").items()}
+        for section in ("process", "against"):
+            keys |= {f"{section}.{key}": value for key, value in keys.pop(section, {}).items()}
         if self.data_sha256:
             keys["process.data"] = f"a file with SHA-256 {self.data_sha256[:16]}"
         return keys
@@ -76,7 +77,7 @@ def read_manifest(run: Path) -> Manifest:
         content = json.loads(path.read_bytes())
         if (version := content["format_version"]) <= FORMAT_VERSION:
             return Manifest(
-                validate(content["config"], Source(path)),
+                validate(content["config"], Origin(path)),
                 content["data_sha256"],
                 list(content["command"]),
                 max(int(content["shards"]), 1),

@@ -16,7 +16,7 @@ def rows_to_plot(
     """Those with the `wanted` values, at the largest B1 and B2 of each kind of resampling."""
     results = [read_results(run) for run in runs]
     kinds = [scheme for manifest, _ in results for scheme in manifest.config.schemes]
-    processes = {manifest.config.process for manifest, _ in results}
+    processes = {(manifest.config.process, manifest.config.against) for manifest, _ in results}
     if len(processes) > 1 or len(set(kinds)) < len(kinds):
         raise InputError(
             f"{listing(runs)} cannot share a figure. Give one run, or a plain and a smooth run "

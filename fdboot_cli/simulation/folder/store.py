@@ -166,15 +166,15 @@ def read_results(run: Path) -> tuple[Manifest, pd.DataFrame]:
             "or join its shards with `fdboot merge`."
         )
     numbers: dict[str, type] = dict.fromkeys(
-        ("level", "coverage", "se", "width", "saturated"), float
+        ("level", "coverage", "se", *manifest.config.measures), float
     )
     numbers |= dict.fromkeys(("B1", "B2", "n", "R"), int) | {"smooth": bool}
     try:
-        coverage = pd.read_csv(path, dtype=numbers)[coverage_tables.COLUMNS]
+        coverage = pd.read_csv(path, dtype=numbers)[coverage_tables.columns_of(manifest.config)]
         config = manifest.config
         names = {"statistic": config.statistic, "metric": config.metric, "method": config.methods}
         known = all(set(coverage[column]) == set(values) for column, values in names.items())
-        whole = len(coverage.dropna(subset="coverage").drop_duplicates(coverage_tables.COLUMNS[:8]))
+        whole = len(coverage.dropna(subset="coverage").drop_duplicates(coverage_tables.CELL_KEYS))
         if known and whole == len(coverage) == config.rows:
             return manifest, coverage
     except (ValueError, KeyError, OSError):

@@ -1,0 +1,10 @@
+# The default band for statistics that have no formula for their standard error.
+n: [35, 100]
+B1: 199
+B2: 199
+R: 1000
+statistic: [median, quantile_0.9, trimmed_mean_fm]
+metric: auto
+method: [single, calibrated]
+levels: 0.95
+seed: 1  # played no part in choosing the default band

@@ -1,0 +1,12 @@
+# The default band for a difference of means, 15 pairs.
+# `make differences` runs it on three populations, with a shift that suits each.
+n: 15
+against: {paired: 0.5}
+B1: 399
+B2: 199
+R: 2000
+statistic: mean
+metric: auto
+method: [single, calibrated]
+levels: 0.95
+seed: 1

@@ -1,0 +1,89 @@
+"""The two populations of a config with `against`, and the true difference between them."""
+
+from functools import partial
+
+import numpy as np
+
+from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.engine.lazy import lazy
+from fdboot_cli.engine.sample import Tuning
+from fdboot_cli.engine.statistics import STATISTICS, Statistic
+from fdboot_cli.errors import InputError, listing
+from fdboot_cli.inference.pairing import pair_up
+from fdboot_cli.simulation.config.keys import Against
+from fdboot_cli.simulation.dependence import DependentDraws, in_pairs, mixed
+from fdboot_cli.simulation.populations import (
+    POWERS_OF_DEVIATION,
+    FilePopulation,
+    Population,
+    Truth,
+)
+
+
+class Comparison:
+    """B is A's population, or a file's second group, spread about its mean and shifted."""
+
+    def __init__(self, population: Population, against: Against, subject: str | None) -> None:
+        self._against, self._pilot_pairs = against, False
+        self._a = self._b = population
+        if isinstance(population, FilePopulation) and population.curves.groups:
+            if len(names := list(population.curves.by_group())) != 2:
+                raise InputError(
+                    f"the file has the groups {listing(names)}. Keep two with `where`."
+                )
+            a, b, paired_by = pair_up(population.curves, None, subject)
+            self._a, self._b, self._pilot_pairs = (
+                FilePopulation(a),
+                FilePopulation(b),
+                bool(paired_by),
+            )
+            if against.paired is not None or (paired_by and against.n):
+                raise InputError(
+                    "the file's subjects say whether its groups are paired. Remove `paired`, and "
+                    "for pairs `n` too."
+                )
+        self.paired = self._pilot_pairs or against.paired is not None
+
+    def check(self, statistic: Statistic) -> None:
+        moment = statistic.name in ("mean", *POWERS_OF_DEVIATION)
+        if self._against.paired and isinstance(self._a, FilePopulation) and not moment:
+            raise InputError(
+                f"{statistic.name} has no population value for pairs that are mixed from a file's "
+                "curves. Use mean, variance or sd, or a file that has the pairs."
+            )
+
+    def draw(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        a, b = self._unchanged(n, rng)
+        return a, self._changed(b)
+
+    def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
+        a = self._a.truth(statistic, tuning)
+        b = a if self._b is self._a else self._b.truth(statistic, tuning)
+        power = POWERS_OF_DEVIATION.get(statistic.name)
+        changed = b.value * self._against.spread**power if power else self._changed(b.value)
+        return Truth(a.value - changed, f"a difference of values, each {a.origin}")
+
+    def _unchanged(self, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        correlation = self._against.paired
+        if self._pilot_pairs:  # the same draws pick the same subjects
+            seed = rng.integers(2**63)
+            a, b = (each.draw(n, np.random.default_rng(seed)) for each in (self._a, self._b))
+        elif not correlation:
+            a, b = self._a.draw(n, rng), self._b.draw(self._against.n or n, rng)
+        elif isinstance(self._a, FilePopulation):
+            a, other = self._a.draw(n, rng), self._a.draw(n, rng)
+            b = self._mean + mixed(correlation, a - self._mean, other - self._mean)[1]
+        else:
+            a, b = np.split(
+                self._a.draw(2 * n, DependentDraws(rng, partial(in_pairs, correlation))), 2
+            )
+        return a, b
+
+    def _changed(self, curves: Floats) -> Floats:
+        if self._against.spread != 1:
+            curves = self._mean + self._against.spread * (curves - self._mean)
+        return curves + self._against.shift
+
+    @lazy
+    def _mean(self) -> Floats:
+        return self._b.truth(STATISTICS["mean"], Tuning()).value

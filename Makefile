@@ -15,7 +15,7 @@ process = $(if $(filter weather,$1),data,distribution)=$1
 study = $(foreach each,$2,$(BIN)/fdboot simulate configs/$1.yaml --set process.$(call process,$(each)) \
   $(call $3,$(each)) --out results/$1/$(each) $(FLAGS) &&) true
 
-.PHONY: demo install test lint table smooth figures weather coverage default-band differences peers bench scaling
+.PHONY: demo install test lint table smooth figures weather coverage default-band differences dependent peers bench scaling
 .NOTPARALLEL:
 
 $(BIN)/python:
@@ -80,6 +80,18 @@ differences: .venv/installed-bench
 	$(call study,difference_paired,gaussian lognormal stance,shifted)
 	$(call study,difference_unequal,gaussian lognormal stance,shifted)
 	$(BIN)/python -m benchmarks.differences
+
+dependent: .venv/installed
+	for law in gaussian lognormal; do for rho in 0 0.5 0.8; do \
+	  $(BIN)/fdboot simulate configs/dependent_blocks.yaml --set process.distribution=$$law \
+	    --set process.rho=$$rho --out results/dependent_blocks/$${law}_$$rho $(FLAGS) || exit; \
+	done; done
+	for d in 0 0.15 0.3 0.4; do \
+	  $(BIN)/fdboot simulate configs/dependent_memory.yaml --set process.memory=$$d \
+	    --out results/dependent_memory/gaussian_$$d $(FLAGS) || exit; \
+	done
+	$(call study,dependent_other,gaussian)
+	$(BIN)/python -m benchmarks.dependent
 
 peers: .venv/installed-bench
 	$(BIN)/python -m benchmarks.peer_bands $(POPULATIONS:%=configs/coverage_%.yaml) \

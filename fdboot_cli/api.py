@@ -138,6 +138,8 @@ def bands(
     beta: float = Tuning.beta,
     jobs: int | None = 1,
     subject: Any = None,
+    resampling: str = "iid",
+    block: int | None = None,
 ) -> Bands:
     """Single and double bootstrap confidence bands for a statistic of `curves`.
 
@@ -150,6 +152,7 @@ def bands(
     `statistic` is a name, a function from an `(n, T)` array to `T` numbers, or a list of these.
     `subject` has a label for each curve, or names a DataFrame's column: each subject's curves are
     then averaged, and the subjects resampled.
+    `resampling` is `blocks` or `long_memory` for a series of curves that depend on each other.
     `B1` and `B2` default to 1999 and 399, or to 199 and 99 with the metrics supt, Linf and L2.
     The other arguments are as in a config. A band that should not be trusted comes with a
     `BootstrapWarning`.
@@ -161,7 +164,9 @@ def bands(
     (True, 24)
     """
     tuning: dict[str, Any] = {"gamma": gamma, "alpha": alpha, "beta": beta}
-    settings = read_settings(statistic, metric, level, B1, B2, smooth, seed, **tuning)
+    settings = read_settings(
+        statistic, metric, level, B1, B2, smooth, seed, resampling, block, **tuning
+    )
     result = compute_bands(_curves(curves, grid, subject), settings, jobs)
     _warn(result.warnings)
     return Bands(result)
@@ -229,6 +234,8 @@ def difference(
     beta: float = Tuning.beta,
     jobs: int | None = 1,
     subject: Any = None,
+    resampling: str = "iid",
+    block: int | None = None,
 ) -> Difference:
     """Confidence bands for a statistic of `a` less that of `b`, whatever their sizes and spreads.
 
@@ -242,7 +249,9 @@ def difference(
     ([(3.0, 4.0)], True)
     """
     tuning: dict[str, Any] = {"gamma": gamma, "alpha": alpha, "beta": beta}
-    settings = read_settings(statistic, metric, level, B1, B2, smooth, seed, **tuning)
+    settings = read_settings(
+        statistic, metric, level, B1, B2, smooth, seed, resampling, block, **tuning
+    )
     subjects = [subject] * 2 if subject is None or isinstance(subject, str) else list(subject)
     if len(subjects) != 2:
         raise InputError("subject must be a pair: the labels of a's curves, and those of b's.")

@@ -59,6 +59,13 @@ def name(choices: Iterable[str], what: str) -> Reader:
     return lambda value: choose(value, choices, what)
 
 
+def block_length(value: Any) -> int | None:
+    """None for `auto`."""
+    return (
+        None if value is None or str(value).strip().lower() == "auto" else whole(1, 50_000)(value)
+    )
+
+
 CURVE_COUNT = whole(2, 100_000)
 RESAMPLE_COUNT = whole(1, 1_000_000)
 SEED = whole(0, 2**64 - 1)

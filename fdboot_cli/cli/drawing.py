@@ -17,7 +17,18 @@ if TYPE_CHECKING:
     from fdboot_cli.reading.curves import Curves
 
 DEFAULT_FIGURE = Path("bands.png")
-SETTINGS = ("statistic", "metric", "level", "B1", "B2", "smooth", "seed", "gamma", "alpha", "beta")
+SETTINGS: tuple[str, ...] = (
+    "statistic",
+    "metric",
+    "level",
+    "B1",
+    "B2",
+    "smooth",
+    "resampling",
+    "block",
+    "seed",
+)
+SETTINGS += ("gamma", "alpha", "beta")
 
 
 def band_options(
@@ -54,6 +65,14 @@ def band_options(
         number("--level", 0.95, "The confidence level."),
         size("--B1", 0, "Resamples of the curves."),
         size("--B2", 1, "Resamples of each of those."),
+        click.option(
+            "--resampling",
+            default="iid",
+            show_default=True,
+            metavar="NAME",
+            help="iid; or, for a series of dependent curves, blocks or long_memory.",
+        ),
+        click.option("--block", metavar="N", help="Curves in a block.  [default: from the data]"),
         click.option("--smooth", is_flag=True, help="Add Gaussian noise to the resampled curves."),
         number("--seed", 0, "The same seed gives the same band."),
         number("--gamma", 0.05, "The share of curves trimmed."),

@@ -22,6 +22,7 @@ def load(variable: str, by_region: bool = False) -> Curves:
     curves = read_curves(path_of(variable), ReadOptions())
     name, unit = VARIABLES[variable]
     curves = replace(curves, axis=replace(curves.axis, kind="day"), value_name=name, unit=unit)
+    curves = replace(curves, may_be_series=False)  # the stations are listed from coast to coast
     if not by_region:
         return curves
     with path_of("regions").open(encoding="utf-8", newline="") as file:

@@ -32,6 +32,9 @@ class Request(NamedTuple):
         errors = [s.standard_error for s in self.statistics if s.standard_error]
         return [s.value for s in self.statistics] + (errors if self.with_errors else [])
 
+    def without(self, statistic: Statistic) -> "Request":
+        return self._replace(statistics=tuple(s for s in self.statistics if s != statistic))
+
     def answer(self, compute: Callable[[Summary], Floats]) -> Results:
         return {
             s: Estimates(

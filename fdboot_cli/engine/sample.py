@@ -20,6 +20,7 @@ class Tuning:
     gamma: float = 0.05
     alpha: float = 0.5
     beta: float = 0.05
+    block: int | None = None  # curves in a block; none leaves it to the data
 
 
 class SortedLists(NamedTuple):

@@ -87,6 +87,8 @@ class SecondLevel:
         """`d_bh = D(est_bh, est_b)`, for each b and, a batch at a time, each h."""
         grid, request = self.source.grid, request_for(each.track for each in tracks)
         for b, resample in enumerate(self.source.resamples(self.which)):
+            if resample.restudentises and request.with_errors:
+                self._restudentise(resample.estimate(request), b, tracks)
             spreads: dict[Track, Floats] = {}
             for h, results in self._batches(resample, request):
                 for track, first, table, _ in tracks:
@@ -108,6 +110,12 @@ class SecondLevel:
         else:
             for start, results in zip(range(0, B2, step), batches, strict=True):
                 yield slice(start, min(start + step, B2)), results
+
+    def _restudentise(self, est_b: Results, b: int, tracks: list[_Measuring]) -> None:
+        for track, first, table, _ in tracks:
+            if track.metric.studentised and not track.spread:
+                own = Estimates(first.est_b[b : b + 1], est_b[track.statistic].errors)
+                table.own[:, b : b + 1] = track.metric.distance(own, first.est, self.source.grid)
 
     def _spread(self, track: Track, est_bh: Estimates, b: int, table: Table) -> Floats:
         """The error, from b's first batch. If it is b's own, `d_b` is measured by it too."""

@@ -40,6 +40,14 @@ class Source(ABC):
     def resamples(self, which: Integers) -> Iterator["Source"]:
         """Those resamples, in rising order, as sources for the next level."""
 
+    @property
+    def restudentises(self) -> bool:
+        """Whether the data's standard error is found in another way than a resample's.
+
+        Level two then measures `d_b` as it would `d0`, by what resample b says of itself.
+        """
+        return False
+
     def plain_samples(self, statistic: Statistic) -> list[PlainSample]:
         """If the statistic is that of one plainly resampled sample, or of one less another."""
         return []

@@ -103,12 +103,13 @@ def from_function(name: str, function: Callable[[Floats], Floats]) -> Statistic:
     return Statistic(name, name, lambda batch: np.array([function(x) for x in batch.arrays()]))
 
 
+MEAN = Statistic("mean", "Mean", mean, mean_error, steadying=1 / 3)
 _SPREAD: dict[str, Any] = {"nonnegative": True, "steadying": 0.75}
 
 STATISTICS = {
     statistic.name: statistic
     for statistic in (
-        Statistic("mean", "Mean", mean, mean_error, steadying=1 / 3),
+        MEAN,
         Statistic("variance", "Variance", variance, variance_error, **_SPREAD),
         Statistic("sd", "Standard deviation", deviation, deviation_error, **_SPREAD),
         _quantile_statistic("median", "Pointwise median", 0.5),

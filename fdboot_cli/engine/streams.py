@@ -18,6 +18,7 @@ class Purpose(IntEnum):
     MEAN_NOISE = 2
     NOISE = 3
     POPULATION = 4
+    COMBINATIONS = 5
 
 
 _PURPOSES_A_GROUP = 16

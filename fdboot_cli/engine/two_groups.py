@@ -11,10 +11,8 @@ from fdboot_cli.engine.estimates import Estimates, Request, Results
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import Scheme
 from fdboot_cli.engine.source import PlainSample, Source
-from fdboot_cli.engine.statistics import STATISTICS, Statistic
+from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.engine.streams import Stream
-
-_MEAN = STATISTICS["mean"]
 
 
 def signed(statistic: Statistic) -> Statistic:
@@ -26,11 +24,11 @@ def difference_of(
     a: Sample, b: Sample, scheme: type[Scheme], stream: Stream, paired: bool
 ) -> "Difference":
     if not paired:
-        return Difference(scheme(a, stream), scheme(b, stream.for_second_group()))
-    gaps = scheme(Sample(a.curves - b.curves, a.grid, a.tuning), stream)
+        return Difference(scheme.of(a, stream), scheme.of(b, stream.for_second_group()))
+    gaps = scheme.of(Sample(a.curves - b.curves, a.grid, a.tuning), stream)
     # One stream, and one block length, draw the same pairs from all three.
     a, b = (Sample(each.curves, each.grid, gaps.tuning) for each in (a, b))
-    return PairedDifference(scheme(a, stream), scheme(b, stream), gaps)
+    return PairedDifference(scheme.of(a, stream), scheme.of(b, stream), gaps)
 
 
 class Difference(Source):
@@ -44,6 +42,10 @@ class Difference(Source):
     def centre(self) -> Floats:
         return np.abs(self.parts[0].centre) + np.abs(self.parts[1].centre)
 
+    @property
+    def restudentises(self) -> bool:
+        return any(part.restudentises for part in self.parts)
+
     def estimate(self, request: Request) -> Results:
         return self._combine([part.estimate(asked) for part, asked in self._shares(request)])
 
@@ -56,7 +58,8 @@ class Difference(Source):
 
     def plain_samples(self, statistic: Statistic) -> list[PlainSample]:
         shares = self._shares(Request((statistic,), with_errors=True))
-        return [each for part, _ in shares for each in part.plain_samples(statistic)]
+        found = [part.plain_samples(statistic) for part, _ in shares]
+        return [each for (each,) in found] if all(found) else []
 
     def table_values(self, request: Request) -> int:
         return sum(part.table_values(asked) for part, asked in self._shares(request))
@@ -82,8 +85,8 @@ class PairedDifference(Difference):
     """
 
     def _shares(self, request: Request) -> list[tuple[Scheme, Request]]:
-        others = tuple(statistic for statistic in request.statistics if statistic != _MEAN)
-        means = tuple(statistic for statistic in request.statistics if statistic == _MEAN)
+        others = request.without(MEAN).statistics
+        means = tuple(statistic for statistic in request.statistics if statistic == MEAN)
         return [
             (part, request._replace(statistics=statistics))
             for part, statistics in zip(self.parts, (others, others, means), strict=True)

@@ -16,6 +16,7 @@ from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Stream
 from fdboot_cli.errors import InputError, quoted
+from fdboot_cli.inference import series
 from fdboot_cli.inference.doubts import doubts_about_band, doubts_about_repeats, doubts_about_sample
 from fdboot_cli.inference.limits import Limits, both_bands
 from fdboot_cli.inference.settings import Settings
@@ -73,8 +74,15 @@ def compute_bands(
     bands, doubts = [], list(doubts_about_repeats(curves, across_groups=False))
     with one_blas_thread():
         for name, group in groups.items():
+            if settings.scheme.in_time_order:
+                group, order_notes = series.in_time_order(group)
+                notes += series.of_group(name, order_notes)
             sample = sample_of(group, settings)
-            source = settings.scheme(sample, Stream(settings.seed, sample.n))
+            source = settings.scheme.of(sample, Stream(settings.seed, sample.n))
+            notes += series.of_group(name, series.account(source, settings.scheme))
+            doubts += series.of_group(
+                name, series.doubts_about_order(group, source, settings.scheme)
+            )
             bootstrap = DoubleBootstrap(source, settings.design)
             run_second_level(bootstrap, jobs, progress)
             bands += [
@@ -103,6 +111,8 @@ def check_groups(groups: dict[str | None, Curves], settings: Settings) -> None:
             raise InputError(
                 f"{whole} has one {unit}, which shows no spread. Add {unit}s, or leave it out."
             )
+        if (block := settings.tuning.block) and block > n // 2:
+            raise InputError(f"block: {n} curves hold no two blocks of {block}. Lower it.")
         if trims and ceil_product(settings.tuning.gamma, n) >= n:
             raise InputError(f"gamma: {settings.tuning.gamma} trims all {n} curves. Lower it.")
 

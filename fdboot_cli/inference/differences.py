@@ -14,6 +14,7 @@ from fdboot_cli.engine.methods import Cutoffs, Distances
 from fdboot_cli.engine.streams import Stream
 from fdboot_cli.engine.two_groups import difference_of, signed
 from fdboot_cli.errors import quoted
+from fdboot_cli.inference import series
 from fdboot_cli.inference.bands import (
     BandSet,
     band_of,
@@ -66,6 +67,11 @@ def compute_difference(
     units, notes = units_to_resample(curves)
     check_groups(units.by_group(), settings)
     a, b, paired_by = pair_up(units, paired, subject_column)
+    if settings.scheme.in_time_order:
+        (a, order_notes), (b, more) = map(
+            series.in_time_order, (a, replace(b, names=a.names) if paired_by else b)
+        )
+        notes += dict.fromkeys([*order_notes, *more])
     groups = dict(zip(map(str, units.by_group()), (a, b), strict=True))
     notes.append(f"Paired by {paired_by}." if paired_by else "The groups are independent.")
     jobs = fitting_jobs(jobs, settings, 2 * len(units.names), units)
@@ -73,8 +79,18 @@ def compute_difference(
     stream = Stream(settings.seed, samples[0].n)
     design = replace(settings.design, lowest_level=None)  # the p-value needs every level
     bands, findings = [], []
+    doubts = list(doubts_about_repeats(curves, across_groups=paired is None))
     with one_blas_thread():
         source = difference_of(samples[0], samples[1], settings.scheme, stream, bool(paired_by))
+        # Of pairs, it is the differences whose order matters.
+        in_series = (
+            [(None, a, source.parts[2])]
+            if paired_by
+            else zip(groups, (a, b), source.parts, strict=True)
+        )
+        for name, group, part in in_series:
+            notes += series.of_group(name, series.account(part, settings.scheme))
+            doubts += series.of_group(name, series.doubts_about_order(group, part, settings.scheme))
         bootstrap = DoubleBootstrap(source, design)
         run_second_level(bootstrap, jobs, progress)
         each_group = [part.estimate(design.request) for part in source.parts[:2]]
@@ -91,7 +107,6 @@ def compute_difference(
             findings.append(
                 Finding(estimates, stretches, *_p_value(cell, cloud, distances, settings))
             )
-    doubts = list(doubts_about_repeats(curves, across_groups=paired is None))
     sizes = {name: len(group.names) for name, group in groups.items()}
     return DifferenceSet(units, settings, bands, notes, doubts, sizes, bool(paired_by), findings)
 

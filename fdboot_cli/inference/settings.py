@@ -14,7 +14,8 @@ from fdboot_cli.engine.exact import as_typed
 from fdboot_cli.engine.methods import METHODS, Method, fewest_resamples, resolves
 from fdboot_cli.engine.metrics import METRICS
 from fdboot_cli.engine.sample import Tuning
-from fdboot_cli.engine.schemes import SCHEMES, Scheme
+from fdboot_cli.engine.schemes import RESAMPLINGS, Scheme, scheme_for
+from fdboot_cli.engine.schemes.blocks import Blocks
 from fdboot_cli.engine.statistics import STATISTICS, Statistic, from_function, statistic_named
 from fdboot_cli.errors import InputError, choose, located
 from fdboot_cli.inference import defaults
@@ -60,6 +61,8 @@ def read_settings(
     B2: Any,
     smooth: Any,
     seed: Any,
+    resampling: Any = "iid",
+    block: Any = None,
     named_sizes: tuple[int, int] = defaults.NAMED_SIZES,
     **tuning: Any,
 ) -> Settings:
@@ -79,10 +82,19 @@ def read_settings(
         _read("level", values.LEVEL, level),
         _read("B1", values.RESAMPLE_COUNT, usual_B1 if B1 is None else B1),
         _read("B2", values.RESAMPLE_COUNT, usual_B2 if B2 is None else B2),
-        SCHEMES["smooth" if _read("smooth", values.flag, smooth) else "iid"],
+        scheme_for(
+            choose(resampling, RESAMPLINGS, "resampling"),
+            _read("smooth", values.flag, smooth),
+            statistics.values(),
+        ),
         _read("seed", values.SEED, _seed(seed)),
-        Tuning(**{key: _read(key, values.TUNING[key], value) for key, value in tuning.items()}),
+        Tuning(
+            **{key: _read(key, values.TUNING[key], value) for key, value in tuning.items()},
+            block=_read("block", values.block_length, block),
+        ),
     )
+    if settings.tuning.block and settings.scheme is not Blocks:
+        raise InputError("block has no effect without --resampling blocks. Give both, or neither.")
     if not resolves(settings.B1, settings.level):
         raise InputError(
             f"B1: {settings.B1} resamples cannot resolve the level {settings.level}. "

@@ -36,6 +36,7 @@ class Curves:
     subjects: list[str] | None = None
     repeats: Repeats | None = None  # where the file hints at subjects that were not named
     warnings: list[str] = field(default_factory=list)
+    may_be_series: bool = True  # false where the order of the curves is known to mean nothing
 
     def take(self, chosen: Flags | Integers) -> "Curves":
         rows = np.arange(len(self.names))[chosen]

@@ -10,7 +10,7 @@ from fdboot_cli.engine.sample import Tuning
 from fdboot_cli.engine.statistics import STATISTICS, Statistic
 from fdboot_cli.errors import InputError, listing
 from fdboot_cli.inference.pairing import pair_up
-from fdboot_cli.simulation.config.keys import Against
+from fdboot_cli.simulation.config.keys import Against, Process
 from fdboot_cli.simulation.dependence import DependentDraws, in_pairs, mixed
 from fdboot_cli.simulation.populations import (
     POWERS_OF_DEVIATION,
@@ -23,15 +23,15 @@ from fdboot_cli.simulation.populations import (
 class Comparison:
     """B is A's population, or a file's second group, spread about its mean and shifted."""
 
-    def __init__(self, population: Population, against: Against, subject: str | None) -> None:
-        self._against, self._pilot_pairs = against, False
+    def __init__(self, population: Population, against: Against, process: Process) -> None:
+        self._against, self._process, self._pilot_pairs = against, process, False
         self._a = self._b = population
         if isinstance(population, FilePopulation) and population.curves.groups:
             if len(names := list(population.curves.by_group())) != 2:
                 raise InputError(
                     f"the file has the groups {listing(names)}. Keep two with `where`."
                 )
-            a, b, paired_by = pair_up(population.curves, None, subject)
+            a, b, paired_by = pair_up(population.curves, None, process.subject)
             self._a, self._b, self._pilot_pairs = (
                 FilePopulation(a),
                 FilePopulation(b),
@@ -69,14 +69,14 @@ class Comparison:
             seed = rng.integers(2**63)
             a, b = (each.draw(n, np.random.default_rng(seed)) for each in (self._a, self._b))
         elif not correlation:
-            a, b = self._a.draw(n, rng), self._b.draw(self._against.n or n, rng)
+            draws = self._process.draws(rng)
+            a, b = self._a.draw(n, draws), self._b.draw(self._against.n or n, draws)
         elif isinstance(self._a, FilePopulation):
             a, other = self._a.draw(n, rng), self._a.draw(n, rng)
             b = self._mean + mixed(correlation, a - self._mean, other - self._mean)[1]
         else:
-            a, b = np.split(
-                self._a.draw(2 * n, DependentDraws(rng, partial(in_pairs, correlation))), 2
-            )
+            pairs = DependentDraws(rng, partial(in_pairs, correlation, self._process.draws))
+            a, b = np.split(self._a.draw(2 * n, pairs), 2)
         return a, b
 
     def _changed(self, curves: Floats) -> Floats:

@@ -14,7 +14,8 @@ CELL_KEYS = ["statistic", "smooth", "B1", "B2", "metric", "n", "method", "level"
 
 
 def columns_of(config: Config) -> list[str]:
-    return [*CELL_KEYS, "coverage", "se", "R", *config.measures]
+    resampling = ["resampling"] * (config.resampling != ("iid",))
+    return [*CELL_KEYS, "coverage", "se", "R", *config.measures, *resampling]
 
 
 def coverage_frame(tally: Tally) -> pd.DataFrame:
@@ -35,12 +36,16 @@ def coverage_frame(tally: Tally) -> pd.DataFrame:
     values = values.transpose(*map(stored.index, axes), len(stored))
     frame = pd.DataFrame(list(product(*axes.values())), columns=list(axes))
     frame[["coverage", "se", *config.measures]] = values.reshape(len(frame), -1)
-    return frame.assign(R=config.R, smooth=frame["scheme"] == "smooth")[columns_of(config)]
+    return frame.assign(R=config.R, smooth=frame["scheme"] == "smooth", resampling=frame["scheme"])[
+        columns_of(config)
+    ]
 
 
 def with_schemes(coverage: pd.DataFrame) -> pd.DataFrame:
     """With the name of each row's scheme in the column `scheme`."""
-    return coverage.assign(scheme=np.where(coverage["smooth"], "smooth", "iid"))
+    return coverage.assign(
+        scheme=np.where(coverage["smooth"], "smooth", coverage.get("resampling", "iid"))
+    )
 
 
 def by_level(rows: pd.DataFrame, value: str = "coverage") -> pd.DataFrame:

@@ -1,11 +1,13 @@
 """Curves that depend on each other, from any distribution, through a Gaussian copula."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.engine.fractional import correlations
 
 Generator = np.random.Generator
 Latent = Callable[[Generator, int, int], Floats]  # standard normals, dependent down each column
@@ -43,10 +45,37 @@ class DependentDraws:
 Draws = Generator | DependentDraws
 
 
-def in_pairs(correlation: float, rng: Generator, rows: int, columns: int) -> Floats:
-    """The second half of the rows goes with the first."""
-    return np.concatenate(mixed(correlation, *rng.standard_normal((2, rows // 2, columns))))
+def in_pairs(
+    correlation: float, each: Callable[[Generator], Draws], rng: Generator, rows: int, columns: int
+) -> Floats:
+    """The second half of the rows goes with the first. `each` draws one group."""
+    first, other = (each(rng).standard_normal((rows // 2, columns)) for _ in range(2))
+    return np.concatenate(mixed(correlation, first, other))
 
 
 def mixed(correlation: float, first: Floats, other: Floats) -> tuple[Floats, Floats]:
     return first, correlation * first + np.sqrt(1 - correlation**2) * other
+
+
+def autoregression(rho: float, rng: Generator, rows: int, columns: int) -> Floats:
+    """The first row is drawn from the stationary distribution."""
+    series = rng.standard_normal((rows, columns))
+    for i in range(1, rows):
+        series[i] = mixed(rho, series[i - 1], series[i])[1]
+    return series
+
+
+def fractional_noise(memory: float, rng: Generator, rows: int, columns: int) -> Floats:
+    """Exactly, by embedding its covariance in a circulant matrix (Davies and Harte, 1987)."""
+    half = correlations(memory, rows + 1)
+    roots = np.sqrt(np.maximum(np.fft.rfft(np.r_[half, half[-2:0:-1]]).real, 0))
+    white = np.fft.rfft(rng.standard_normal((2 * rows, columns)), axis=0)
+    return np.fft.irfft(roots[:, None] * white, axis=0)[:rows]
+
+
+def in_series(rng: Generator, rho: float, memory: float) -> Draws:
+    if not (rho or memory):
+        return rng
+    return DependentDraws(
+        rng, partial(autoregression, rho) if rho else partial(fractional_noise, memory)
+    )

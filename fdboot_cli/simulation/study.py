@@ -54,7 +54,7 @@ class Study:
         against, self.comparison = self.config.against, None
         if against:
             with located(self.source.place("against")):
-                self.comparison = Comparison(self.population, against, self.config.process.subject)
+                self.comparison = Comparison(self.population, against, self.config.process)
                 for statistic in statistics:
                     self.comparison.check(statistic)
         self.bytes_per_job = for_truth + max(
@@ -83,7 +83,9 @@ class Study:
 
     def draw(self, n: int, replication: int) -> tuple[Sample, Stream]:
         stream = Stream(self.config.seed, n, replication)
-        curves = self.population.draw(n, stream.generator(Purpose.SAMPLE))
+        curves = self.population.draw(
+            n, self.config.process.draws(stream.generator(Purpose.SAMPLE))
+        )
         return Sample(curves, self.population.grid, self.config.tuning), stream
 
     def draw_groups(self, n: int, replication: int) -> tuple[list[Sample], Stream]:
@@ -108,7 +110,9 @@ class Study:
         """Find the population values and compile the kernels here, not in every worker at once."""
         with one_blas_thread():
             for scheme in self.config.schemes:
-                self.rehearse(Group(min(*self.config.n, 200), scheme), 1, 1)
+                self.rehearse(
+                    Group(min(*self.config.n, max(200, 2 * (self.config.block or 0))), scheme), 1, 1
+                )
 
     def rehearse(self, group: Group, B1: int, B2: int) -> float:
         """The seconds that a replication takes with B1 and B2 capped."""
@@ -136,7 +140,7 @@ class Study:
 
     def _source(self, scheme: type[Scheme], samples: list[Sample], stream: Stream) -> Source:
         if not self.comparison:
-            return scheme(samples[0], stream)
+            return scheme.of(samples[0], stream)
         return difference_of(samples[0], samples[1], scheme, stream, self.comparison.paired)
 
     def _by_scheme(

@@ -11,6 +11,7 @@ from fdboot_cli.engine.estimates import Request, Results
 from fdboot_cli.engine.kernels.simd import LANES
 from fdboot_cli.engine.sample import Sample, Tuning
 from fdboot_cli.engine.source import Source
+from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Stream
 
 
@@ -19,10 +20,17 @@ class Scheme(Source):
 
     name: ClassVar[str]  # in configs and file names
     title: ClassVar[str]  # in words
+    in_time_order: ClassVar[bool] = False  # whether the order of the curves matters
+    only_statistic: ClassVar[Statistic | None] = None
 
     def __init__(self, sample: Sample, stream: Stream) -> None:
         self.sample, self.stream, self.grid = sample, stream, sample.grid
         self.batch_size = batch_size(sample.distinct, len(sample.grid))
+
+    @classmethod
+    def of(cls, sample: Sample, stream: Stream) -> "Scheme":
+        """For level one. A scheme may hand over to a simpler one that means the same here."""
+        return cls(sample, stream)
 
     def __reduce__(self) -> tuple[type[Self], tuple[Sample, Stream]]:
         return type(self), (self.sample, self.stream)  # without what it has cached

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Annotated, Any, NamedTuple, Self
 
+import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
 from fdboot_cli.engine.design import Design
@@ -11,12 +12,14 @@ from fdboot_cli.engine.exact import ceil_product
 from fdboot_cli.engine.methods import METHODS, TIE_WEIGHTS, fewest_resamples, resolves
 from fdboot_cli.engine.metrics import METRICS
 from fdboot_cli.engine.sample import Tuning
-from fdboot_cli.engine.schemes import SCHEMES, Scheme
+from fdboot_cli.engine.schemes import RESAMPLINGS, Scheme, scheme_for
+from fdboot_cli.engine.schemes.blocks import Blocks
 from fdboot_cli.engine.statistics import statistic_named
 from fdboot_cli.engine.two_groups import signed
 from fdboot_cli.errors import InputError, choose
 from fdboot_cli.reading.options import READERS
 from fdboot_cli.simulation.config.validators import filled, one, several
+from fdboot_cli.simulation.dependence import Draws, in_series
 from fdboot_cli.simulation.processes import COVARIANCES, DISTRIBUTIONS
 from fdboot_cli.simulation.shapes import SHAPES
 from fdboot_cli.values import (
@@ -25,6 +28,7 @@ from fdboot_cli.values import (
     RESAMPLE_COUNT,
     SEED,
     TUNING,
+    block_length,
     flag,
     name,
     number,
@@ -33,7 +37,7 @@ from fdboot_cli.values import (
 
 PAPER_LEVELS = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95)
 MAX_ROWS = 200_000
-_LATER_KEYS = ("against",)
+_LATER_KEYS = ("against", "resampling", "block")
 _FILE_KEYS = ("data", *READERS)
 
 
@@ -88,6 +92,8 @@ class Process(_Section):
     points: Annotated[int, one(whole(2, 10_000))] = 101
     df: Annotated[float, one(number(lambda x: 2 < x <= 1e9, "above 2, to have a variance"))] = 5.0
     sigma: Annotated[float, one(number(lambda x: 1e-6 <= x <= 3, "from 1e-6 to 3"))] = 0.5
+    rho: Annotated[float, one(number(lambda x: -1 < x < 1, "between -1 and 1"))] = 0.0
+    memory: Annotated[float, one(number(lambda x: 0 <= x < 0.5, "from 0 to below 0.5"))] = 0.0
     data: Annotated[str | None, one(str)] = None
     missing: Annotated[str, _reading("missing")] = "error"
     layout: Annotated[str | None, _reading("layout")] = None
@@ -116,15 +122,28 @@ class Process(_Section):
         for key in sorted(self.model_fields_set - set(self._keys_in_use())):
             source = "curves from a file" if self.data else f"the {self.distribution} distribution"
             raise KeyProblem(key, f"has no effect on {source}. Remove it.")
+        if self.rho and self.memory:
+            raise KeyProblem("memory", "curves follow `rho` or `memory`, not both. Remove one.")
         return self
+
+    def draws(self, rng: np.random.Generator) -> Draws:
+        return in_series(rng, self.rho, self.memory)
 
     def _keys_in_use(self) -> tuple[str, ...]:
         if self.data:
             return _FILE_KEYS
         if self.distribution in SHAPES:
-            return ("distribution",)
+            return ("distribution", "rho", "memory")
         parameter = DISTRIBUTIONS[self.distribution].parameter
-        return ("distribution", "covariance", "scale", "points", *filter(None, [parameter]))
+        return (
+            "distribution",
+            "covariance",
+            "scale",
+            "points",
+            *filter(None, [parameter]),
+            "rho",
+            "memory",
+        )
 
     def resolved(self) -> dict[str, Any]:
         values = self.model_dump(mode="json")
@@ -163,6 +182,8 @@ class Config(_Section):
     statistic: Annotated[tuple[str, ...], several(lambda word: statistic_named(word).name)]
     metric: Annotated[tuple[str, ...], several(name(METRICS, "metric"))]
     smooth: Annotated[tuple[bool, ...], several(flag)] = (False,)
+    resampling: Annotated[tuple[str, ...], several(name(RESAMPLINGS, "resampling"))] = ("iid",)
+    block: Annotated[int | None, one(block_length)] = None
     seed: Annotated[int, one(SEED)] = 0
     method: Annotated[tuple[str, ...], several(name(METHODS, "method"))] = ()
     levels: Annotated[tuple[float, ...], several(LEVEL)] = PAPER_LEVELS
@@ -180,11 +201,16 @@ class Config(_Section):
 
     @property
     def tuning(self) -> Tuning:
-        return Tuning(self.gamma, self.alpha, self.beta)
+        return Tuning(self.gamma, self.alpha, self.beta, self.block)
 
     @property
     def schemes(self) -> list[type[Scheme]]:
-        return [SCHEMES["smooth" if smooth else "iid"] for smooth in self.smooth]
+        statistics = list(map(statistic_named, self.statistic))
+        return [
+            scheme_for(each, smooth, statistics)
+            for smooth in self.smooth
+            for each in self.resampling
+        ]
 
     @property
     def groups(self) -> list[Group]:
@@ -256,6 +282,14 @@ class Config(_Section):
             and ceil_product(self.gamma, n) >= n
         ):
             raise KeyProblem("gamma", f"{self.gamma} trims all {n} curves. Lower it.")
+        try:
+            schemes = self.schemes
+        except InputError as error:
+            raise KeyProblem("resampling", str(error)) from error
+        if self.block and Blocks not in schemes:
+            raise KeyProblem("block", "has no effect without `resampling: blocks`. Remove it.")
+        if self.block and self.block > n // 2:
+            raise KeyProblem("block", f"{n} curves hold no two blocks of {self.block}. Lower it.")
         if self.rows > MAX_ROWS:
             raise InputError(
                 f"the lists multiply to {self.rows:,} coverages, and the limit is {MAX_ROWS:,}. "

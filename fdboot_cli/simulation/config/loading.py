@@ -16,7 +16,7 @@ from fdboot_cli.simulation.config.yaml_text import Key
 
 ConfigLike = str | os.PathLike[str] | Mapping[str, Any]
 
-_LIST_KEYS = ("n", "b1", "b2", "statistic", "metric", "smooth", "method", "levels")
+_LIST_KEYS = ("n", "b1", "b2", "statistic", "metric", "smooth", "resampling", "method", "levels")
 
 
 @dataclass

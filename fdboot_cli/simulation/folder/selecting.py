@@ -19,8 +19,8 @@ def rows_to_plot(
     processes = {(manifest.config.process, manifest.config.against) for manifest, _ in results}
     if len(processes) > 1 or len(set(kinds)) < len(kinds):
         raise InputError(
-            f"{listing(runs)} cannot share a figure. Give one run, or a plain and a smooth run "
-            "of the same process."
+            f"{listing(runs)} cannot share a figure. Give one run, or runs of the same process "
+            "that differ in their resampling."
         )
     rows = pd.concat([with_schemes(coverage) for _, coverage in results], ignore_index=True)
     for column, given in wanted.items():

@@ -174,7 +174,8 @@ def read_results(run: Path) -> tuple[Manifest, pd.DataFrame]:
         config = manifest.config
         names = {"statistic": config.statistic, "metric": config.metric, "method": config.methods}
         known = all(set(coverage[column]) == set(values) for column, values in names.items())
-        whole = len(coverage.dropna(subset="coverage").drop_duplicates(coverage_tables.CELL_KEYS))
+        cells = coverage_tables.with_schemes(coverage).dropna(subset="coverage")
+        whole = len(cells.drop_duplicates([*coverage_tables.CELL_KEYS, "scheme"]))
         if known and whole == len(coverage) == config.rows:
             return manifest, coverage
     except (ValueError, KeyError, OSError):

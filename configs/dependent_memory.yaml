@@ -1,0 +1,12 @@
+# Long memory beside independent draws. `make dependent` sets the memory.
+process: {points: 24}
+n: [100, 300]
+statistic: mean
+resampling: [iid, long_memory]
+B1: 199
+B2: 99
+R: 1000
+metric: auto
+method: [single, calibrated]
+levels: 0.95
+seed: 1

@@ -7,6 +7,7 @@ from pathlib import Path
 import fdars
 import numpy as np
 import pandas as pd
+import spm1d
 from scipy import stats
 
 from fdboot_cli.engine.arrays import Floats
@@ -40,7 +41,18 @@ def multiplier_t(x: Floats, t: Floats, level: float, B: int, rng: np.random.Gene
     return x.mean(axis=0) - reach, x.mean(axis=0) + reach
 
 
-BANDS = {"fdars": fdars_band, "scipy_pointwise": pointwise, "multiplier_t": multiplier_t}
+def spm1d_interval(x: Floats, t: Floats, level: float, B: int, rng: np.random.Generator) -> Limits:
+    """By random field theory. It refuses a point at which the curves do not vary."""
+    lower, upper = spm1d.stats.ci_onesample(x, round(1 - level, 9)).ci
+    return lower, upper
+
+
+BANDS = {
+    "spm1d": spm1d_interval,
+    "fdars": fdars_band,
+    "scipy_pointwise": pointwise,
+    "multiplier_t": multiplier_t,
+}
 
 
 def measure(path: Path, n: int) -> list[dict[str, object]]:

@@ -95,7 +95,7 @@ dependent: .venv/installed
 
 peers: .venv/installed-bench
 	$(BIN)/python -m benchmarks.peer_bands $(POPULATIONS:%=configs/coverage_%.yaml) \
-	  --out results/peer_bands.csv
+	  --out results/peer_bands.csv $(FLAGS)
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks.speed

@@ -55,15 +55,15 @@ BANDS = {
 }
 
 
-def measure(path: Path, n: int) -> list[dict[str, object]]:
+def measure(path: Path, n: int, name: str) -> list[dict[str, object]]:
     study = Study(*load_config(path, ["statistic=mean"]))
     config, grid, truth = study.config, study.population.grid, study.truths["mean"].value
     rows = []
-    for (name, band), level in product(BANDS.items(), config.levels):
+    for level in config.levels:
         rng, covered, widths = np.random.default_rng([config.seed, n]), [], []
         for replication in range(config.R):
             curves = study.draw(n, replication)[0].curves
-            lower, upper = band(curves, grid.points, level, max(config.B1), rng)
+            lower, upper = BANDS[name](curves, grid.points, level, max(config.B1), rng)
             covered.append(bool(((lower <= truth) & (truth <= upper)).all()))
             widths.append(grid.average(upper - lower))
         cell = {"config": path.stem, "n": n, "band": name, "level": level}
@@ -76,9 +76,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("configs", nargs="+", type=Path)
     parser.add_argument("--out", required=True, type=Path)
+    parser.add_argument("--overwrite", action="store_true", help="keep no row that is there")
     arguments = parser.parse_args()
-    cells = [(path, n) for path in arguments.configs for n in load_config(path)[0].n]
-    rows = [row for result in in_parallel(measure, cells, usable_cores()) for row in result]
+    rows = []
+    if arguments.out.exists() and not arguments.overwrite:
+        rows = pd.read_csv(arguments.out, float_precision="round_trip").to_dict("records")
+    done = {(row["config"], row["n"], row["band"]) for row in rows}
+    cells = [
+        (path, n, name)
+        for path in arguments.configs
+        for n, name in product(load_config(path)[0].n, BANDS)
+        if (path.stem, n, name) not in done
+    ]
+    rows += [row for result in in_parallel(measure, cells, usable_cores()) for row in result]
     table = pd.DataFrame(rows).sort_values(["config", "n", "band"])
     write_atomically(arguments.out, table.to_csv(index=False, lineterminator="\n"))
     print(table.to_string(index=False))

@@ -2,18 +2,20 @@
 
 import contextlib
 import os
+from collections.abc import Iterator
 from numbers import Integral
-from pathlib import Path
-
-import joblib
+from pathlib import Path, PurePosixPath
 
 from fdboot_cli.errors import InputError
 
 # Not every site confines a job to its cores, so the batch system's own count is asked too.
 _CORE_VARIABLES = ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "NCPUS", "PBS_NUM_PPN", "NSLOTS")
+_OWN_CGROUPS, _CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
 def usable_cores() -> int:
+    import joblib  # slow to import, and one job needs none of it
+
     cores = int(joblib.cpu_count())  # respects affinity masks and cgroup quotas
     for name in _CORE_VARIABLES:
         if os.environ.get(name, "").isdecimal():
@@ -22,16 +24,40 @@ def usable_cores() -> int:
 
 
 def usable_memory() -> int:
-    """In bytes: the least of the machine's memory, the cgroup's limit and Slurm's."""
-    limits = [2**40]
+    """In bytes: the least of the machine's memory, the cgroups' limits and Slurm's."""
+    limits = [2**40, *_cgroup_limits(), *_slurm_limits()]
     with contextlib.suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        with contextlib.suppress(ValueError, OSError):
-            limits.append(int(Path("/sys/fs/cgroup", name).read_text()))
-    with contextlib.suppress(KeyError, ValueError):
-        limits.append(int(os.environ["SLURM_MEM_PER_NODE"]) * 2**20)
     return min(limit for limit in limits if limit > 0)
+
+
+def _slurm_limits() -> list[int]:
+    """0 where a variable is not set."""
+
+    def first(*names: str) -> int:
+        return next((int(os.environ[n]) for n in names if os.environ.get(n, "").isdecimal()), 0)
+
+    cpus = first("SLURM_CPUS_ON_NODE", "SLURM_CPUS_PER_TASK") or 1
+    megabytes = (
+        first("SLURM_MEM_PER_NODE"),
+        first("SLURM_MEM_PER_CPU") * cpus,
+        first("SLURM_MEM_PER_GPU") * first("SLURM_GPUS_ON_NODE"),
+    )
+    return [each * 2**20 for each in megabytes]
+
+
+def _cgroup_limits() -> Iterator[int]:
+    """Of this process's cgroup and all above it, since a job's limit is on one of those."""
+    own = {"": "/", "memory": "/"}  # in version 2, and in version 1
+    with contextlib.suppress(OSError, ValueError):
+        for line in _OWN_CGROUPS.read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            own |= dict.fromkeys(own.keys() & controllers.split(","), path)
+    for controller, name in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
+        path = PurePosixPath(own[controller].lstrip("/"))
+        for folder in (path, *path.parents):
+            with contextlib.suppress(OSError, ValueError):
+                yield int((_CGROUPS / controller / folder / name).read_text())
 
 
 def jobs_that_fit(jobs: int | None, bytes_each: int, remedy: str) -> int:

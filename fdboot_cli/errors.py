@@ -1,7 +1,9 @@
 """What fdboot raises and warns about."""
 
 import difflib
+import re
 import shlex
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -72,5 +74,14 @@ def option(flag: str, value: object) -> str:
 
 
 def shell_words(words: Iterable[str]) -> str:
-    """Quoted for this system's shell."""
-    return shlex.join(words)
+    """Quoted for this system's shell. On Windows, double quotes serve cmd and PowerShell alike."""
+    if sys.platform != "win32":
+        return shlex.join(words)
+    return " ".join(
+        word if re.fullmatch(r"[\w./\\:=-]+", word) else _in_quotes(word) for word in words
+    )
+
+
+def _in_quotes(word: str) -> str:
+    doubled = re.sub(r'(\\*)("|$)', r"\1\1\2\2", word)  # backslashes before a quote are doubled too
+    return f'"{doubled}"'

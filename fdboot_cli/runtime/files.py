@@ -2,12 +2,12 @@
 
 import contextlib
 import os
-import tempfile
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
 
 from fdboot_cli.errors import InputError, RunError
+from fdboot_cli.folders import try_writing
 
 
 @contextlib.contextmanager
@@ -46,8 +46,11 @@ def write_if_absent(path: Path, content: bytes | str) -> bool:
 def check_writable(folder: Path) -> None:
     """Refuse a folder that cannot be written to or made. Leaves nothing behind."""
     try:
-        existing = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
-        tempfile.TemporaryFile(dir=existing).close()
+        # On a drive that does not exist, not even the root does.
+        existing = next(
+            (each for each in (folder, *folder.parents) if os.path.lexists(each)), folder
+        )
+        try_writing(existing)
     except OSError as error:
         raise InputError(
             f"Cannot write to {folder}: {error.strerror}. Choose another place for the output."

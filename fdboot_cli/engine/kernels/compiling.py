@@ -19,6 +19,8 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 
+from fdboot_cli.folders import try_writing
+
 log = logging.getLogger(__name__)
 _compiling = threading.Lock()
 
@@ -92,7 +94,7 @@ def cache_root() -> Path | None:
     for base in _cache_bases():
         try:
             (base / build).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=base / build).close()
+            try_writing(base / build)
         except OSError:
             continue
         return base / build

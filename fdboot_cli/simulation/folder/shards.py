@@ -1,13 +1,12 @@
 """Joining the shards of one run."""
 
-import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from fdboot_cli.errors import InputError, listing
+from fdboot_cli.errors import InputError, listing, shell_words
 from fdboot_cli.runtime.files import write_atomically
 from fdboot_cli.simulation.folder import pieces
 from fdboot_cli.simulation.folder.manifest import read_manifest
@@ -49,7 +48,7 @@ def _what_is_missing(sources: list[RunFolder], target: RunFolder, tally: Tally) 
     shards = [Shard(int(number), total) for number in np.unique(absent % total) + 1]
     base = ["fdboot", "simulate", *target.manifest.command]
     commands = [
-        shlex.join([*base, "--shard", str(shard), "--out", str(homes.get(shard, sources[0].path))])
+        shell_words([*base, "--shard", str(shard), "--out", str(homes.get(shard, sources[0].path))])
         for shard in shards[:_MOST_COMMANDS]
     ]
     if len(shards) > _MOST_COMMANDS:

@@ -1,0 +1,11 @@
+"""Whether a folder takes a file."""
+
+import os
+from pathlib import Path
+
+
+def try_writing(folder: Path) -> None:
+    """Raises OSError if it does not. `tempfile` keeps retrying a denied folder on Windows."""
+    probe = folder / f".fdboot-{os.urandom(8).hex()}.tmp"
+    probe.open("xb").close()
+    probe.unlink()

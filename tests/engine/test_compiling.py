@@ -16,6 +16,8 @@ from fdboot_cli.engine.kernels import (
     selection,
 )
 
+from helpers import COMMAND
+
 SCRIPT = """
 import logging, numpy as np
 from fdboot_cli.engine.kernels.distances import sup_distances
@@ -59,11 +61,18 @@ def test_an_unwritable_home_falls_back_on_the_temporary_folder(tmp_path):
     assert compiled(start(**places)), "a cache that others can write must not be loaded"
 
 
-def test_a_damaged_cache_is_no_error(tmp_path):
+@pytest.mark.parametrize(("files", "content"), [("*.nbc", b"junk"), ("*.nbi", b"")])
+def test_a_damaged_cache_is_repaired(files, content, tmp_path):
     assert compiled(start(XDG_CACHE_HOME=tmp_path))
-    for path in tmp_path.rglob("*.nbc"):
-        path.write_bytes(b"junk")
-    assert compiled(start(XDG_CACHE_HOME=tmp_path))
+    for path in tmp_path.rglob(files):
+        path.write_bytes(content)
+    assert compiled(start(XDG_CACHE_HOME=tmp_path)) and not compiled(start(XDG_CACHE_HOME=tmp_path))
+
+
+def test_with_the_compiler_switched_off_the_variable_is_named(tmp_path):
+    command = [*COMMAND, "weather", "--csv", tmp_path / "w.csv"]
+    done = subprocess.run(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True)
+    assert done.returncode == 2 and b"NUMBA_DISABLE_JIT" in done.stderr
 
 
 @x86_only

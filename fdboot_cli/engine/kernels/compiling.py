@@ -8,6 +8,7 @@ other's machine code. Here every variant has a folder to itself, so racing write
 import hashlib
 import logging
 import os
+import shutil
 import sys
 import tempfile
 import threading
@@ -19,6 +20,7 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 
+from fdboot_cli.errors import InputError
 from fdboot_cli.folders import try_writing
 
 log = logging.getLogger(__name__)
@@ -56,20 +58,30 @@ class Kernel:
         return numba.njit([signature], **self._options)(self._function)
 
     def _load(self, signature: tuple[Any, ...]) -> Any:
-        root = cache_root()
-        if root is not None:
+        if numba.config.DISABLE_JIT:
+            raise InputError(
+                "NUMBA_DISABLE_JIT is set, but fdboot's vector loops run only when compiled. "
+                "Unset it, or set it to 0."
+            )
+        if root := cache_root():
             folder = root / f"{self._function.__name__}-{_digest(str(signature))}"
-            if not folder.exists():
-                _announce()
-            users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-            try:
-                return numba.njit([signature], cache=True, **self._options)(self._function)
-            except Exception:  # a full disk or a damaged entry must not stop the run
-                log.debug("The cache at %s is unusable.", folder, exc_info=True)
-            finally:
-                numba.config.CACHE_DIR = users_choice
+            for _ in range(2):
+                try:
+                    return self._through_cache(folder, signature)
+                except Exception:  # a full disk or a damaged entry must not stop the run
+                    log.debug("The cache at %s is unusable.", folder, exc_info=True)
+                    shutil.rmtree(folder, ignore_errors=True)
         _announce()
         return self.compile_afresh(signature)
+
+    def _through_cache(self, folder: Path, signature: tuple[Any, ...]) -> Any:
+        if not folder.exists():
+            _announce()
+        users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            return numba.njit([signature], cache=True, **self._options)(self._function)
+        finally:
+            numba.config.CACHE_DIR = users_choice
 
 
 kernel = Kernel

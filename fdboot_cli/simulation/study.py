@@ -29,6 +29,7 @@ from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread, s
 from fdboot_cli.simulation.comparison import Comparison
 from fdboot_cli.simulation.config.keys import Config, Group
 from fdboot_cli.simulation.config.loading import Origin
+from fdboot_cli.simulation.environment import environment
 from fdboot_cli.simulation.populations import Population, Truth, population_for
 
 
@@ -39,6 +40,7 @@ class Outcome(NamedTuple):
     replication: int
     values: Floats
     seconds: float
+    environment: str = ""  # that computed it; a piece of format 1 does not say
 
 
 @dataclass
@@ -104,7 +106,9 @@ class Study:
         values = self._analyse(
             self.config.groups[group], replication, self.config.design, jobs, progress
         )
-        return Outcome(group, replication, values, (time.perf_counter() - began) * jobs)
+        return Outcome(
+            group, replication, values, (time.perf_counter() - began) * jobs, environment()
+        )
 
     def warm_up(self) -> None:
         """Find the population values and compile the kernels here, not in every worker at once."""

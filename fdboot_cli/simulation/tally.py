@@ -1,5 +1,6 @@
 """Totals over replications that do not depend on the order in which they arrive."""
 
+import json
 import math
 from collections import defaultdict
 from fractions import Fraction
@@ -7,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from fdboot_cli.engine.arrays import Flags, Floats, Integers
+from fdboot_cli.errors import InputError
 from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.study import Outcome
 
@@ -52,6 +54,7 @@ class Tally:
     def __init__(self, config: Config) -> None:
         self.config, self.seconds = config, 0.0
         self.done: Flags = np.zeros((len(config.groups), config.R), bool)
+        self.environments: list[str] = []
         self._cells = math.prod(config.outcome_shape[:-1])
         self._each = config.outcome_shape[-1] + 1  # sums for a cell; the last is of squares
         self._sums = [ExactSum(self._each * self._cells) for _ in config.groups]
@@ -61,11 +64,27 @@ class Tally:
         group, replication = outcome.group, outcome.replication
         if replication >= self.config.R or self.done[group, replication]:
             return
+        self.admit(outcome.environment)
         self.done[group, replication] = True
         self.seconds += outcome.seconds
         self._waiting[group].append(outcome.values.reshape(self._cells, -1).copy())
         if len(self._waiting[group]) * (self._cells + 32) > _BUFFER_VALUES // 4:
             self._absorb(group)
+
+    def admit(self, environment: str) -> None:
+        """Note a contributor. Refuses one whose random draws are not those of the others."""
+        if not environment or environment in self.environments:
+            return
+        new = json.loads(environment)
+        for old in map(json.loads, self.environments):
+            if len({old.get("streams"), new.get("streams")} - {None}) > 1:
+                raise InputError(
+                    f"this run has replications from NumPy {old['numpy']}, and NumPy "
+                    f"{new['numpy']} draws other random numbers, so the two cannot be mixed. Use "
+                    f"numpy=={old['numpy']} in every shard and worker, or start afresh in another "
+                    "folder."
+                )
+        self.environments.append(environment)
 
     def summary(self, group: int) -> Floats:
         """Shaped as an outcome, with coverage, its standard error and the measures last."""

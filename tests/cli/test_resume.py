@@ -1,13 +1,16 @@
 import errno
+import json
 import os
 import shlex
 import signal
 import subprocess
 import time
 
+import numpy as np
 import psutil
 import pytest
 
+from fdboot_cli.simulation import environment
 from fdboot_cli.simulation.folder import pieces
 from fdboot_cli.simulation.folder.manifest import read_manifest
 from fdboot_cli.simulation.study import Study
@@ -229,3 +232,42 @@ def test_sigkill_at_several_moments(tmp_path):
             process.kill()
             wait_until(lambda: not any(map(is_running, children)), 20)  # noqa: B023
     finish_with_r_beyond_what_is_stored(config, out, tmp_path)
+
+
+def test_every_version_is_recorded_and_other_draws_are_not_mixed(config, tmp_path, monkeypatch):
+    def with_numpy(version):
+        monkeypatch.setattr(environment, "versions", lambda: {"numpy": version})
+
+    def shard(number, out):
+        return "simulate", config, "--out", tmp_path / out, "--shard", f"{number}/2", "--jobs", 1
+
+    for number, version in ((1, "2.0"), (2, "2.1")):
+        with_numpy(version)
+        fdboot(*shard(number, "run"))
+        fdboot(*shard(1, "half"))
+    with_numpy("3.0")
+    monkeypatch.setattr(environment, "streams_hash", lambda: "other")
+    fdboot("merge", tmp_path / "run", "--out", tmp_path / "merged")
+    recorded = json.loads((tmp_path / "merged" / "run.json").read_text())["contributors"]
+    assert [each["numpy"] for each in recorded] == ["2.0", "2.1"]
+    assert "Nothing to do" in fdboot("simulate", config, "--out", tmp_path / "merged").stderr
+    assert "numpy==2.0" in refusal(*shard(2, "half"))
+    fdboot(*shard(2, "new"))
+    assert "cannot be mixed" in refusal(
+        "merge", tmp_path / "half", tmp_path / "new", "--out", tmp_path / "x"
+    )
+
+
+def test_the_hash_sees_a_change_in_the_draws(monkeypatch):
+    class Changed(np.random.Generator):
+        def chisquare(self, df, size):
+            return super().chisquare(df, size)[::-1]
+
+    usual = environment.streams_hash()
+    monkeypatch.setattr(np.random, "Generator", Changed)
+    assert environment.streams_hash.__wrapped__() != usual
+
+
+def test_a_finished_run_finds_no_population_value(config, clean, tmp_path, monkeypatch):
+    monkeypatch.delattr(Study, "truths")
+    assert "Nothing to do" in fdboot("simulate", config, "--out", tmp_path / "clean").stderr

@@ -9,11 +9,13 @@ import pytest
 import fdboot_cli
 from fdboot_cli.datasets import published
 from fdboot_cli.runtime.resources import usable_cores
+from fdboot_cli.simulation import environment
+from fdboot_cli.simulation.folder.manifest import FORMAT_VERSION
 from fdboot_cli.simulation.folder.store import read_results
 
 from helpers import COMMAND, ROOT, SMALL, fdboot, refusal, simulate, write_config
 
-STORED = ROOT / "tests" / "data" / "run_format_1"
+STORED = ROOT / "tests" / "data"
 
 
 def test_help_loads_no_numerical_library():
@@ -115,22 +117,27 @@ def test_jobs_default_to_the_allocation(monkeypatch):
     assert usable_cores() == 3
 
 
-def test_a_stored_folder_of_format_1_opens_and_extends(tmp_path):
-    run = shutil.copytree(STORED, tmp_path / "run")
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_a_stored_folder_of_each_format_opens_and_extends(version, tmp_path):
+    stored = STORED / f"run_format_{version}"
+    run = shutil.copytree(stored, tmp_path / "run")
     config = run / "config.yaml"
     assert "Nothing to do" in fdboot("simulate", config, "--out", run).stderr
     fdboot("merge", run, "--out", tmp_path / "merged")
     assert (tmp_path / "merged" / "coverage.csv").read_bytes() == (
-        STORED / "coverage.csv"
+        stored / "coverage.csv"
     ).read_bytes()
     fdboot("plot", run, "--out", tmp_path / "plot.png")
     # Old and new replications may share a folder only while the same config gives the same numbers.
     simulate(config, run, "--set", "R=5")
+    before, after = (json.loads((each / "run.json").read_text()) for each in (stored, run))
+    assert after["contributors"][0].items() >= before["versions"].items()
+    assert after["contributors"][-1]["streams"] == environment.streams_hash()
     fresh = fdboot_cli.simulate({**read_results(run)[0].config.resolved()}, jobs=1)
     pd.testing.assert_frame_equal(read_results(run)[1], fresh, rtol=1e-5)
 
 
 def test_a_later_format_is_refused(tmp_path):
-    run = shutil.copytree(STORED, tmp_path / "run")
-    (run / "run.json").write_text('{"format_version": 2}')
+    run = shutil.copytree(STORED / "run_format_1", tmp_path / "run")
+    (run / "run.json").write_text('{"format_version": 99}')
     assert "Upgrade fdboot" in refusal("simulate", run / "config.yaml", "--out", run)

@@ -2,20 +2,17 @@
 
 import hashlib
 import json
-import platform
 from dataclasses import dataclass, field
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from fdboot_cli._version import __version__
 from fdboot_cli.errors import InputError
 from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.config.loading import Origin, validate
+from fdboot_cli.simulation.environment import versions
 
 NAME = "run.json"
-FORMAT_VERSION = 1
-_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "joblib")
+FORMAT_VERSION = 2
 
 
 class DamagedManifest(InputError):
@@ -30,6 +27,7 @@ class Manifest:
     shards: int = 1
     population_values: dict[str, str] = field(default_factory=dict)
     timing: dict[str, Any] | None = None  # set once the tables are written
+    contributors: list[str] = field(default_factory=list)  # environments
 
     @property
     def identity(self) -> dict[str, Any]:
@@ -55,7 +53,6 @@ class Manifest:
         ]
 
     def to_json(self) -> str:
-        versions = {"fdboot": __version__, "python": platform.python_version()}
         content = {
             "format_version": FORMAT_VERSION,
             "config": self.config.resolved(),
@@ -63,7 +60,8 @@ class Manifest:
             "population_values": self.population_values,
             "command": self.command,
             "shards": self.shards,
-            "versions": versions | {name: metadata.version(name) for name in _LIBRARIES},
+            "versions": versions(),
+            "contributors": list(map(json.loads, self.contributors)),
             "timing": self.timing,
         }
         return json.dumps(content, indent=2) + "\n"
@@ -76,6 +74,7 @@ def read_manifest(run: Path) -> Manifest:
     try:
         content = json.loads(path.read_bytes())
         if (version := content["format_version"]) <= FORMAT_VERSION:
+            contributors = content["contributors"] if version > 1 else [content["versions"]]
             return Manifest(
                 validate(content["config"], Origin(path)),
                 content["data_sha256"],
@@ -83,6 +82,7 @@ def read_manifest(run: Path) -> Manifest:
                 max(int(content["shards"]), 1),
                 dict(content["population_values"]),
                 content["timing"],
+                [json.dumps(dict(each), sort_keys=True) for each in contributors],
             )
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error

@@ -61,10 +61,13 @@ class Piece(NamedTuple):
             with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
                 fingerprint = str(arrays["fingerprint"])
                 units, values, seconds = arrays["units"], arrays["values"], arrays["seconds"]
+                environments = [""] * len(units)
+                if "environments" in arrays:
+                    environments = arrays["environments"][arrays["environment_of"]].tolist()
             outcomes = [
-                Outcome(group, replication, row, float(took))
-                for (group, replication), row, took in zip(
-                    units.tolist(), values, seconds, strict=True
+                Outcome(group, replication, row, float(took), environment)
+                for (group, replication), row, took, environment in zip(
+                    units.tolist(), values, seconds, environments, strict=True
                 )
             ]
             fits = fingerprint == self.fingerprint and values.shape[1:] == config.outcome_shape
@@ -117,12 +120,16 @@ class PieceWriter:
         if len(self._outcomes) == self._saved:
             return
         content = io.BytesIO()
+        environments = [each.environment for each in self._outcomes]
+        distinct, places = np.unique(environments, return_inverse=True)
         np.savez(
             content,
             fingerprint=np.array(self._fingerprint),
             units=np.array([(each.group, each.replication) for each in self._outcomes], np.int64),
             values=np.array([each.values for each in self._outcomes]),
             seconds=np.array([each.seconds for each in self._outcomes]),
+            environments=distinct,
+            environment_of=places,
         )
         write_atomically(self._path, content.getvalue())
         self._saved, self._saved_at = len(self._outcomes), time.monotonic()

@@ -1,6 +1,7 @@
 """Joining the shards of one run."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -27,12 +28,14 @@ def merge(runs: Sequence[Path], out: Path, overwrite: bool = False) -> pd.DataFr
                 f"{'; '.join(differences)}. Merge only the shards of one run."
             )
     target = RunFolder(out, max((each.manifest for each in sources), key=lambda m: m.config.R))
-    if target.check(overwrite) and not any(out.samefile(run) for run in runs):
-        sources.append(target)
+    stored = target.check(overwrite)
+    if stored and not any(out.samefile(run) for run in runs):
+        sources.append(RunFolder(out, stored))
     tally = Tally(target.manifest.config)
     damaged = [piece for source in sources for piece in source.count_into(tally)]
     if not tally.done.all():
         raise InputError(_what_is_missing(sources, target, tally))
+    target.manifest = replace(target.manifest, contributors=tally.environments)
     target.claim(overwrite)
     for piece in (piece for source in sources for piece in source.pieces()):
         copy = out / pieces.FOLDER / piece.path.name

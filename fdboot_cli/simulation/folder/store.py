@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from fdboot_cli.errors import InputError
+from fdboot_cli.errors import InputError, located
 from fdboot_cli.runtime.files import check_writable, write_atomically, write_if_absent
 from fdboot_cli.simulation import coverage_tables
 from fdboot_cli.simulation.folder import manifest as manifests
@@ -64,7 +64,13 @@ class RunFolder:
 
     def count_into(self, tally: Tally, shard: Shard | None = None) -> list[Piece]:
         """Add the stored replications, or at least a shard's. Returns the damaged pieces."""
+        with located(self.path):
+            return self._count_into(tally, shard)
+
+    def _count_into(self, tally: Tally, shard: Shard | None) -> list[Piece]:
         damaged = []
+        for environment in self.manifest.contributors:
+            tally.admit(environment)
         for piece in self.pieces():
             if shard and piece.shard.total == shard.total and piece.shard != shard:
                 continue
@@ -99,7 +105,8 @@ class RunFolder:
             "last_command_seconds": round(time.monotonic() - self._began, 3),
         }
         write_atomically(
-            self.path / manifests.NAME, replace(self.manifest, timing=timing).to_json()
+            self.path / manifests.NAME,
+            replace(self.manifest, timing=timing, contributors=tally.environments).to_json(),
         )
         return coverage, True
 

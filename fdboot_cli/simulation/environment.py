@@ -1,0 +1,38 @@
+"""The versions that compute a replication, and a hash of the random draws that they give."""
+
+import hashlib
+import json
+import platform
+from functools import cache
+from importlib import metadata
+
+import numpy as np
+
+from fdboot_cli._version import __version__
+from fdboot_cli.engine.streams import Purpose, Stream
+
+_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "joblib")
+
+
+@cache
+def versions() -> dict[str, str]:
+    own = {"fdboot": __version__, "python": platform.python_version()}
+    return own | {name: metadata.version(name) for name in _LIBRARIES}
+
+
+@cache
+def streams_hash() -> str:
+    """NumPy may change what a Generator draws from one release to the next."""
+    rng = Stream(0, 2).generator(Purpose.SAMPLE)
+    draws = [
+        *(rng.standard_normal(500), rng.normal(size=50), rng.random(50), rng.uniform(size=50)),
+        *(rng.chisquare(5, 200), rng.gamma(0.8, 1, 200), rng.integers(35, size=200)),
+        rng.bit_generator.random_raw(8) >> np.uint64(40),
+    ]
+    # Single precision hides the last bit, in which systems' logarithms may differ.
+    return hashlib.sha256(np.concatenate(draws).astype("<f4").tobytes()).hexdigest()[:16]
+
+
+def environment() -> str:
+    """As JSON, so that it can be stored and compared."""
+    return json.dumps(versions() | {"streams": streams_hash()}, sort_keys=True)

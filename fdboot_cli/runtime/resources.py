@@ -54,8 +54,8 @@ def _cgroup_limits() -> Iterator[int]:
             _, controllers, path = line.split(":", 2)
             own |= dict.fromkeys(own.keys() & controllers.split(","), path)
     for controller, name in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
-        path = PurePosixPath(own[controller].lstrip("/"))
-        for folder in (path, *path.parents):
+        lowest = PurePosixPath(own[controller].lstrip("/"))
+        for folder in (lowest, *lowest.parents):
             with contextlib.suppress(OSError, ValueError):
                 yield int((_CGROUPS / controller / folder / name).read_text())
 

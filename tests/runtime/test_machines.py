@@ -1,8 +1,16 @@
 """What fdboot may assume of a batch system and of Windows, against stand-ins for them."""
 
+import errno
+import os
+import tempfile
+from pathlib import Path
+
 import pytest
 
+from fdboot_cli import InputError, errors
+from fdboot_cli.engine.kernels import compiling
 from fdboot_cli.runtime import resources
+from fdboot_cli.runtime.files import check_writable
 
 from helpers import refusal, write_config
 

@@ -1,171 +1,129 @@
-"""Running tasks through joblib's Dask backend, without ever waiting unbounded on a broken one."""
+"""Running tasks on a Dask cluster whose workers may come, stall and go."""
 
 import contextlib
-import logging
-import os
+import math
 import pickle
 import queue
-import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Generator, Iterable
-from pathlib import Path
+from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
-import joblib
-
-from fdboot_cli._version import __version__
 from fdboot_cli.errors import InputError, RunError
+from fdboot_cli.runtime.scheduler import Scheduler
 
-log = logging.getLogger(__name__)
+Arguments = tuple[Any, ...]
 
-_CONNECT_SECONDS = 10.0
 _CHECK_SECONDS = 2.0
+_BATCH_SECONDS = 0.2  # long enough to hide Dask's cost for a task
+_OVERDUE_SECONDS = 10.0
+
+
+@dataclass(eq=False)
+class _Batch:
+    arguments: list[Arguments]
+    progress: int  # the batches that had finished when it was last sent
+
+
+def _run_batch(function: Callable[..., Any], arguments: list[Arguments]) -> tuple[list[Any], float]:
+    began = time.perf_counter()
+    return [function(*each) for each in arguments], time.perf_counter() - began
 
 
 class Cluster:
-    """A connection to a scheduler whose workers all have this version of fdboot."""
-
     def __init__(self, address: str, wait: float) -> None:
-        self._address, self._wait = address, wait
-        self._threads = 0
-        self._checked: set[str] = set()
-        self._client = _connect(address, min(wait, _CONNECT_SECONDS))
-        try:
-            self._check_version({"The scheduler": self._client.run_on_scheduler(_version_probe())})
-            self._await_workers()
-        except BaseException:
-            self.close()
-            raise
+        self._scheduler = Scheduler(address, wait)
+        self._sent: dict[Any, _Batch] = {}
+        self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._finished = 0
 
     def close(self) -> None:
-        with contextlib.suppress(Exception):
-            self._client.close(timeout=2)
+        self._scheduler.close()
 
-    def run(
-        self, function: Callable[..., Any], arguments: Iterable[tuple[Any, ...]]
-    ) -> Generator[Any]:
+    def run(self, function: Callable[..., Any], arguments: Iterable[Arguments]) -> Generator[Any]:
         """Results in the order that they finish."""
-        # joblib waits for ever on a cluster that has gone, so it gets a thread that this watches.
-        arrivals: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self._function, waiting = function, iter(arguments)
         # Tasks queued for workers that join later, as many as fit a modest amount of memory.
-        spare = min(1000, 200_000_000 // len(pickle.dumps(function)))
-
-        def collect() -> None:
-            try:
-                with joblib.parallel_config("dask", client=self._client) as chosen:
-                    # Told of a single thread, joblib would run everything in this process.
-                    chosen["backend"].effective_n_jobs = lambda wanted: max(self._threads, 2)
-                    parallel = joblib.Parallel(
-                        -1, return_as="generator_unordered", pre_dispatch=4 * self._threads + spare
-                    )
-                    for result in parallel(joblib.delayed(function)(*each) for each in arguments):
-                        arrivals.put(("result", result))
-                arrivals.put(("end", None))
-            except BaseException as error:
-                arrivals.put(("error", error))
-
-        threading.Thread(target=collect, daemon=True).start()
-        checked = time.monotonic()
+        spare = min(200, 200_000_000 // len(pickle.dumps(function)))
+        size, longest, threads = 1, 0.0, self._threads()
+        checked = heard = time.monotonic()
         while True:
-            with contextlib.suppress(queue.Empty):
-                kind, value = arrivals.get(timeout=_CHECK_SECONDS)
-                if kind == "end":
-                    return
-                if kind == "error":
-                    self._check_health()
-                    raise RunError(f"A task failed on the cluster: {value!r}.") from value
-                yield value
+            while len(self._sent) < 4 * threads + spare and (some := list(islice(waiting, size))):
+                self._send(_Batch(some, self._finished))
+            if not self._sent:
+                return
+            if finished := self._next_finished():
+                results, seconds = finished
+                size = min(math.ceil(_BATCH_SECONDS * len(results) / (seconds + 1e-6)), 2 * size)
+                longest, heard = max(longest, seconds), time.monotonic()
+                yield from results
             if time.monotonic() - checked > _CHECK_SECONDS:
-                self._check_health()
-                checked = time.monotonic()
+                threads, checked = self._threads(), time.monotonic()
+                if checked - heard > max(_OVERDUE_SECONDS, 3 * longest):
+                    self._help_stalled_workers()
+                    heard = checked
 
-    def _check_health(self) -> None:
+    def _send(self, batch: _Batch, workers: list[str] | None = None) -> None:
         try:
-            self._await_workers()
+            future = self._scheduler.client.submit(
+                _run_batch,
+                self._function,
+                batch.arguments,
+                pure=False,
+                workers=workers,
+                allow_other_workers=bool(workers),
+            )
+        except Exception as error:
+            self._threads()
+            raise RunError(f"Cannot send a task to the cluster: {error!r}.") from error
+        self._sent[future], batch.progress = batch, self._finished
+        future.add_done_callback(self._ended.put)
+
+    def _next_finished(self) -> tuple[list[Any], float] | None:
+        with contextlib.suppress(queue.Empty):
+            future = self._ended.get(timeout=_CHECK_SECONDS)
+            if (batch := self._sent.pop(future, None)) is None:  # another copy was quicker
+                return None
+            if future.status == "error":
+                self._explain_unless_progressing(batch, self._scheduler.ask(future.exception))
+            elif future.status == "finished" and (result := self._fetch(future)):
+                self._sent = {f: other for f, other in self._sent.items() if other is not batch}
+                self._finished += 1
+                return result
+            self._threads()
+            self._send(batch)
+        return None
+
+    def _fetch(self, future: Any) -> Any:
+        """None if the worker that holds the result has stalled or gone."""
+        with contextlib.suppress(Exception):
+            return future.result(_OVERDUE_SECONDS)
+
+    def _explain_unless_progressing(self, batch: _Batch, error: BaseException) -> None:
+        """Dask fails a task at its fourth lost worker, however those workers ended."""
+        if type(error).__name__ != "KilledWorker":
+            self._threads(patient=True)  # a worker with another fdboot fails in any way
+            raise RunError(f"A task failed on the cluster: {error!r}.") from error
+        if self._finished == batch.progress:
+            raise RunError(
+                "Several Dask workers in a row were ended in the middle of a replication, and none "
+                "was finished meanwhile. If they reached a time limit or were pre-empted, give "
+                "them longer than one replication takes; --dry-run gives its time and memory. "
+                "The workers' logs tell what ended them."
+            )
+
+    def _help_stalled_workers(self) -> None:
+        """Dask waits minutes for a suspended worker. Idle ones compute its tasks too."""
+        tasks = self._scheduler.ask(self._scheduler.client.processing)
+        idle = [name for name, keys in tasks.items() if not keys]
+        copies = Counter(self._sent.values())
+        for batch in [each for each in copies if idle and copies[each] < 3]:
+            self._send(batch, idle)
+
+    def _threads(self, patient: bool = False) -> int:
+        try:
+            return self._scheduler.threads(patient)
         except InputError as error:
             raise RunError(str(error)) from error
-        for task in list(self._client.futures.values()):
-            if task.status == "error":  # joblib does not pass these on
-                raise RunError(
-                    f"Dask gave up on a task ({type(task.exception).__name__}). "
-                    "See the workers' logs; they may have too little memory."
-                )
-
-    def _await_workers(self) -> None:
-        deadline, announced = time.monotonic() + self._wait, False
-        while not (workers := self._ask(self._client.nthreads)):
-            if time.monotonic() > deadline:
-                raise InputError(
-                    f"The Dask cluster at {self._address} has had no workers for {self._wait:g} s. "
-                    "Start some with `dask worker`, or give queued jobs longer with --wait SECONDS."
-                )
-            if not announced:
-                log.info("Waiting up to %g s for a Dask worker.", self._wait)
-                announced = True
-            time.sleep(0.25)
-        self._threads = sum(workers.values())
-        if new := sorted(set(workers) - self._checked):
-            answers = self._ask(self._client.run, _version_probe(), workers=new, on_error="ignore")
-            self._check_version({f"The worker {name}": said for name, said in answers.items()})
-            self._checked.update(answers)
-
-    def _ask(self, call: Callable[..., Any], *args: Any, **options: Any) -> Any:
-        async def bounded() -> Any:
-            return await call(*args, **options)
-
-        try:
-            return self._client.sync(bounded, callback_timeout=60)
-        except Exception as error:
-            raise RunError(f"Lost the Dask scheduler at {self._address}.") from error
-
-    @staticmethod
-    def _check_version(versions: dict[str, str | None]) -> None:
-        for who, version in versions.items():
-            if version != __version__:
-                has = "cannot import fdboot" if version is None else f"has fdboot {version}"
-                raise InputError(
-                    f"{who} {has}, and this is fdboot {__version__}. "
-                    "Start the scheduler and the workers from the same environment as this command."
-                )
-
-
-def _version_probe() -> Callable[[], str | None]:
-    def probe() -> str | None:  # nested, so it travels whole to a process that lacks fdboot
-        try:
-            import fdboot_cli
-
-            return fdboot_cli.__version__
-        except Exception:
-            return None
-
-    return probe
-
-
-def _connect(address: str, seconds: float) -> Any:
-    try:
-        import distributed
-    except ImportError as error:
-        raise InputError(
-            "--scheduler needs Dask. In fdboot's checkout, run: pip install '.[dask]'"
-        ) from error
-    # Failures are worded here. Dask's event loop would log a traceback for each broken transfer.
-    for name in ("distributed", "tornado", "tornado.application", "asyncio"):
-        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
-    where = {"address": address}
-    if os.path.isfile(address) or ":" not in address:
-        deadline = time.monotonic() + seconds
-        while not Path(address).is_file():  # Dask itself would wait for ever
-            if time.monotonic() > deadline:
-                raise InputError(
-                    f"There is no scheduler file {address}. Give --scheduler the file that "
-                    "`dask scheduler --scheduler-file` wrote, or an address such as tcp://HOST:8786."
-                )
-            time.sleep(0.25)
-        where = {"scheduler_file": address}
-    try:
-        return distributed.Client(**where, timeout=seconds, set_as_default=False)
-    except Exception as error:
-        raise InputError(
-            f"Cannot reach a Dask scheduler at {address} ({error}). "
-            "Check the address, and that `dask scheduler` is running."
-        ) from error

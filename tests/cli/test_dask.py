@@ -49,7 +49,7 @@ def ending(process):
 
 
 def test_two_workers_one_killed_give_the_same_bytes(tmp_path):
-    config, out = write_config(tmp_path, R=150, B1=199), tmp_path / "out"
+    config, out = write_config(tmp_path, R=90, B1=199), tmp_path / "out"
     with (
         scheduler_in(tmp_path) as (_, file, address),
         worker(address, tmp_path) as doomed,
@@ -110,3 +110,45 @@ def test_a_cluster_that_cannot_serve_is_refused(tmp_path):
                 assert "no workers" in refused(address, 2)
             with worker(address, home, env=os.environ | {"PYTHONPATH": str(home / "fake")}):
                 assert said in refused(address, 60)
+
+
+def test_a_suspended_worker_holds_up_nothing_and_the_other_is_recorded(tmp_path):
+    config, out = write_config(tmp_path, R=20), tmp_path / "out"
+    (other := tmp_path / "other" / "joblib-0.0.1.dist-info").mkdir(parents=True)
+    (other / "METADATA").write_text("Name: joblib\nVersion: 0.0.1\n")
+    with (
+        scheduler_in(tmp_path) as (_, _, address),
+        worker(address, tmp_path) as suspended,
+        worker(address, tmp_path, env=os.environ | {"PYTHONPATH": str(other.parent)}),
+    ):
+        wait_until(lambda: len(tasks_done(address)) == 2)
+        os.kill(suspended.pid, signal.SIGSTOP)
+        with client(config, out, address) as process:
+            status, message = ending(process)
+    assert status == 0, message
+    assert (out / "coverage.csv").read_bytes() == simulate(config, tmp_path / "local")
+    contributors = json.loads((out / "run.json").read_text())["contributors"]
+    assert contributors[-1]["joblib"] == "0.0.1"
+
+
+@pytest.mark.parametrize("progressing", [True, False])
+def test_workers_that_keep_being_ended(progressing, tmp_path, monkeypatch):
+    """With no failure allowed, Dask gives up on a task at the first lost worker, not the fourth."""
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
+    sizes = {"R": 70, "B1": 99} if progressing else {"B1": 9999, "B2": 999}
+    config, out = write_config(tmp_path, **sizes), tmp_path / "out"
+    with (
+        scheduler_in(tmp_path) as (_, _, address),
+        client(config, out, address, "--wait", 90) as process,
+    ):
+        with worker(address, tmp_path), Client(address, set_as_default=False) as watcher:
+            wait_until(
+                lambda: saved_bytes(out) if progressing else any(watcher.processing().values())
+            )
+        with worker(address, tmp_path):
+            status, message = ending(process)
+    if progressing:
+        assert status == 0, message
+        assert (out / "coverage.csv").read_bytes() == simulate(config, tmp_path / "local")
+    else:
+        assert status == 1 and "time limit" in message and "To resume" in message

@@ -17,7 +17,7 @@ from fdboot_cli.errors import BootstrapWarning, InputError, located
 from fdboot_cli.inference import defaults
 from fdboot_cli.inference.bands import BandSet, compute_bands
 from fdboot_cli.inference.differences import DifferenceSet, Finding, compute_difference
-from fdboot_cli.inference.report import band_frame, describe
+from fdboot_cli.inference.report import band_columns, describe
 from fdboot_cli.inference.settings import StatisticLike, read_settings
 from fdboot_cli.reading.curves import Curves, as_groups
 from fdboot_cli.reading.from_file import read_curves
@@ -100,7 +100,7 @@ class Bands:
 
     def to_frame(self) -> pd.DataFrame:
         """The columns statistic, method, level, t, estimate, lower and upper."""
-        return band_frame(self._result)
+        return pd.DataFrame(band_columns(self._result))
 
     def plot(self, ax: "Axes | Sequence[Axes] | None" = None) -> Any:
         """Draw on `ax`, or in a new figure, and return the axes: one for each statistic."""
@@ -191,7 +191,7 @@ class Difference:
 
     def to_frame(self) -> pd.DataFrame:
         """The columns statistic, method, level, t, estimate, lower and upper, of A less B."""
-        return band_frame(self._result)
+        return pd.DataFrame(band_columns(self._result))
 
     def plot(self, ax: "Sequence[Axes] | None" = None) -> Any:
         """Draw on `ax`, or in a new figure, and return the axes: two for each statistic."""

@@ -1,7 +1,9 @@
 """How every command ends: a message and an exit status, never a traceback for a user's mistake."""
 
 import _thread
+import atexit
 import contextlib
+import gc
 import io
 import os
 import signal
@@ -17,6 +19,7 @@ from fdboot_cli.cli.console import show_log
 from fdboot_cli.errors import InputError, RunError
 
 _GRACE_SECONDS = 3.0
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 class Program(click.Group):
@@ -26,7 +29,7 @@ class Program(click.Group):
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
         show_log()
-        with _signals_interrupt():
+        with _signals_interrupt(), _rare_garbage_collection():
             try:
                 return super().invoke(ctx)
             except InputError as error:
@@ -44,6 +47,18 @@ class Program(click.Group):
                 if not isinstance(error, KeyboardInterrupt) and not _last_signal:
                     raise
                 _leave(ctx, 130, "Interrupted.", error)
+
+
+@contextlib.contextmanager
+def _rare_garbage_collection() -> Iterator[None]:
+    """Loading the libraries makes a million objects, and searching them costs a quarter of it."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, *usual[1:])
+    atexit.register(gc.freeze)  # nor need they be searched on the way out
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _leave(ctx: click.Context, status: int, message: str, error: BaseException) -> None:

@@ -1,6 +1,11 @@
 """Bands as a table and in words."""
 
-import pandas as pd
+import csv
+import io
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
 
 from fdboot_cli.errors import listing, quoted
 from fdboot_cli.inference.bands import BandSet
@@ -9,33 +14,30 @@ from fdboot_cli.inference.limits import Limits
 from fdboot_cli.reading.numbers import is_number
 
 
-def band_frame(result: BandSet) -> pd.DataFrame:
-    return pd.concat(
-        [
-            pd.DataFrame(
-                {
-                    "statistic": band.statistic.name,
-                    "method": method,
-                    "level": result.settings.level,
-                    "t": result.curves.axis.shown,
-                    "estimate": band.estimate,
-                    "lower": limits.lower,
-                    "upper": limits.upper,
-                }
-                | ({} if band.group is None else {"group": band.group})
-            )
-            for band in result.bands
-            for method, limits in band.limits.items()
-        ],
-        ignore_index=True,
-    )
+def band_columns(result: BandSet) -> dict[str, list[Any]]:
+    """The table of a result, as lists: the command writes it without loading pandas."""
+    t = np.asarray(result.curves.axis.shown).tolist()
+    columns: dict[str, list[Any]] = defaultdict(list)
+    for band in result.bands:
+        for method, limits in band.limits.items():
+            columns["statistic"] += [band.statistic.name] * len(t)
+            columns["method"] += [method] * len(t)
+            columns["level"] += [result.settings.level] * len(t)
+            columns["t"] += t
+            columns["estimate"] += band.estimate.tolist()
+            columns["lower"] += limits.lower.tolist()
+            columns["upper"] += limits.upper.tolist()
+            if band.group is not None:
+                columns["group"] += [band.group] * len(t)
+    return dict(columns)
 
 
 def band_csv(result: BandSet) -> str:
-    frame = band_frame(result)
-    for column in ["group"] * ("group" in frame) + ["t"] * (result.curves.axis.kind == "label"):
-        frame[column] = frame[column].map(_never_a_formula)
-    return frame.to_csv(index=False, lineterminator="\n")
+    columns, text = band_columns(result), io.StringIO()
+    for name in ["group"] * ("group" in columns) + ["t"] * (result.curves.axis.kind == "label"):
+        columns[name] = list(map(_never_a_formula, columns[name]))
+    csv.writer(text, lineterminator="\n").writerows([columns, *zip(*columns.values(), strict=True)])
+    return text.getvalue()
 
 
 def _never_a_formula(text: str) -> str:

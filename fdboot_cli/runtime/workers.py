@@ -11,7 +11,6 @@ from concurrent.futures import BrokenExecutor
 from functools import cache
 from typing import Any
 
-import joblib
 import numpy as np
 from threadpoolctl import threadpool_limits
 
@@ -77,6 +76,8 @@ def in_parallel(
     threads: bool = False,
 ) -> Generator[Any]:
     """Results in the order that they finish. Closing the generator ends the workers."""
+    import joblib  # slow to import, and one job needs none of it
+
     options: dict[str, Any] = {"backend": "threading"}
     if not threads:
         options = {"backend": "loky", "inner_max_num_threads": 1}

@@ -62,6 +62,7 @@ figures: .venv/installed
 
 weather: .venv/installed
 	$(BIN)/fdboot weather --out docs/weather.png --curves docs/stations.png --overwrite
+	$(BIN)/fdboot difference weather --groups Atlantic,Continental --out docs/difference.png --overwrite
 
 coverage: .venv/installed
 	for population in $(POPULATIONS); do \
@@ -101,4 +102,4 @@ bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks.speed
 
 scaling: .venv/installed
-	$(BIN)/python -m benchmarks.scaling
+	$(BIN)/python -m benchmarks.scaling $(PARTS)

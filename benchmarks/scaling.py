@@ -1,6 +1,7 @@
 """`make scaling`: how time and memory grow, and how quickly the command starts."""
 
 import re
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -9,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring import ROOT, Run, fdboot, print_machine, print_table
+from benchmarks.measuring import ROOT, Run, fdboot, print_machine, print_table, python
 from fdboot_cli import simulate
 from fdboot_cli.engine.statistics import STATISTICS
 from fdboot_cli.simulation.config.loading import load_config
@@ -20,7 +21,7 @@ Row = tuple[str, str]
 
 def run_table(*settings: str, options: tuple[object, ...] = (), **variables: str) -> Run:
     with tempfile.TemporaryDirectory() as folder:
-        words = [word for setting in settings for word in ("--set", setting)]
+        words = [word for setting in ("ties=inclusive", *settings) for word in ("--set", setting)]
         return fdboot("simulate", TABLE, "--out", folder, *words, *options, **variables)
 
 
@@ -34,7 +35,7 @@ def curves_file(folder: str, n: int, points: int) -> Path:
 def starting() -> Iterator[Row]:
     yield "`fdboot --help`", f"{np.median([fdboot('--help').seconds for _ in range(9)]):.2f} s"
     tiny = ["R=1", "n=20", "B1=19", "B2=19"]
-    everything = [f"statistic={','.join(STATISTICS)}", "metric=L2,Linf,supt", "smooth=no,yes"]
+    everything = [f"statistic={','.join(STATISTICS)}", "metric=L2,Linf,supt,auto", "smooth=no,yes"]
     for what, settings in (
         ("Table B.1", tiny),
         ("every statistic, metric and scheme", tiny + everything),
@@ -45,6 +46,39 @@ def starting() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         took = [fdboot("weather", "--out", Path(folder, "w.png")).seconds for _ in range(2)][1]
     yield "`fdboot weather`, once compiled", f"{took:.1f} s"
+
+
+# What any command must load to run one cached kernel, and to draw one empty figure.
+_KERNEL = """
+import gc, numpy as np
+gc.disable()
+from fdboot_cli.engine.kernels.distances import sup_distances
+sup_distances(np.empty(1), np.zeros((1, 9)), np.zeros(9))
+"""
+_FIGURE = """
+import io, matplotlib.figure
+figure = matplotlib.figure.Figure(layout="constrained")
+figure.add_subplot()
+figure.savefig(io.BytesIO(), dpi=160)
+"""
+
+
+def loading() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        words = ["bands", curves_file(folder, 12, 6), "--overwrite"]
+        for flag, name, code in (
+            ("--csv", "b.csv", _KERNEL),
+            ("--out", "b.png", _KERNEL + _FIGURE),
+        ):
+            runs = [
+                (fdboot(*words, flag, Path(folder, name)), python("-c", code + "gc.freeze()"))
+                for _ in range(6)
+            ]
+            own, floor = np.median(
+                [[run.processor_seconds for run in each] for each in runs[1:]], 0
+            )
+            what = f"processor time of a tiny `bands {flag}`; of the libraries alone"
+            yield what, f"{own:.2f} s; {floor:.2f} s"
 
 
 def two_jobs() -> Iterator[Row]:
@@ -65,13 +99,18 @@ def two_jobs() -> Iterator[Row]:
             yield "`--dry-run` over the real time of that run", f"{forecast / runs[1].seconds:.2f}"
     with tempfile.TemporaryDirectory() as folder:
         words = ["bands", curves_file(folder, 300, 101), "--csv", Path(folder, "b.csv")]
-        words += ["--statistic", "trimmed_mean_fm", "--B1", 4999, "--B2", 1999]
+        words += ["--statistic", "trimmed_mean_fm", "--B1", 4999, "--B2", 1999, "--metric", "supt"]
         runs = [fdboot(*words, "--jobs", jobs) for jobs in (1, 2)]
         yield "two jobs against one: `bands`, n = 300, B1 = 4,999, B2 = 1,999", ratio(*runs)
 
 
 def growth() -> Iterator[Row]:
-    base = load_config(TABLE)[0].resolved() | {"n": 300, "R": 1, "B1": 99, "B2": 399}
+    base = load_config(TABLE, ["ties=inclusive"])[0].resolved() | {
+        "n": 300,
+        "R": 1,
+        "B1": 99,
+        "B2": 399,
+    }
 
     def factor(small: dict[str, object], large: dict[str, object]) -> str:
         seconds = np.empty((3, 2))
@@ -107,15 +146,21 @@ def memory() -> Iterator[Row]:
     for n, points in ((5000, 100), (100, 10_000)):
         with tempfile.TemporaryDirectory() as folder:
             run = fdboot(
-                "bands", curves_file(folder, n, points), *three, "--out", Path(folder, "b.png")
+                "bands",
+                curves_file(folder, n, points),
+                "--metric=supt",
+                *three,
+                "--out",
+                Path(folder, "b.png"),
             )
-        what = f"`bands`, {n:,} curves of {points:,} points: variance, FM and radius"
+        what = f"`bands`, {n:,} curves of {points:,} points: variance, FM and radius in supt"
         yield what, f"{run.seconds:.0f} s, {run.megabytes:,.0f} MB"
 
 
 def main() -> None:
     print_machine()
-    parts = starting, two_jobs, growth, memory
+    known = {part.__name__: part for part in (starting, loading, two_jobs, growth, memory)}
+    parts = [known[name] for name in sys.argv[1:] or known]
     print_table(["what", "measured"], (row for part in parts for row in part()))
 
 

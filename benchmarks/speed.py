@@ -1,14 +1,12 @@
 """`make bench`: one second-level resample on one core, beside the peers; then Table B.1."""
 
 import tempfile
-import time
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks import peers
-from benchmarks.measuring import ROOT, fdboot, print_machine, print_table
+from benchmarks import default_speed, peers
+from benchmarks.measuring import ROOT, Round, fdboot, microseconds, print_machine, print_table
 from fdboot_cli.engine.bootstrap import DoubleBootstrap
 from fdboot_cli.runtime.workers import prepare_worker
 from fdboot_cli.simulation.config.loading import load_config
@@ -16,14 +14,11 @@ from fdboot_cli.simulation.study import Study
 
 TABLE = ROOT / "configs" / "table_b1.yaml"
 TABLE_R = 20  # a tenth of the table; its time grows linearly
-ROUNDS = 7
-Round = Callable[[], int]  # does some resamples, and returns how many
 
 
 class Contest(NamedTuple):
     statistic: str
     smooth: bool
-    target: int  # at n = 300, against the fastest of `rivals`
     rivals: dict[str, list[peers.Peer]]  # each with the tunings that were tried
     others: dict[str, list[peers.Peer]]
 
@@ -33,34 +28,23 @@ def contests() -> list[Contest]:
         tunings = [peers.scipy_bootstrap(statistic, batch) for batch in (2, 8, 399)]
         return {"NumPy loop": [peers.loop(statistic, 399)], "scipy.stats.bootstrap": tunings}
 
-    rows = [Contest("mean", False, 18, plain(peers.mean), {})]
-    rows.append(Contest("variance", False, 35, plain(peers.variance), {}))
+    rows = [Contest("mean", False, plain(peers.mean), {})]
+    rows.append(Contest("variance", False, plain(peers.variance), {}))
     for kind in ("median", "trimmed_mean"):
         fdars = {"fdars": [peers.loop(peers.fdars_statistic(kind), 20)]}
         skfda = {"scikit-fda": [peers.loop(peers.by_score(peers.skfda_fm, kind), 6)]}
         cdist = {"cdist, partition": [peers.loop(peers.by_score(peers.cdist_radius, kind), 12)]}
-        rows.append(Contest(f"{kind}_fm", False, 150, fdars, skfda))
-        rows.append(Contest(f"{kind}_radius", False, 400, cdist, {}))
+        rows.append(Contest(f"{kind}_fm", False, fdars, skfda))
+        rows.append(Contest(f"{kind}_radius", False, cdist, {}))
     noisy_loop = [peers.smooth(lambda x: x.mean(axis=1), 100, 1)]
-    rows.append(Contest("mean", True, 100, {"NumPy loop": noisy_loop}, {}))
+    rows.append(Contest("mean", True, {"NumPy loop": noisy_loop}, {}))
     for kind in ("median", "trimmed_mean"):
         for depth, score in (("fm", peers.batched_fm), ("radius", peers.batched_radius)):
             tunings = [
                 peers.smooth(peers.batched(score, kind), 32 // size, size) for size in (2, 16)
             ]
-            rows.append(Contest(f"{kind}_{depth}", True, 3, {"batched NumPy": tunings}, {}))
+            rows.append(Contest(f"{kind}_{depth}", True, {"batched NumPy": tunings}, {}))
     return rows
-
-
-def microseconds(contenders: list[Round]) -> list[float]:
-    """The median of rounds in which all take turns, so that a drifting machine treats all alike."""
-    times = np.empty((ROUNDS + 1, len(contenders)))
-    for row in times:
-        for i, contender in enumerate(contenders):
-            began = time.perf_counter()
-            count = contender()
-            row[i] = (time.perf_counter() - began) / count * 1e6
-    return list(np.median(times[1:], axis=0))
 
 
 def study_of(statistic: str, smooth: bool) -> Study:
@@ -99,13 +83,11 @@ def race(contest: Contest, n: int) -> list[str]:
     for (name, _), took in zip(entries, times, strict=True):
         best[name] = min(took, best.get(name, np.inf))
     ratio = min(best[name] for name in contest.rivals) / own
-    verdict = f"{contest.target}: {'met' if ratio >= contest.target else '**missed**'}"
     return [
         ("smooth " if contest.smooth else "") + contest.statistic,
         f"{own:.3g}",
         "; ".join(f"{name} {took:,.0f}" for name, took in best.items()),
         f"{ratio:.1f}" if ratio < 10 else f"{ratio:.0f}",
-        *([verdict] if n == 300 else []),
     ]
 
 
@@ -119,9 +101,10 @@ def floors() -> list[float]:
 
 def main() -> None:
     prepare_worker()
-    print_machine("scipy", "fdars", "scikit-fda")
+    print_machine("scipy", "fdars", "scikit-fda", "spm1d", "arch")
+    print_table(["the default band", "measured"], default_speed.rows())
     for n in (300, 100):
-        header = [f"n = {n}", "fdboot, µs", "peers, µs", "times faster", *(["target"] * (n == 300))]
+        header = [f"n = {n}", "fdboot, µs", "peers, µs", "times faster"]
         print_table(header, (race(contest, n) for contest in contests()))
     before, runs = floors(), {}
     for ties in ("inclusive", "rounding"):

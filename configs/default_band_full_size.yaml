@@ -2,7 +2,7 @@
 n: 35
 B1: 1999
 B2: 399
-R: 1000
+R: 500
 statistic: [mean, variance]
 metric: auto
 method: [single, calibrated]

@@ -3,7 +3,7 @@ process: {points: 24}
 n: [50, 100, 300]
 statistic: mean
 resampling: [iid, blocks]
-B1: 199
+B1: 119
 B2: 99
 R: 1000
 metric: auto

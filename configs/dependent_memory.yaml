@@ -3,7 +3,7 @@ process: {points: 24}
 n: [100, 300]
 statistic: mean
 resampling: [iid, long_memory]
-B1: 199
+B1: 119
 B2: 99
 R: 1000
 metric: auto

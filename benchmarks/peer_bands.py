@@ -80,7 +80,7 @@ def main() -> None:
     arguments = parser.parse_args()
     rows = []
     if arguments.out.exists() and not arguments.overwrite:
-        rows = pd.read_csv(arguments.out, float_precision="round_trip").to_dict("records")
+        rows = pd.read_csv(arguments.out).to_dict("records")
     done = {(row["config"], row["n"], row["band"]) for row in rows}
     cells = [
         (path, n, name)

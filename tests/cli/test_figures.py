@@ -32,7 +32,7 @@ def figures(monkeypatch):
 
 
 def read(path):
-    return pd.read_csv(path, float_precision="round_trip")
+    return pd.read_csv(path)
 
 
 def assert_draws(ax, rows):

@@ -34,7 +34,7 @@ def test_folder_and_python_agree(tmp_path, monkeypatch, capsys):
     assert capsys.readouterr() == ("", "") and not list(tmp_path.iterdir())
     result = fdboot("simulate", write_config(tmp_path, "mine.yaml"), "--jobs", 1)
     out = tmp_path / "results" / "mine"
-    stored = pd.read_csv(out / "coverage.csv", float_precision="round_trip")
+    stored = pd.read_csv(out / "coverage.csv")
     pd.testing.assert_frame_equal(frame, stored, check_exact=True)
     assert (
         ",".join(stored.columns[:11])

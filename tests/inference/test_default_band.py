@@ -55,7 +55,7 @@ def test_supt_names_the_point_that_rules_and_those_without_width():
     _, said = double(walks([1, 1e-4, *[0] * 28]), np.arange(40) + 5, metric="supt")
     assert "ruled by the point 5 " in said and "too narrow" not in said
     assert "no width at 1 of 40 points (1)" in double(walks([0] * 30), metric="supt")[1]
-    assert not double(walks(np.arange(30)), metric="supt")[1]
+    assert not double(walks(np.random.default_rng(1).normal(size=30)), metric="supt")[1]
 
 
 def test_the_weather_bands():
@@ -78,7 +78,7 @@ def test_the_unit_of_discrete_data_only_scales_the_band(name, shape):
 
 
 def test_sizes_follow_the_metric():
-    curves = walks(np.arange(30))
+    curves = walks(np.random.default_rng(1).normal(size=30))
     assert "B1 = 1999, B2 = 399" in repr(bands(curves)) and "by auto" in repr(bands(curves))
     assert "B1 = 199, B2 = 99" in repr(bands(curves, metric="Linf"))
 

@@ -3,6 +3,7 @@
 import datetime
 import gzip
 import io
+import os
 import pickle
 import sys
 import zipfile
@@ -83,7 +84,7 @@ def test_an_r_data_frame(compression):
     [
         lambda: rdata.write_rda("f", {"s": {"y": X, "t": T}, "other": X[:3].copy()}),
         lambda: savemat("f", {"s": {"y": X, "t": T}, "other": X[:3]}, False, do_compression=True),
-        lambda: write("f", b"") and np.savez(open("f", "wb"), **{"s.y": X, "t": T, "other": X[:3]}),  # noqa: SIM115
+        lambda: np.savez("f", **{"s.y": X, "t": T, "other": X[:3]}) or os.rename("f.npz", "f"),
     ],
 )
 def test_several_objects_are_listed_and_chosen(save):

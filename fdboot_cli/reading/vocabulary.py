@@ -65,13 +65,13 @@ def _names_one(kinds: str, name: str) -> bool:
 def subject_in(name: str) -> str:
     """The name without its number of a repeat.
 
-    >>> subject_in("S01_trial3"), subject_in("p2-1"), subject_in("Ann (line 4)"), subject_in("a_1")
-    ('S01', 'p2', 'Ann', 'a_1')
+    >>> subject_in("S01_trial3"), subject_in("p2-1"), subject_in("Ann (line 4)"), subject_in("x0.5")
+    ('S01', 'p2', 'Ann', 'x0.5')
     """
     name = re.sub(r" \((line|row|column) \d+\)$", "", name)
     named = rf"(.+?)[-_. ]*(?<![a-z])({_REPEAT})[-_. ]?\d+"
     match = re.fullmatch(named, name, re.I) or re.fullmatch(
-        r"([a-z].*\d)[-_. ][tr]?\d+", name, re.I
+        r"([a-z]+[-_ ]?\d+)[-_ ][tr]?\d{1,3}", name, re.I
     )
     return match[1] if match else name
 

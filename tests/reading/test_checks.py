@@ -117,3 +117,15 @@ def test_what_python_users_pass():
     assert t(X, T, np.array(["mean", "sd"]), seed=np.random.default_rng(0)) == T
     with pytest.raises(InputError, match="masked"):
         t(X, T, lambda x: np.ma.masked_less(x.mean(axis=0), 10))
+
+
+def test_a_wordy_row_without_its_value_is_no_second_table(tmp_path):
+    rows = [f"m{i},north,flat,2021-01-0{d},{i + d / 2}" for i in range(3) for d in (1, 2, 3)]
+    text = "\n".join(["site,region,kind,date,y", *rows]).replace("02,2.0", "02,NA")
+    (tmp_path / "f.csv").write_text(text)
+    assert list(read(tmp_path / "f.csv", missing="drop").to_frame().index) == ["m0", "m2"]
+
+
+def test_dated_names_are_no_repeated_subjects():
+    names = [f"meter 2021-06-{day:02}" for day in range(1, 13)]
+    assert not bands(pd.DataFrame(X, names), **QUICK)._result.doubts

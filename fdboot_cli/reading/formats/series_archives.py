@@ -85,11 +85,11 @@ def _arff_cells(text: str, lines: list[int], path: Path) -> Cells:
 
 
 def with_class_first(cells: Cells, name: str, options: ReadOptions) -> Cells:
-    """The archive's plain files have no header, and are known by their names."""
+    """The archive's plain files have no header, and are known by their names or the option."""
     rows = [(line, row) for line, row in zip(cells.lines, cells.rows, strict=True) if any(row)]
     if not rows or options.header or options.index is False or options.layout not in (None, "rows"):
         return cells
-    named = re.fullmatch(r".+_(TRAIN|TEST)(\.tsv|\.txt)?", name)
+    named = re.fullmatch(r".+_(TRAIN|TEST)(\.tsv|\.txt)?", name) or options.group == CLASS
     classes = {row[0] for _, row in rows}
     if named and all(is_number(each) and not float(each.replace(",", ".")) % 1 for each in classes):
         return _in_rows(rows, True)

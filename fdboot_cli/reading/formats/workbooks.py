@@ -81,7 +81,7 @@ def _restore_cells(archive: zipfile.ZipFile, sheets: dict[str, list[list[Any]]])
             continue
         target = next(targets[link] for key, link in sheet.items() if key.endswith("}id"))
         xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-        for letters, line, attributes, inside in _CELL.findall(xml):
+        for letters, line, attributes, inside in _CELL.findall(re.sub(rb"<(/?)x:", rb"<\1", xml)):
             stored = re.search(rb"<v>([^<]+)", inside)
             i, j = int(line) - 1, _column_number(letters) - 1
             if b't="e"' in attributes or (

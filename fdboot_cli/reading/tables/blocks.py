@@ -4,12 +4,12 @@ import numpy as np
 
 from fdboot_cli.reading.axes import is_monotone
 from fdboot_cli.reading.numbers import is_missing, is_number
-from fdboot_cli.reading.tables.table import Table
+from fdboot_cli.reading.tables.table import Table, holds_text
 
 
 def check_one_table(body: Table) -> None:
     """The same header again is only a new page, if the rows below it go on from those above."""
-    heads = [row for row in range(1, len(body.lines)) if _is_header(body, row)]
+    heads = _further_headers(body)
     if not heads or (body.options.lines and _repeat_the_header(body, heads)):
         return
     has_numbers = (~np.isnan(body.numbers)).sum(axis=1) > 0
@@ -30,15 +30,19 @@ def check_one_table(body: Table) -> None:
         )
 
 
-def _is_header(body: Table, row: int) -> bool:
+def _further_headers(body: Table) -> list[int]:
+    """Rows that start as the header does, or have names where the others have numbers."""
     assert body.header is not None
-    text, corner = body.text[row], body.header[0]
-    if corner and text[0] == corner and not is_number(corner):
-        return True
-    if not np.isnan(body.numbers[row]).all():
-        return False
-    words = [cell for cell in text if not is_missing(cell)]
-    return len(set(words)) > max(2, 0.75 * len(text))
+    corner, numeric = body.header[0], ~holds_text(body.text, body.numbers)
+    found = body.text[:, 0] == corner
+    if not corner or is_number(corner):
+        found &= (body.text == body.header).all(axis=1) & (not corner)
+    for row in np.flatnonzero(np.isnan(body.numbers).all(axis=1)):
+        names = {
+            cell for cell in body.text[row, numeric] if not is_missing(cell) and cell[0] not in "<>"
+        }
+        found[row] |= len(names) > max(1, 0.75 * numeric.sum())
+    return [int(row) for row in np.flatnonzero(found) if row]
 
 
 def _repeat_the_header(body: Table, heads: list[int]) -> bool:

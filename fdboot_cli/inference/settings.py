@@ -14,11 +14,15 @@ from fdboot_cli.engine.exact import as_typed
 from fdboot_cli.engine.methods import METHODS, Method, fewest_resamples, resolves
 from fdboot_cli.engine.metrics import METRICS
 from fdboot_cli.engine.sample import Tuning
-from fdboot_cli.engine.schemes import RESAMPLINGS, Scheme, scheme_for
+from fdboot_cli.engine.schemes import SCHEMES, Scheme
 from fdboot_cli.engine.schemes.blocks import Blocks
+from fdboot_cli.engine.schemes.iid import Plain
+from fdboot_cli.engine.schemes.smooth import Smooth
 from fdboot_cli.engine.statistics import STATISTICS, Statistic, from_function, statistic_named
-from fdboot_cli.errors import InputError, choose, located
+from fdboot_cli.errors import InputError, choose, listing, located
 from fdboot_cli.inference import defaults
+
+RESAMPLINGS = [name for name in SCHEMES if name != Smooth.name]  # which has an option of its own
 
 StatisticLike = str | Callable[[Floats], Any]
 
@@ -101,6 +105,20 @@ def read_settings(
             f"Raise B1 to at least {fewest_resamples(settings.level)}."
         )
     return settings
+
+
+def scheme_for(resampling: str, smooth: bool, statistics: Iterable[Statistic]) -> type[Scheme]:
+    """What the options `resampling` and `smooth` mean together."""
+    if smooth and resampling != Plain.name:
+        raise InputError(f"smooth is for independent curves, not {resampling}. Leave one out.")
+    scheme = Smooth if smooth else SCHEMES[resampling]
+    only = scheme.only_statistic
+    if only and (others := [each.name for each in statistics if each != only]):
+        raise InputError(
+            f"{resampling} serves only the {only.name}, and no method is known here for "
+            f"{listing(others)}. Ask for the {only.name}, or use blocks if the memory is short."
+        )
+    return scheme
 
 
 def _seed(given: Any) -> Any:

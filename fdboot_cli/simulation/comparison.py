@@ -10,7 +10,7 @@ from fdboot_cli.engine.sample import Tuning
 from fdboot_cli.engine.statistics import STATISTICS, Statistic
 from fdboot_cli.errors import InputError, listing
 from fdboot_cli.inference.pairing import pair_up
-from fdboot_cli.simulation.config.keys import Against, Process
+from fdboot_cli.simulation.config.populations import Against, Process
 from fdboot_cli.simulation.dependence import DependentDraws, in_pairs, mixed
 from fdboot_cli.simulation.populations import (
     POWERS_OF_DEVIATION,

@@ -21,8 +21,8 @@ from fdboot_cli.inference.doubts import doubts_about_repeats
 from fdboot_cli.reading.curves import Curves
 from fdboot_cli.reading.from_file import read_curves
 from fdboot_cli.reading.options import READERS, ReadOptions
-from fdboot_cli.simulation.config.keys import Process
 from fdboot_cli.simulation.config.loading import Origin
+from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.dependence import Draws
 from fdboot_cli.simulation.processes import DISTRIBUTIONS, deviation_and_root, mean_function
 from fdboot_cli.simulation.shapes import SHAPES

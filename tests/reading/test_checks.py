@@ -9,8 +9,8 @@ from fdboot_cli import BootstrapWarning, InputError, bands, read
 from fdboot_cli.reading.checks.codes import _suspects
 from fdboot_cli.reading.checks.far_curves import _far_rows
 from fdboot_cli.reading.options import READERS, ReadOptions
-from fdboot_cli.simulation.config.keys import Process
 from fdboot_cli.simulation.config.loading import load_config
+from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.study import Study
 
 from helpers import fdboot, read_as_advised, write_config

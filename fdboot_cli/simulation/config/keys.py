@@ -1,27 +1,24 @@
 """The keys of a config, their defaults and limits, and the rules between them."""
 
 import math
-from collections.abc import Mapping
 from typing import Annotated, Any, NamedTuple, Self
 
-import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
+from pydantic import model_validator
 
 from fdboot_cli.engine.design import Design
 from fdboot_cli.engine.exact import ceil_product
 from fdboot_cli.engine.methods import METHODS, TIE_WEIGHTS, fewest_resamples, resolves
 from fdboot_cli.engine.metrics import METRICS
 from fdboot_cli.engine.sample import Tuning
-from fdboot_cli.engine.schemes import RESAMPLINGS, Scheme, scheme_for
+from fdboot_cli.engine.schemes import Scheme
 from fdboot_cli.engine.schemes.blocks import Blocks
 from fdboot_cli.engine.statistics import statistic_named
 from fdboot_cli.engine.two_groups import signed
-from fdboot_cli.errors import InputError, choose
-from fdboot_cli.reading.options import READERS
+from fdboot_cli.errors import InputError
+from fdboot_cli.inference.settings import RESAMPLINGS, scheme_for
+from fdboot_cli.simulation.config.populations import Against, Process
+from fdboot_cli.simulation.config.section import KeyProblem, Section
 from fdboot_cli.simulation.config.validators import filled, one, several
-from fdboot_cli.simulation.dependence import Draws, in_series
-from fdboot_cli.simulation.processes import COVARIANCES, DISTRIBUTIONS
-from fdboot_cli.simulation.shapes import SHAPES
 from fdboot_cli.values import (
     CURVE_COUNT,
     LEVEL,
@@ -31,140 +28,12 @@ from fdboot_cli.values import (
     block_length,
     flag,
     name,
-    number,
     whole,
 )
 
 PAPER_LEVELS = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95)
 MAX_ROWS = 200_000
 _LATER_KEYS = ("against", "resampling", "block")
-_FILE_KEYS = ("data", *READERS)
-
-
-class KeyProblem(InputError):
-    """A broken rule, with the key to point at."""
-
-    def __init__(self, key: str, message: str) -> None:
-        super().__init__(message)
-        self.key = key
-
-
-class _Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _respell_keys(cls, given: Any) -> Any:
-        if not isinstance(given, Mapping):
-            raise InputError(
-                "expected lines of the form `key: value`, with a space after the colon."
-            )
-        spelled: dict[str, Any] = {}
-        for typed, value in given.items():
-            try:
-                key = choose(typed, cls.model_fields, "key")
-            except InputError as error:
-                raise KeyProblem(str(typed), f"{error}{_misplaced(str(typed))}") from error
-            if key in spelled:
-                raise KeyProblem(key, "duplicate key. Keep one.")
-            spelled[key] = value
-        return spelled
-
-
-def _misplaced(key: str) -> str:
-    if key.lower() in Process.model_fields:
-        return f" To set the process's {key}, indent it under `process:`."
-    if key.lower() in set(Against.model_fields) - {"n"}:
-        return f" To set the second group's {key}, indent it under `against:`."
-    if key.lower() in map(str.lower, Config.model_fields):
-        return f" To set the run's {key}, do not indent it."
-    return ""
-
-
-def _reading(key: str) -> BeforeValidator:
-    return filled(READERS[key])
-
-
-class Process(_Section):
-    distribution: Annotated[str, one(name([*DISTRIBUTIONS, *SHAPES], "distribution"))] = "gaussian"
-    covariance: Annotated[str, one(name(COVARIANCES, "covariance"))] = "exponential"
-    scale: Annotated[float, one(number(lambda x: 1e-9 <= x <= 1e9, "from 1e-9 to 1e9"))] = 0.3
-    points: Annotated[int, one(whole(2, 10_000))] = 101
-    df: Annotated[float, one(number(lambda x: 2 < x <= 1e9, "above 2, to have a variance"))] = 5.0
-    sigma: Annotated[float, one(number(lambda x: 1e-6 <= x <= 3, "from 1e-6 to 3"))] = 0.5
-    rho: Annotated[float, one(number(lambda x: -1 < x < 1, "between -1 and 1"))] = 0.0
-    memory: Annotated[float, one(number(lambda x: 0 <= x < 0.5, "from 0 to below 0.5"))] = 0.0
-    data: Annotated[str | None, one(str)] = None
-    missing: Annotated[str, _reading("missing")] = "error"
-    layout: Annotated[str | None, _reading("layout")] = None
-    lines: Annotated[str | None, _reading("lines")] = None
-    id: Annotated[str | None, _reading("id")] = None
-    time: Annotated[str | None, _reading("time")] = None
-    value: Annotated[str | None, _reading("value")] = None
-    group: Annotated[str | None, _reading("group")] = None
-    subject: Annotated[str | None, _reading("subject")] = None
-    period: Annotated[str | None, _reading("period")] = None
-    grid: Annotated[str | None, _reading("grid")] = None
-    decimal: Annotated[str | None, _reading("decimal")] = None
-    dates: Annotated[str | None, _reading("dates")] = None
-    sheet: Annotated[str | None, _reading("sheet")] = None
-    object: Annotated[str | None, _reading("object")] = None
-    encoding: Annotated[str | None, _reading("encoding")] = None
-    header: Annotated[bool | None, _reading("header")] = None
-    index: Annotated[bool | None, _reading("index")] = None
-    columns: Annotated[tuple[str, ...], _reading("columns")] = ()
-    drop: Annotated[tuple[str, ...], _reading("drop")] = ()
-    where: Annotated[tuple[str, ...], _reading("where")] = ()
-    na: Annotated[tuple[str, ...], _reading("na")] = ()
-
-    @model_validator(mode="after")
-    def _no_idle_keys(self) -> Self:
-        for key in sorted(self.model_fields_set - set(self._keys_in_use())):
-            source = "curves from a file" if self.data else f"the {self.distribution} distribution"
-            raise KeyProblem(key, f"has no effect on {source}. Remove it.")
-        if self.rho and self.memory:
-            raise KeyProblem("memory", "curves follow `rho` or `memory`, not both. Remove one.")
-        return self
-
-    def draws(self, rng: np.random.Generator) -> Draws:
-        return in_series(rng, self.rho, self.memory)
-
-    def _keys_in_use(self) -> tuple[str, ...]:
-        if self.data:
-            return _FILE_KEYS
-        if self.distribution in SHAPES:
-            return ("distribution", "rho", "memory")
-        parameter = DISTRIBUTIONS[self.distribution].parameter
-        return (
-            "distribution",
-            "covariance",
-            "scale",
-            "points",
-            *filter(None, [parameter]),
-            "rho",
-            "memory",
-        )
-
-    def resolved(self) -> dict[str, Any]:
-        values = self.model_dump(mode="json")
-        return {
-            key: values[key] for key in self._keys_in_use() if values[key] or values[key] is False
-        }
-
-
-class Against(_Section):
-    """The second group of a difference. With no `n`, it is as large as the first."""
-
-    n: Annotated[int | None, one(CURVE_COUNT)] = None
-    paired: Annotated[float | None, one(number(lambda x: -1 < x < 1, "between -1 and 1"))] = None
-    spread: Annotated[float, one(number(lambda x: 1e-6 <= x <= 1e6, "from 1e-6 to 1e6"))] = 1.0
-    shift: Annotated[float, one(number(lambda x: abs(x) <= 1e60, "at most 1e60 in size"))] = 0.0
-
-    @model_validator(mode="after")
-    def _pairs_have_one_size(self) -> Self:
-        if self.n and self.paired is not None:
-            raise KeyProblem("n", "paired groups are equally large. Remove `n` or `paired`.")
-        return self
 
 
 class Group(NamedTuple):
@@ -174,7 +43,7 @@ class Group(NamedTuple):
     scheme: type[Scheme]
 
 
-class Config(_Section):
+class Config(Section):
     n: Annotated[tuple[int, ...], several(CURVE_COUNT)]
     B1: Annotated[tuple[int, ...], several(RESAMPLE_COUNT)]
     B2: Annotated[tuple[int, ...], several(RESAMPLE_COUNT)]

@@ -11,7 +11,8 @@ from pydantic import ValidationError
 from fdboot_cli.errors import InputError, quoted
 from fdboot_cli.reading.formats.decoding import decode, read_bytes
 from fdboot_cli.simulation.config import yaml_text
-from fdboot_cli.simulation.config.keys import Config, KeyProblem
+from fdboot_cli.simulation.config.keys import Config
+from fdboot_cli.simulation.config.section import KeyProblem
 from fdboot_cli.simulation.config.yaml_text import Key
 
 ConfigLike = str | os.PathLike[str] | Mapping[str, Any]

@@ -1,0 +1,48 @@
+"""What all sections of a config share: keys in any spelling, and errors that point at one."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from pydantic import BaseModel, ConfigDict, model_validator
+
+from fdboot_cli.errors import InputError, choose
+
+
+class KeyProblem(InputError):
+    """A broken rule, with the key to point at."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+    heading: ClassVar[str | None] = None  # under which its keys are indented
+
+    @model_validator(mode="before")
+    @classmethod
+    def _respell_keys(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            raise InputError(
+                "expected lines of the form `key: value`, with a space after the colon."
+            )
+        spelled: dict[str, Any] = {}
+        for typed, value in given.items():
+            try:
+                key = choose(typed, cls.model_fields, "key")
+            except InputError as error:
+                raise KeyProblem(str(typed), f"{error}{_misplaced(str(typed))}") from error
+            if key in spelled:
+                raise KeyProblem(key, "duplicate key. Keep one.")
+            spelled[key] = value
+        return spelled
+
+
+def _misplaced(key: str) -> str:
+    homes = [
+        s.heading for s in Section.__subclasses__() if key.lower() in map(str.lower, s.model_fields)
+    ]
+    if None in homes:
+        return f" To set the run's {key}, do not indent it."
+    return f" To set {key}, indent it under `{homes[0]}:`." if homes else ""

@@ -16,7 +16,7 @@ from fdboot_cli.engine.sample import Tuning
 from fdboot_cli.errors import BootstrapWarning, InputError, located
 from fdboot_cli.inference import defaults
 from fdboot_cli.inference.bands import BandSet, compute_bands
-from fdboot_cli.inference.differences import DifferenceSet, Finding, compute_difference
+from fdboot_cli.inference.difference import DifferenceSet, Finding, compute_difference
 from fdboot_cli.inference.report import band_columns, describe
 from fdboot_cli.inference.settings import StatisticLike, read_settings
 from fdboot_cli.reading.curves import Curves, as_groups
@@ -197,7 +197,7 @@ class Difference:
         """Draw on `ax`, or in a new figure, and return the axes: two for each statistic."""
         from matplotlib import pyplot
 
-        from fdboot_cli.plots.differences import draw_figure, draw_panels
+        from fdboot_cli.plots.difference import draw_figure, draw_panels
 
         if ax is None:
             return draw_figure(self._result, pyplot.figure()).axes

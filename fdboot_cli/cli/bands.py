@@ -14,7 +14,7 @@ from fdboot_cli.cli.drawing import (
     draw_curves,
     take_settings,
 )
-from fdboot_cli.cli.files import file_options, read_file
+from fdboot_cli.cli.file_options import file_options, read_file
 from fdboot_cli.cli.outputs import check_outputs
 from fdboot_cli.inference import defaults
 

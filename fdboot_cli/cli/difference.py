@@ -14,7 +14,7 @@ from fdboot_cli.cli.drawing import (
     take_settings,
     write_result,
 )
-from fdboot_cli.cli.files import file_options, labelled, read_file
+from fdboot_cli.cli.file_options import file_options, labelled, read_file
 from fdboot_cli.cli.outputs import check_outputs
 from fdboot_cli.errors import InputError
 from fdboot_cli.inference import defaults
@@ -54,7 +54,7 @@ def difference(
     two files. As FILE, `weather` is the bundled temperatures, grouped by region.
     """
     from fdboot_cli.datasets import weather
-    from fdboot_cli.inference.differences import compute_difference
+    from fdboot_cli.inference.difference import compute_difference
     from fdboot_cli.inference.pairing import choose_groups
 
     show_log(quiet)

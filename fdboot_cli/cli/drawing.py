@@ -133,11 +133,11 @@ def write_result(
     if csv:
         write_output(csv, band_csv(result).encode(), overwrite)
     if out:
-        from fdboot_cli.inference.differences import DifferenceSet
-        from fdboot_cli.plots import bands, canvas, differences
+        from fdboot_cli.inference.difference import DifferenceSet
+        from fdboot_cli.plots import bands, canvas, difference
 
         if isinstance(result, DifferenceSet):
-            figure = differences.draw_figure(result, credit=credit)
+            figure = difference.draw_figure(result, credit=credit)
         else:
             figure = bands.draw_figure(result, credit=credit)
         write_output(out, canvas.render(figure, out.suffix), overwrite)

@@ -9,7 +9,7 @@ import numpy as np
 
 from fdboot_cli.errors import listing, quoted
 from fdboot_cli.inference.bands import BandSet
-from fdboot_cli.inference.differences import DifferenceSet, Finding
+from fdboot_cli.inference.difference import DifferenceSet, Finding
 from fdboot_cli.inference.limits import Limits
 from fdboot_cli.reading.numbers import is_number
 

@@ -14,8 +14,8 @@ from fdboot_cli.reading.formats.detection import read_cells
 from fdboot_cli.reading.layouts.columns import read_columns
 from fdboot_cli.reading.layouts.direction import find_direction
 from fdboot_cli.reading.layouts.long import looks_long, read_long
+from fdboot_cli.reading.layouts.periods import check_not_a_series, read_series
 from fdboot_cli.reading.layouts.rows import read_rows
-from fdboot_cli.reading.layouts.series import check_not_a_series, read_series
 from fdboot_cli.reading.options import ReadOptions
 from fdboot_cli.reading.tables import filtering
 from fdboot_cli.reading.tables.edges import split_header, without_summary_rows

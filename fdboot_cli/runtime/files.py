@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from fdboot_cli.errors import InputError, RunError
-from fdboot_cli.folders import try_writing
+from fdboot_cli.writable import try_writing
 
 
 @contextlib.contextmanager

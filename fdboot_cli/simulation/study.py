@@ -26,11 +26,11 @@ from fdboot_cli.inference.limits import sides_of_zero
 from fdboot_cli.inference.sharing import run_second_level
 from fdboot_cli.runtime.resources import jobs_that_fit
 from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread, scaled
-from fdboot_cli.simulation.comparison import Comparison
 from fdboot_cli.simulation.config.keys import Config, Group
 from fdboot_cli.simulation.config.loading import Origin
 from fdboot_cli.simulation.environment import environment
 from fdboot_cli.simulation.populations import Population, Truth, population_for
+from fdboot_cli.simulation.second_group import Comparison
 
 
 class Outcome(NamedTuple):

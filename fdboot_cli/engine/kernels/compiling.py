@@ -21,7 +21,7 @@ import llvmlite.binding as llvm
 import numba
 
 from fdboot_cli.errors import InputError
-from fdboot_cli.folders import try_writing
+from fdboot_cli.writable import try_writing
 
 log = logging.getLogger(__name__)
 _compiling = threading.Lock()

@@ -6,7 +6,7 @@ import zipfile
 from pathlib import Path
 
 from fdboot_cli.errors import InputError
-from fdboot_cli.reading.formats import archives, foreign, series_archives, variables
+from fdboot_cli.reading.formats import archives, classified, foreign, variables
 from fdboot_cli.reading.formats.cells import MAX_BYTES, Cells
 from fdboot_cli.reading.formats.decoding import decode, read_bytes
 from fdboot_cli.reading.formats.delimited import text_cells
@@ -44,10 +44,10 @@ def read_cells(path: Path, options: ReadOptions) -> Cells:
         _refuse_object(wanted, path)
         return workbook_cells(content, path, options.sheet)
     text, guessed_encoding = decode(content, path, options.encoding)
-    if series_archives.is_declared(text):
-        return series_archives.declared_cells(text, path, wanted)
+    if classified.is_declared(text):
+        return classified.declared_cells(text, path, wanted)
     _refuse_object(wanted, path)
-    cells = series_archives.with_class_first(text_cells(text, path, options.lines), name, options)
+    cells = classified.with_class_first(text_cells(text, path, options.lines), name, options)
     if guessed_encoding:
         cells.notes.append(
             f"Encoding: guessed {guessed_encoding}. If names look wrong, give --encoding."

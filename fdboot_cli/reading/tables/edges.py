@@ -9,7 +9,7 @@ from fdboot_cli.errors import listing
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.axes import is_counting, is_evenly_spaced, is_monotone
 from fdboot_cli.reading.numbers import is_missing
-from fdboot_cli.reading.tables.blocks import check_one_table
+from fdboot_cli.reading.tables.second_table import check_one_table
 from fdboot_cli.reading.tables.table import Table, holds_text
 
 

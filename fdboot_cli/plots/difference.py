@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from fdboot_cli.inference.bands import Band
-from fdboot_cli.inference.differences import DifferenceSet, Finding
+from fdboot_cli.inference.difference import DifferenceSet, Finding
 from fdboot_cli.inference.report import group_sizes, p_value_text
 from fdboot_cli.plots.bands import band_entries, caption, draw_band, title_of
 from fdboot_cli.plots.canvas import AS_TYPED, add_legend, label_grid, label_values, short, tidy

@@ -1,5 +1,7 @@
 """`make default-band`: the studies' coverage beside their median width, as tables and a figure."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -7,6 +9,8 @@ from matplotlib.lines import Line2D
 
 from benchmarks.measuring import print_table
 from benchmarks.stored_runs import RESULTS, runs_of, save
+from fdboot_cli import bands
+from fdboot_cli.datasets import weather
 from fdboot_cli.engine.statistics import STATISTICS
 from fdboot_cli.plots.canvas import GROUP_COLOURS, GROUP_MARKERS, add_legend, render, tidy
 from fdboot_cli.runtime.files import write_atomically
@@ -61,7 +65,23 @@ def draw(rows: pd.DataFrame) -> Figure:
     return figure
 
 
+def print_weather() -> None:
+    curves = weather.load("temperature").values
+
+    def double(statistic: str, seed: int) -> pd.DataFrame:
+        with warnings.catch_warnings(action="ignore"):  # the stations are in order of place
+            return bands(curves, None, statistic, seed=seed).to_frame().query("method == 'double'")
+
+    widths = np.array([double("mean", seed).eval("upper - lower").mean() for seed in range(20)])
+    print(
+        f"\nWeather mean, 20 seeds: width {widths.min():.2f} to {widths.max():.2f}, deviation "
+        f"{widths.std(ddof=1) / widths.mean():.1%}. "
+        f"Weather variance: lowest lower limit {double('variance', 0).lower.min():.2f}."
+    )
+
+
 def main() -> None:
+    print_weather()
     table = gather()
     save(table, "default_band.csv")
     double = table[table["method"] == "calibrated"]

@@ -1,14 +1,10 @@
 """Ways to resample one sample. Each is a file here and a line in `SCHEMES`."""
 
-from collections.abc import Iterable
-
 from fdboot_cli.engine.schemes.base import Scheme
 from fdboot_cli.engine.schemes.blocks import Blocks
 from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.engine.schemes.long_memory import LongMemory
 from fdboot_cli.engine.schemes.smooth import Smooth
-from fdboot_cli.engine.statistics import Statistic
-from fdboot_cli.errors import InputError, listing
 
 __all__ = ["SCHEMES", "Scheme"]
 

@@ -48,11 +48,11 @@ def doubts_about_band(
     if cell.metric == SUPT:
         yield from _doubts_about_supt(cloud, limits, inflated, axis)
     if limits["double"].saturated and not (inflated and cell.metric == SUPT):
-        effect = "its level is only a rough guide" if inflated else "it may be too narrow"
+        effect = "'s level is only a rough guide" if inflated else " may be too narrow"
         yield (
-            "the double band's calibration saturated: it asks for a higher level than B1 and B2 "
-            f"can resolve, so {effect}. Raise both; if it persists, these curves are too few for "
-            "this statistic."
+            "the calibration saturated: it asks for a higher level than B1 and B2 can resolve, "
+            f"so the double band{effect}. Raise both; if it persists, these curves are too few "
+            "for this statistic."
         )
 
 

@@ -9,6 +9,7 @@ from fdboot_cli.reading.layouts.keys import Roles
 from fdboot_cli.reading.tables.table import Table
 
 _MOST_GROUPS = 8
+_MOST_LISTED = 20
 
 
 def collision(table: Table, roles: Roles, rows: Integers, twins: Integers, name: str) -> InputError:
@@ -24,9 +25,8 @@ def collision(table: Table, roles: Roles, rows: Integers, twins: Integers, name:
         and not np.nansum(table.numbers[:, j] % 1) * (len(set(table.text[:, j])) > _MOST_GROUPS)
     ]
     if not telling:
-        remedy = (
-            f"Remove one, as {table.lines_without(rows[:1])} does, or give each curve its own id."
-        )
+        how = f", as {table.lines_without(rows)} does" if len(rows) <= _MOST_LISTED else ""
+        remedy = f"Keep one of each such pair{how}, or give each curve its own id."
         return table.error(f"{said} No other column tells them apart. {remedy}", rows[0])
     differ = f"Such rows differ in {listing(map(table.name, telling))}."
     return table.error(f"{said} {differ} {_advice(table, roles, telling)}", rows[0])

@@ -12,6 +12,7 @@ from fdboot_cli.engine.arrays import Flags, Floats, Integers
 from fdboot_cli.errors import InputError, choose, listing, located, option, quoted
 from fdboot_cli.reading import axes
 from fdboot_cli.reading.axes import Axis
+from fdboot_cli.reading.formats.cells import chosen_lines
 from fdboot_cli.reading.numbers import is_missing
 from fdboot_cli.reading.options import ReadOptions
 
@@ -58,17 +59,15 @@ class Table:
         if names:
             self.notes.append(f"{what} set aside: {listing(names, 12)}.")
 
-    def lines_option(self, rows: Iterable[Index]) -> str:
-        """The --lines that keeps the header and these rows."""
-        kept = sorted(
-            {*self.lines[np.fromiter(rows, int)].tolist(), *filter(None, [self.header_line])}
-        )
-        runs = np.split(np.array(kept), np.flatnonzero(np.diff(kept) > 1) + 1)
-        spans = [f"{run[0]}" if len(run) == 1 else f"{run[0]}:{run[-1]}" for run in runs]
-        return option("--lines", ",".join(spans))
-
     def lines_without(self, rows: Iterable[Index]) -> str:
-        return self.lines_option(set(range(len(self.lines))) - set(map(int, rows)))
+        """The --lines that keeps the table but for these rows."""
+        span = np.arange(self.header_line or self.lines[0], self.lines[-1] + 1)
+        kept = span[chosen_lines(span, self.options.lines)]
+        kept = np.setdiff1d(kept, self.lines[np.fromiter(rows, int)])
+        runs = np.split(kept, np.flatnonzero(np.diff(kept) > 1) + 1)
+        return option(
+            "--lines", ",".join(":".join(map(str, np.unique(run[[0, -1]]))) for run in runs)
+        )
 
     def column_word(self, column: Index) -> str:
         """What finds this column again in an option."""

@@ -11,8 +11,11 @@ import numpy as np
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.bootstrap import DoubleBootstrap
 from fdboot_cli.engine.design import Design
+from fdboot_cli.engine.estimates import Cloud
+from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.memory import peak_bytes
 from fdboot_cli.engine.methods import METHODS, TIE_WEIGHTS
+from fdboot_cli.engine.metrics import Metric
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import Scheme
 from fdboot_cli.engine.schemes.iid import Plain
@@ -164,7 +167,7 @@ class Study:
         for cell in bootstrap.design.cells:
             metric, cloud = cell.metric, bootstrap.cloud(cell)
             distances = bootstrap.distances(cell, cloud)
-            d0 = metric.distance(cloud.estimate, self.truths[cell.statistic.name].value, grid)
+            d0 = _distance_to_truth(metric, cloud, self.truths[cell.statistic.name].value, grid)
             for method in methods:
                 cutoffs = method.cutoffs(distances, levels)
                 lower, upper = metric.band(cloud, cutoffs.values)
@@ -173,3 +176,14 @@ class Study:
                 if self.comparison:
                     rows[-1].append(sides_of_zero(lower, upper).any(axis=1))
         return np.array(rows).transpose(0, 2, 1)
+
+
+def _distance_to_truth(metric: Metric, cloud: Cloud, truth: Floats, grid: Grid) -> Floats:
+    """A distance leaves out the points where its band has no width, but it can miss there."""
+    d0 = metric.distance(cloud.estimate, truth, grid)
+    if metric.studentised and cloud.estimate.errors is not None:
+        errors = cloud.estimate.errors[0]
+        pinched = ~errors.any() if metric.rounded else errors == 0
+        if (pinched & ~np.isclose(cloud.estimate.curves[0], truth, rtol=1e-9, atol=0)).any():
+            return np.full_like(d0, np.inf)
+    return d0

@@ -189,3 +189,19 @@ def test_the_default_figure_shades_the_double_band_alone():
     assert_array_equal(line.get_ydata(), double.estimate)
     assert set(shade.get_paths()[0].vertices[:, 1]) == {*double.lower, *double.upper}
     pyplot.close("all")
+
+
+@pytest.mark.parametrize("metric", ["supt", "auto"])
+def test_coverage_is_that_of_the_drawn_band_where_it_has_no_width(metric, tmp_path):
+    curves = np.zeros((30, 3))
+    curves[0], curves[:, 0] = 1, np.arange(30) * (metric == "supt")
+    np.save(tmp_path / "sparse.npy", curves)
+    process = {"data": tmp_path / "sparse.npy", "layout": "rows", "header": False, "index": False}
+    config = {"n": 20, "R": 1, "statistic": "mean", "metric": metric, "levels": 0.95} | QUICK
+    study = Study(*load_config(config | {"method": "single", "process": process}))
+    outcomes = []
+    for replication in range(12):
+        sample, _ = study.draw(20, replication)
+        outcomes.append((sample.curves[:, 1].any(), study.replicate(0, replication).values.flat[0]))
+    assert {covered for varies, covered in outcomes if not varies} == {0}
+    assert any(covered for varies, covered in outcomes if varies)

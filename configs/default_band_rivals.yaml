@@ -2,7 +2,7 @@
 n: 35
 B1: 199
 B2: 99
-R: 1000
+R: 500
 statistic: [mean, variance]
 metric: [supt, Linf]
 method: [single, calibrated]

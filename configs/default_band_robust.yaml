@@ -1,7 +1,7 @@
 # The default band for statistics that have no formula for their standard error.
 n: [35, 100]
 B1: 199
-B2: 199
+B2: 99
 R: 1000
 statistic: [median, quantile_0.9, trimmed_mean_fm]
 metric: auto

@@ -44,7 +44,7 @@ def stopping_early() -> Iterator[Row]:
     (each,) = microseconds([bootstrap(source, design_for(MEAN, B1, B2, 0.95))])
     yield "the mean of 100 curves of 101 points", f"{each * B1 * B2 / 1e6:.2f} s"
     own = from_function("own", lambda x: x.mean(axis=0))
-    for statistic, rounds in ((MEAN, 7), (own, 1)):
+    for statistic, rounds in ((MEAN, 7), (own, 3)):
         full = design_for(statistic, 999, 399)
         contenders = [bootstrap(source, each) for each in (full, replace(full, lowest_level=0.95))]
         whole, early = microseconds(contenders, rounds)

@@ -38,11 +38,17 @@ def doubts(curves, **options):
     return " ".join(bands(curves, **QUICK | options)._result.warnings)
 
 
-@given(st.integers(0, 2**32), st.integers(4, 40), st.integers(2, 20), st.booleans())
-def test_blocks_equal_the_written_out_series(seed, n, length, second_level):
-    length, curves = min(length, n // 2), np.random.default_rng(seed).normal(5, 1, size=(n, 3))
+@given(
+    st.integers(0, 2**32),
+    st.integers(4, 40),
+    st.integers(2, 20),
+    st.sampled_from([3, 37]),
+    st.booleans(),
+)
+def test_blocks_equal_the_written_out_series(seed, n, length, points, second_level):
+    length, curves = min(length, n // 2), np.random.default_rng(seed).normal(5, 1, size=(n, points))
     source = SCHEMES["blocks"](
-        Sample(curves, Grid(range(3)), Tuning(block=length)), Stream(seed, n)
+        Sample(curves, Grid(range(points)), Tuning(block=length)), Stream(seed, n)
     )
     source = next(source.resamples(np.array([33]))) if second_level else source
     x, names = source.sample.curves, ["mean", "variance", "median"]

@@ -51,10 +51,12 @@ class Blocks(Scheme):
         return True
 
     def estimate(self, request: Request) -> Results:
-        results = super().estimate(request.without(MEAN))
+        others = request.without(MEAN)
+        results = super().estimate(others) if others.statistics else {}
         if MEAN in request.statistics:
             n, mean = self.sample.n, self.sample.power(1).mean(axis=0, keepdims=True)
-            squares = ((self._sums[0] - self.length * mean) ** 2).mean(axis=0, keepdims=True)
+            gaps = self._sums[0] - self.length * mean
+            squares = np.square(gaps, out=gaps).mean(axis=0, keepdims=True)
             errors = np.sqrt(squares / (self.length * (n - self.length)))
             results[MEAN] = Estimates(mean + self.sample.centre, errors)
         return results

@@ -108,7 +108,9 @@ def _connect(address: str, seconds: float) -> Any:
             "--scheduler needs Dask. In fdboot's checkout, run: pip install '.[dask]'"
         ) from error
     # Failures are worded here. Dask's event loop would log a traceback for each broken transfer.
-    for name in ("distributed", "tornado", "tornado.application", "asyncio"):
+    # Some of its loggers have levels of their own, so silencing their parent is not enough.
+    own = [name for name in logging.root.manager.loggerDict if name.startswith("distributed")]
+    for name in (*own, "distributed", "tornado", "tornado.application", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     where = {"address": address}
     if os.path.isfile(address) or ":" not in address:

@@ -110,9 +110,10 @@ def title_of(result: BandSet, bands: list[Band]) -> str:
 def caption(result: BandSet, credit: str, sizes: str = "") -> str:
     settings, metrics = result.settings, list(dict.fromkeys(band.metric for band in result.bands))
     scheme = "" if settings.scheme is Plain else f"{settings.scheme.title} resampling, "
-    unit = " (subjects)" if result.curves.subjects else ""
+    subjects = set(result.curves.subjects or ())
+    n = f"{sizes or len(subjects or result.curves.names)}{' (subjects)' * bool(subjects)}"
     facts = (
-        f"n = {sizes or len(result.curves.names)}{unit}, B1 = {settings.B1}, B2 = {settings.B2}, "
+        f"n = {n}, B1 = {settings.B1}, B2 = {settings.B2}, "
         f"{scheme}"
         f"metric {' and '.join(metric.name for metric in metrics)}."
     )

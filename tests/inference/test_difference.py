@@ -222,3 +222,9 @@ def test_a_pilots_own_groups_give_the_power(tmp_path):
     assert "against.shift" in refusal(
         "simulate", config, "--out", "run", "--set", "against.shift=1"
     )
+
+
+def test_a_subject_in_two_groups_counts_once_in_the_caption():
+    ax = bands(fdboot_cli.read(trials(), group="arm", subject="subject"), **QUICK).plot()
+    assert "n = 14 (subjects)" in ax.figure.get_supxlabel()
+    pyplot.close("all")

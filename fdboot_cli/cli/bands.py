@@ -8,14 +8,13 @@ import click
 from fdboot_cli.cli import options
 from fdboot_cli.cli.console import show_log
 from fdboot_cli.cli.drawing import (
-    DEFAULT_FIGURE,
     band_options,
+    checked_figure,
     draw_bands,
     draw_curves,
     take_settings,
 )
 from fdboot_cli.cli.file_options import file_options, read_file
-from fdboot_cli.cli.outputs import check_outputs
 from fdboot_cli.inference import defaults
 
 
@@ -40,8 +39,7 @@ def bands(
     the answer; fdboot asks for them then.
     """
     show_log(quiet)
-    out = out or (None if csv or curves_figure else DEFAULT_FIGURE)
-    check_outputs([out, curves_figure], csv, [file])
+    out = checked_figure(out, csv, curves_figure, [file])
     settings = take_settings(given, defaults.NAMED_SIZES)
     curves = read_file(file, given)
     if curves_figure:

@@ -8,14 +8,13 @@ import click
 from fdboot_cli.cli import options
 from fdboot_cli.cli.console import meter, show_log
 from fdboot_cli.cli.drawing import (
-    DEFAULT_FIGURE,
     band_options,
+    checked_figure,
     draw_curves,
     take_settings,
     write_result,
 )
 from fdboot_cli.cli.file_options import file_options, labelled, read_file
-from fdboot_cli.cli.outputs import check_outputs
 from fdboot_cli.errors import InputError
 from fdboot_cli.inference import defaults
 from fdboot_cli.reading.options import NAMES
@@ -58,9 +57,8 @@ def difference(
     from fdboot_cli.inference.pairing import choose_groups
 
     show_log(quiet)
-    out = out or (None if csv or curves_figure else DEFAULT_FIGURE)
     files = [file, file_b] if file_b else [file]
-    check_outputs([out, curves_figure], csv, files)
+    out = checked_figure(out, csv, curves_figure, files)
     settings, credit = take_settings(given, defaults.NAMED_SIZES), ""
     if file_b:
         curves = _read_two(file, file_b, given)

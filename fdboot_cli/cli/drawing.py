@@ -8,7 +8,7 @@ import click
 
 from fdboot_cli.cli import options
 from fdboot_cli.cli.console import log, meter
-from fdboot_cli.cli.outputs import write_output
+from fdboot_cli.cli.outputs import check_outputs, write_output
 from fdboot_cli.inference import defaults
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from fdboot_cli.reading.curves import Curves
 
 DEFAULT_FIGURE = Path("bands.png")
-SETTINGS: tuple[str, ...] = (
+SETTINGS = (
     "statistic",
     "metric",
     "level",
@@ -27,8 +27,10 @@ SETTINGS: tuple[str, ...] = (
     "resampling",
     "block",
     "seed",
+    "gamma",
+    "alpha",
+    "beta",
 )
-SETTINGS += ("gamma", "alpha", "beta")
 
 
 def band_options(
@@ -93,6 +95,15 @@ def band_options(
         options.overwrite_file,
     ]
     return options.several(*decorators)
+
+
+def checked_figure(
+    out: Path | None, csv: Path | None, curves_figure: Path | None, inputs: list[Path]
+) -> Path | None:
+    """The bands' figure, which has a default if no file is asked for. Checks all outputs."""
+    out = out or (None if csv or curves_figure else DEFAULT_FIGURE)
+    check_outputs([out, curves_figure], csv, inputs)
+    return out
 
 
 def take_settings(given: dict[str, Any], named_sizes: tuple[int, int]) -> "Settings":

@@ -6,8 +6,13 @@ from typing import Any
 import click
 
 from fdboot_cli.cli.console import show_log
-from fdboot_cli.cli.drawing import DEFAULT_FIGURE, band_options, draw_bands, take_settings
-from fdboot_cli.cli.outputs import check_outputs, write_output
+from fdboot_cli.cli.drawing import (
+    band_options,
+    checked_figure,
+    draw_bands,
+    take_settings,
+)
+from fdboot_cli.cli.outputs import write_output
 
 _PANELS = (
     "mean",
@@ -47,8 +52,7 @@ def weather(
     from fdboot_cli.datasets.weather import CREDIT, load
 
     show_log(quiet)
-    out = out or (None if csv or curves_figure else DEFAULT_FIGURE)
-    check_outputs([out, curves_figure], csv, [])
+    out = checked_figure(out, csv, curves_figure, [])
     settings = take_settings(given, _PAPER_SIZES)
     curves = load(variable, by_region=group is not None)
     click.echo(f"Daily {variable} at {len(curves.names)} Canadian stations. {CREDIT}.")

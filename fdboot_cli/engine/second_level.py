@@ -112,10 +112,9 @@ class SecondLevel:
                 yield slice(start, min(start + step, B2)), results
 
     def _restudentise(self, est_b: Results, b: int, tracks: list[_Measuring]) -> None:
-        for track, first, table, _ in tracks:
+        for track, _, table, _ in tracks:
             if track.metric.studentised and not track.spread:
-                own = Estimates(first.est_b[b : b + 1], est_b[track.statistic].errors)
-                table.own[:, b : b + 1] = track.metric.distance(own, first.est, self.source.grid)
+                self._measure_own(track, b, est_b[track.statistic].errors, table)
 
     def _spread(self, track: Track, est_bh: Estimates, b: int, table: Table) -> Floats:
         """The error, from b's first batch. If it is b's own, `d_b` is measured by it too."""
@@ -124,9 +123,14 @@ class SecondLevel:
             return first.spread
         assert track.spread is not None
         errors = spread(est_bh.curves[: track.spread.size], self.source)
+        self._measure_own(track, b, errors, table)
+        return errors
+
+    def _measure_own(self, track: Track, b: int, errors: Floats | None, table: Table) -> None:
+        """`d_b` again, with these errors."""
+        first = self.first[track]
         est_b = Estimates(first.est_b[b : b + 1], errors)
         table.own[:, b : b + 1] = track.metric.distance(est_b, first.est, self.source.grid)
-        return errors
 
 
 def spread(curves: Floats, source: Source) -> Floats:

@@ -21,11 +21,9 @@ from fdboot_cli.inference.doubts import doubts_about_band, doubts_about_repeats,
 from fdboot_cli.inference.limits import Limits, both_bands
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.inference.sharing import run_second_level
-from fdboot_cli.reading.curves import Curves
+from fdboot_cli.reading.curves import MAX_GROUPS, Curves
 from fdboot_cli.runtime.resources import jobs_that_fit
 from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread
-
-MAX_GROUPS = 8
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from fdboot_cli.errors import InputError, listing
 from fdboot_cli.reading.axes import Axis
 
 MAX_CURVES = 100_000
+MAX_GROUPS = 8  # that a figure can tell apart
 MAX_POINTS = 100_000
 MAX_VALUES = 5_000_000
 LARGEST_VALUE = 1e60  # fourth powers must fit a float

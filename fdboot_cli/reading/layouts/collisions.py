@@ -5,10 +5,10 @@ import numpy as np
 from fdboot_cli.engine.arrays import Integers
 from fdboot_cli.errors import InputError, listing, option, quoted
 from fdboot_cli.reading import vocabulary
+from fdboot_cli.reading.curves import MAX_GROUPS
 from fdboot_cli.reading.layouts.keys import Roles
 from fdboot_cli.reading.tables.table import Table
 
-_MOST_GROUPS = 8
 _MOST_LISTED = 20
 
 
@@ -22,7 +22,7 @@ def collision(table: Table, roles: Roles, rows: Integers, twins: Integers, name:
         if j not in (*roles.time, roles.value)
         and (table.text[rows, j] != table.text[twins, j]).any()
         and 2 * len(set(table.text[:, j])) <= len(table.lines)  # no measurement, no row number
-        and not np.nansum(table.numbers[:, j] % 1) * (len(set(table.text[:, j])) > _MOST_GROUPS)
+        and not np.nansum(table.numbers[:, j] % 1) * (len(set(table.text[:, j])) > MAX_GROUPS)
     ]
     if not telling:
         how = f", as {table.lines_without(rows)} does" if len(rows) <= _MOST_LISTED else ""
@@ -45,7 +45,7 @@ def _advice(table: Table, roles: Roles, telling: list[int]) -> str:
     for j in telling:
         if j in repeats and roles.ids:
             continue
-        if free and len(set(table.text[:, j])) <= _MOST_GROUPS:
+        if free and len(set(table.text[:, j])) <= MAX_GROUPS:
             fitting, free = [*fitting, option("--group", word(j))], False
         else:
             fitting.append(option("--where", f"{word(j)}={table.text[0, j]}"))

@@ -10,7 +10,7 @@ from fdboot_cli.errors import located, option, quoted
 from fdboot_cli.reading.axes import Axis
 from fdboot_cli.reading.curves import Curves, Found, check_shape
 from fdboot_cli.reading.layouts.given_grid import given_grid
-from fdboot_cli.reading.layouts.repeats import subject_column, with_subjects
+from fdboot_cli.reading.layouts.repeats import with_subjects
 from fdboot_cli.reading.tables.table import Table, Texts
 
 
@@ -40,10 +40,6 @@ class Roles(NamedTuple):
     @property
     def key(self) -> list[int]:
         return [j for j in dict.fromkeys([self.subject, *self.ids, self.group]) if j is not None]
-
-
-def group_and_subject(table: Table) -> tuple[int | None, int | None]:
-    return table.find(table.options.group) if table.options.group else None, subject_column(table)
 
 
 def key_of(table: Table, columns: list[int]) -> Factor:

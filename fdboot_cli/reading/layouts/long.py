@@ -15,10 +15,10 @@ from fdboot_cli.reading.layouts.keys import (
     Factor,
     Roles,
     gathered,
-    group_and_subject,
     key_of,
     rows_of_cells,
 )
+from fdboot_cli.reading.layouts.repeats import group_and_subject
 from fdboot_cli.reading.numbers import is_missing
 from fdboot_cli.reading.tables.table import Table, holds_text
 

@@ -15,11 +15,11 @@ from fdboot_cli.reading.layouts.keys import (
     Factor,
     Roles,
     gathered,
-    group_and_subject,
     key_of,
     rows_of_cells,
 )
 from fdboot_cli.reading.layouts.long import value_column
+from fdboot_cli.reading.layouts.repeats import group_and_subject
 from fdboot_cli.reading.tables.table import Table, Texts, holds_text
 
 _FEW_SERIES = 4

@@ -9,10 +9,14 @@ from fdboot_cli.reading.options import NAMES
 from fdboot_cli.reading.tables.table import Table
 
 
-def subject_column(table: Table) -> int | None:
-    wanted = table.options.subject
-    by_names = wanted == NAMES and NAMES not in (table.header or [])
-    return table.find(wanted) if wanted and not by_names else None
+def group_and_subject(table: Table) -> tuple[int | None, int | None]:
+    """Their columns, where the options name them."""
+    group, subject = table.options.group, table.options.subject
+    by_names = subject == NAMES and NAMES not in (table.header or [])
+    return (
+        table.find(group) if group else None,
+        table.find(subject) if subject and not by_names else None,
+    )
 
 
 def with_subjects(

@@ -10,7 +10,7 @@ from fdboot_cli.errors import listing
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.axes import Axis, name_families
 from fdboot_cli.reading.curves import Curves, Found
-from fdboot_cli.reading.layouts.repeats import subject_column, with_subjects
+from fdboot_cli.reading.layouts.repeats import group_and_subject, with_subjects
 from fdboot_cli.reading.layouts.wide import (
     CHOOSE,
     candidates,
@@ -28,7 +28,7 @@ from fdboot_cli.reading.tables.table import Table, holds_text
 
 def read_rows(table: Table) -> Found:
     options = table.options
-    group, subject = table.find(options.group) if options.group else None, subject_column(table)
+    group, subject = group_and_subject(table)
     naming = table.find_all(options.id)
     data = candidates(table, [group, subject, *naming])
     axis = _header_axis(table, data)

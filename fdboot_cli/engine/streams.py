@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fdboot_cli.engine.arrays import Integers, Singles
 from fdboot_cli.engine.kernels.normals import box_muller
+from fdboot_cli.engine.kernels.random_words import read_words, start_stream
 
 
 class Purpose(IntEnum):
@@ -45,24 +47,29 @@ class Stream:
         return Stream(self.seed, self.n, self.replication, b + 1, self.group)
 
     def generator(self, purpose: Purpose) -> np.random.Generator:
-        return np.random.Generator(self._bits(purpose))
+        seeds = np.random.SeedSequence(self.seed, spawn_key=(*self._key(purpose), self.parent))
+        return np.random.Generator(np.random.PCG64DXSM(seeds))
 
     def words(self, purpose: Purpose, width: int, start: int) -> "WordReader":
-        return WordReader(self._bits(purpose), width, start)
+        """The raw words of `generator`."""
+        state = np.empty(4, np.uint64)
+        start_stream(state, self.pool_below(purpose), self.parent, start * width)
+        return WordReader(state, width)
 
     def normals(self, purpose: Purpose, width: int, start: int) -> "NormalReader":
         return NormalReader(self.words(purpose, (width + 1) // 2, start), width)
 
     def pool_below(self, purpose: Purpose) -> Integers:
         """What `kernels.random_words` needs to seed the stream below any b."""
-        return np.asarray(np.random.SeedSequence(self.seed, spawn_key=self._key(purpose)).pool)
+        return _pool(self.seed, self._key(purpose))
 
     def _key(self, purpose: Purpose) -> tuple[int, int, int]:
         return self.n, self.replication, int(purpose) + _PURPOSES_A_GROUP * self.group
 
-    def _bits(self, purpose: Purpose) -> np.random.PCG64DXSM:
-        key = (*self._key(purpose), self.parent)
-        return np.random.PCG64DXSM(np.random.SeedSequence(self.seed, spawn_key=key))
+
+@lru_cache(maxsize=64)
+def _pool(seed: int, key: tuple[int, int, int]) -> Integers:
+    return np.asarray(np.random.SeedSequence(seed, spawn_key=key).pool)
 
 
 class WordReader:
@@ -72,13 +79,13 @@ class WordReader:
     resamples are the 99 that a smaller run draws.
     """
 
-    def __init__(self, bits: np.random.PCG64DXSM, width: int, start: int) -> None:
-        self._bits, self._width = bits, width
-        if start:
-            bits.advance(start * width)
+    def __init__(self, state: Integers, width: int) -> None:
+        self._state, self._width = state, width
 
     def read(self, rows: int) -> NDArray[np.uint64]:
-        return self._bits.random_raw((rows, self._width))
+        words = np.empty((rows, self._width), np.uint64)
+        read_words(words, self._state)
+        return words
 
 
 class NormalReader:

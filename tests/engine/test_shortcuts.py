@@ -14,7 +14,6 @@ from fdboot_cli.engine import compiled_level, early_stopping
 from fdboot_cli.engine.bootstrap import DoubleBootstrap
 from fdboot_cli.engine.design import Design
 from fdboot_cli.engine.grid import Grid
-from fdboot_cli.engine.kernels.random_words import next_words, seed_state
 from fdboot_cli.engine.methods import calibrated
 from fdboot_cli.engine.sample import Sample, Tuning
 from fdboot_cli.engine.schemes import SCHEMES
@@ -47,14 +46,17 @@ def all_distances(source, design):
 
 
 @given(
-    st.integers(0, 2**64 - 1), st.integers(2, 10**5), st.integers(0, 10**7), st.integers(0, 10**6)
+    st.integers(0, 2**64 - 1),
+    st.tuples(st.integers(2, 10**5), st.integers(0, 10**7), st.integers(0, 10**6)),
+    st.integers(0, 1),
+    st.sampled_from(Purpose),
+    st.just(0) | st.integers(0, 2**40),
 )
-def test_words_inside_a_kernel_are_numpys(seed, n, replication, b):
-    stream, state, words = Stream(seed, n, replication), np.empty(4, "u8"), np.empty((2, 9), "u8")
-    seed_state(state, stream.pool_below(Purpose.INDICES), b + 1)
-    for row in words:
-        next_words(row, state)
-    assert_array_equal(words, stream.below(b).words(Purpose.INDICES, 9, 0).read(2))
+def test_compiled_words_are_numpys(seed, key, group, purpose, start):
+    stream = Stream(seed, *key, group)
+    reader, numpys = stream.words(purpose, 9, start), stream.generator(purpose).bit_generator
+    words = np.concatenate([reader.read(1), reader.read(2)])
+    assert_array_equal(words, numpys.advance(9 * start).random_raw((3, 9)))
 
 
 @pytest.mark.parametrize("name", ["mean", "variance", "sd"])

@@ -1,14 +1,21 @@
-"""NumPy's `PCG64DXSM(SeedSequence(...))` for use inside kernels. It gives the very same words.
+"""NumPy's `PCG64DXSM(SeedSequence(...))`, compiled. It gives the very same words.
 
 Making one through NumPy takes longer than a batch of small resamples does.
 """
 
+from typing import Any
+
 import numpy as np
-from numba import njit
+from llvmlite import ir
+from numba import njit, types
+from numba.extending import intrinsic
 
 from fdboot_cli.engine.arrays import Integers
+from fdboot_cli.engine.kernels.compiling import kernel
 
-_LOW, _ONE = np.uint64(2**32 - 1), np.uint64(1)
+Wide = tuple[np.uint64, np.uint64]  # the high and the low half of 128 bits
+
+_ZERO, _ONE, _LOW = np.uint64(0), np.uint64(1), np.uint64(2**32 - 1)
 _16, _32, _48, _63 = (np.uint64(bits) for bits in (16, 32, 48, 63))
 # SeedSequence's hash constants, at the eighth word of a seed and key, and for its output.
 _KEY_HASH = tuple(np.uint64(0x43B0D7E5 * 0x931E8875**k % 2**32) for k in range(28, 33))
@@ -23,16 +30,24 @@ def _folded(value: np.uint64) -> np.uint64:
     return (value & _LOW) ^ ((value & _LOW) >> _16)
 
 
+@intrinsic
+def _high_product(_: Any, a: Any, b: Any) -> Any:
+    """The upper 64 bits of `a * b`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        wide = ir.IntType(128)
+        product = builder.mul(builder.zext(args[0], wide), builder.zext(args[1], wide))
+        return builder.trunc(builder.lshr(product, wide(64)), args[0].type)
+
+    return types.uint64(types.uint64, types.uint64), emit
+
+
 @njit
-def _stepped(
-    high: np.uint64, low: np.uint64, factor: np.uint64, add_high: np.uint64, add_low: np.uint64
-) -> tuple[np.uint64, np.uint64]:
-    """`(high, low) * factor + (add_high, add_low)` in 128 bits."""
-    a, b, c, d = low >> _32, low & _LOW, factor >> _32, factor & _LOW
-    middle = a * d + ((b * d) >> _32)
-    carried = a * c + (middle >> _32) + (((middle & _LOW) + b * c) >> _32)
-    new_low = low * factor + add_low
-    return high * factor + carried + add_high + np.uint64(new_low < add_low), new_low
+def _stepped(value: Wide, factor: Wide, addend: Wide) -> Wide:
+    """`value * factor + addend`."""
+    low = value[1] * factor[1] + addend[1]
+    high = value[0] * factor[1] + value[1] * factor[0] + _high_product(value[1], factor[1])
+    return high + addend[0] + np.uint64(low < addend[1]), low
 
 
 @njit
@@ -45,16 +60,34 @@ def seed_state(state: Integers, pool: Integers, last_key: int) -> None:
         word = _folded((mixed ^ _OUTPUT_HASH[i]) * _OUTPUT_HASH[i + 1])
         state[i // 2] |= word << np.uint64(32 * (i % 2))
     state[2], state[3] = (state[2] << _ONE) | (state[3] >> _63), (state[3] << _ONE) | _ONE
-    high, low = _stepped(state[0], state[1], _ONE, state[2], state[3])
-    state[0], state[1] = _stepped(high, low, _SEEDING_FACTOR[1], state[2], state[3])
-    state[0] += low * _SEEDING_FACTOR[0]
+    increment = state[2], state[3]
+    at = _stepped((state[0], state[1]), (_ZERO, _ONE), increment)
+    state[0], state[1] = _stepped(at, _SEEDING_FACTOR, increment)
 
 
 @njit
 def next_words(words: Integers, state: Integers) -> None:
-    high, low, add_high, add_low = state[0], state[1], state[2], state[3]
+    high, low, increment = state[0], state[1], (state[2], state[3])
     for i in range(len(words)):
         word = (high ^ (high >> _32)) * _FACTOR
         words[i] = (word ^ (word >> _48)) * (low | _ONE)
-        high, low = _stepped(high, low, _FACTOR, add_high, add_low)
+        high, low = _stepped((high, low), (_ZERO, _FACTOR), increment)
     state[0], state[1] = high, low
+
+
+@kernel
+def start_stream(state: Integers, pool: Integers, last_key: int, skipped: int) -> None:
+    """The state after `skipped` words, in as many steps as that number has bits (Brown, 1994)."""
+    seed_state(state, pool, last_key)
+    factor, addend, at = (_ZERO, _FACTOR), (state[2], state[3]), (state[0], state[1])
+    while skipped:
+        if skipped & 1:
+            at = _stepped(at, factor, addend)
+        factor, addend = _stepped(factor, factor, (_ZERO, _ZERO)), _stepped(addend, factor, addend)
+        skipped >>= 1
+    state[0], state[1] = at
+
+
+@kernel
+def read_words(words: Integers, state: Integers) -> None:
+    next_words(words.ravel(), state)

@@ -51,7 +51,7 @@ def _groups(samples: list[PlainSample], which: Integers) -> loops.Groups:
     counts = np.zeros((len(samples), len(which), max(sizes)), np.int16)
     for g, (sample, stream) in enumerate(samples):
         for k in range(4):
-            powers[g, :, : sample.n, k] = sample.power(k + 1).T
+            powers[g, :, : sample.n, k] = sample.power(k + 1).T[: len(sample.grid)]
         start = int(which[0]) // LANES * LANES
         for batch in draw_counts(sample, stream, start, int(which[-1]) + 1, 64 * LANES):
             within = (start <= which) & (which < start + batch.size)

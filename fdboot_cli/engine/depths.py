@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fdboot_cli.engine.arrays import Floats, Singles
+from fdboot_cli.engine.arrays import Floats, Singles, aligned_empty
 from fdboot_cli.engine.batches.base import Resamples
-from fdboot_cli.engine.batches.count_vectors import Counted, order_statistic
+from fdboot_cli.engine.batches.count_vectors import Counted
 from fdboot_cli.engine.batches.written_out import WrittenOut
+from fdboot_cli.engine.kernels import counting, rank_depths
 from fdboot_cli.engine.kernels import one_resample as loops
-from fdboot_cli.engine.kernels import rank_depths
 from fdboot_cli.engine.kernels.simd import LANES
 from fdboot_cli.engine.sample import Sample
 
@@ -49,7 +49,7 @@ class Depth:
 
 
 def _fm_counted(batch: Counted) -> Floats:
-    sample, scores = batch.sample, np.empty(batch.counts.shape)
+    sample, scores = batch.sample, aligned_empty(batch.counts.shape)
     rank_depths.fm_scores(
         scores, batch.counts, *sample.by_value, sample.tied, sample.grid.cell_widths, batch.n
     )
@@ -76,7 +76,7 @@ def fm_by_mid_ranks(sample: Sample) -> Floats:
 
 
 def _mbd_counted(batch: Counted) -> Floats:
-    sample, scores = batch.sample, np.empty(batch.counts.shape)
+    sample, scores = batch.sample, aligned_empty(batch.counts.shape)
     rank_depths.mbd_scores(
         scores, batch.counts, *sample.by_value, sample.grid.band_depth_weights, batch.n
     )
@@ -95,7 +95,9 @@ def _mbd_depth(scores: Floats, sample: Sample) -> Floats:
 
 
 def _radius_counted(batch: Counted) -> Floats:
-    return order_statistic(batch.counts, batch.sample.by_distance, batch.radius_rank)
+    scores = aligned_empty(batch.counts.shape)
+    counting.order_statistic(scores, batch.counts, *batch.sample.by_distance, batch.radius_rank)
+    return scores
 
 
 def _radius_written_out(one: WrittenOut) -> Floats:

@@ -13,6 +13,7 @@ def peak_bytes(design: Design, scheme: type[Scheme], n: int, points: int) -> int
     summaries = len(design.request.summaries)
     depths = {statistic.depth for statistic in design.statistics if statistic.depth}
     doubles = 16 * n * points  # curves, powers and sorted tables, at both levels
+    doubles += 8 * n * 7  # the powers' padding
     doubles += (2 * summaries + 2) * B1 * points
     doubles += batch_size(n, points) * ((2 + len(depths)) * n + (6 + summaries) * points)
     doubles += (2 * sum(track.metric.sides for track in design.tracks) + 2) * B1 * (B2 + 1)

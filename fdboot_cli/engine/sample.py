@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdboot_cli.engine.arrays import Flags, Floats, Integers
+from fdboot_cli.engine.arrays import CACHE_LINE, Flags, Floats, Integers, aligned_empty
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.kernels.counting import restrict_lists
 from fdboot_cli.engine.lazy import lazy
@@ -74,26 +74,36 @@ class Sample:
         middle = len(self.curves) // 2
         return np.partition(self.curves, middle, axis=0)[middle].copy()
 
+    @lazy
+    def centred(self) -> Floats:
+        """Uncentred, a variance would cancel."""
+        return self.curves - self.centre
+
     def power(self, exponent: int) -> Floats:
-        """The centred curves to a power; uncentred, a variance would cancel."""
+        """Of the centred curves. Zeros fill each row's last cache line, for a faster product."""
         if exponent not in self._powers:
-            self._powers[exponent] = self._compute_power(exponent)
+            width = len(self.grid) + -len(self.grid) % (CACHE_LINE // 8)
+            out = aligned_empty((self.distinct, width))
+            self._fill_power(out, exponent)
+            self._powers[exponent] = out
         return self._powers[exponent]
 
-    def _compute_power(self, exponent: int) -> Floats:
+    def _fill_power(self, out: Floats, exponent: int) -> None:
         if exponent == 1:
-            return self.curves - self.centre
-        return self.power(exponent - 1) * self.power(1)
+            np.subtract(self.curves, self.centre, out=out[:, : len(self.grid)])
+            out[:, len(self.grid) :] = 0
+        else:
+            np.multiply(self.power(exponent - 1), self.power(1), out=out)
 
     @lazy
     def size(self) -> float:
         """A positive unit in which the centred curves fit single precision."""
-        return float(np.abs(self.power(1)).max()) or 1.0
+        return float(np.abs(self.centred).max()) or 1.0
 
     @lazy
     def has_wild_values(self) -> bool:
         """Whether taking an extreme curve back out of a sum would cost too many digits."""
-        sizes = np.abs(self.power(1))
+        sizes = np.abs(self.centred)
         return bool((sizes.max(axis=0) > 1e4 * np.median(sizes, axis=0)).any())
 
     @lazy
@@ -140,8 +150,8 @@ class Resample(Sample):
     def curves(self) -> Floats:
         return self._parent.curves.take(self._rows, axis=0)
 
-    def _compute_power(self, exponent: int) -> Floats:
-        return self._parent.power(exponent).take(self._rows, axis=0)
+    def _fill_power(self, out: Floats, exponent: int) -> None:
+        self._parent.power(exponent).take(self._rows, 0, out, "clip")  # "raise" would copy
 
     @lazy
     def has_wild_values(self) -> bool:

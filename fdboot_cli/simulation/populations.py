@@ -147,7 +147,7 @@ class _LargeSample(WrittenOut):
     def scores(self, depth: Any) -> Floats:
         if not depth.pairwise:
             return super().scores(depth)
-        scaled = self.sample.power(1) * np.sqrt(self.sample.grid.trapezoid)
+        scaled = self.sample.centred * np.sqrt(self.sample.grid.trapezoid)
         reference, norms = scaled[:_RADIUS_REFERENCE], (scaled**2).sum(axis=1)
         rank = ceil_product(self.sample.tuning.alpha, len(reference)) - 1
         return norms + np.concatenate(

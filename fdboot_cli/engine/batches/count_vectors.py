@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fdboot_cli.engine.arrays import Floats, Integers
+from fdboot_cli.engine.arrays import Floats, Integers, aligned_copy
 from fdboot_cli.engine.batches.base import Resamples, Scoring, Summary, shared
 from fdboot_cli.engine.kernels import counting, moments, selection
 from fdboot_cli.engine.kernels.simd import LANES
-from fdboot_cli.engine.sample import Sample, SortedLists
+from fdboot_cli.engine.sample import Sample
 
 _LARGEST_NARROW_N = 8191  # beyond it, 16-bit sums of ranks would have to be widened too often
 _BATCH_VALUES = 2**18  # of one array in a batch: large enough to hide Python, small enough to cache
@@ -74,7 +74,7 @@ class Counted(Resamples):
 
     @shared
     def order_statistic(self, rank: int) -> Floats:
-        return _in_rows(order_statistic(self.counts, self.sample.by_value, rank))
+        return self._pointwise(self.counts, rank)
 
     @shared
     def scores(self, depth: Scoring) -> Floats:
@@ -92,7 +92,7 @@ class Counted(Resamples):
     @shared
     def kept(self, depth: Scoring) -> Integers:
         """The counts that are left after trimming."""
-        kept = self.counts.copy()
+        kept = aligned_copy(self.counts, self.counts.dtype)
         if self.cut:
             selection.trim_counts(kept, self.counts, self.scores(depth), self.cut)
         return kept
@@ -100,7 +100,7 @@ class Counted(Resamples):
     def trimmed_mean(self, depth: Scoring) -> Floats:
         kept, sample, size = self.kept(depth), self.sample, self.n - self.cut
         if sample.has_wild_values:
-            return _weighted_sums(kept.astype(np.float64), sample.power(1)) / size + sample.centre
+            return self._weighted_sums(kept.astype(np.float64), 1) / size + sample.centre
         sums = self._power_sums(1)
         out = np.empty_like(sums)
         selection.mean_without_cut(
@@ -110,32 +110,26 @@ class Counted(Resamples):
 
     def trimmed_median(self, depth: Scoring) -> Floats:
         kept, size = self.kept(depth), self.n - self.cut
-        middle = order_statistic(kept, self.sample.by_value, size // 2 + 1)
+        middle = self._pointwise(kept, size // 2 + 1)
         if size % 2 == 0:
-            middle += order_statistic(kept, self.sample.by_value, size // 2)
+            middle += self._pointwise(kept, size // 2)
             middle /= 2
-        return _in_rows(middle)
+        return middle
+
+    def _pointwise(self, counts: Integers, rank: int) -> Floats:
+        out = np.empty((len(counts), LANES, len(self.sample.grid)))
+        counting.order_statistic(out.transpose(0, 2, 1), counts, *self.sample.by_value, rank)
+        return out.reshape(-1, len(self.sample.grid))
 
     @shared
     def _weights(self) -> Floats:
-        return self.counts.astype(np.float64)
+        return aligned_copy(self.counts, np.float64)
 
     @shared
     def _power_sums(self, exponent: int) -> Floats:
-        return _weighted_sums(self._weights(), self.sample.power(exponent))[: self.size]
+        return self._weighted_sums(self._weights(), exponent)[: self.size]
 
-
-def order_statistic(counts: Integers, lists: SortedLists, rank: int) -> Floats:
-    """The `rank`-th smallest value of each list in each resample: `(blocks, lists, LANES)`."""
-    out = np.empty((len(counts), len(lists.order), LANES))
-    counting.order_statistic(out, counts, *lists, rank)
-    return out
-
-
-def _in_rows(by_lane: Floats) -> Floats:
-    return np.ascontiguousarray(by_lane.transpose(0, 2, 1)).reshape(-1, by_lane.shape[1])
-
-
-def _weighted_sums(weights: Floats, curves: Floats) -> Floats:
-    # One product for each block: BLAS rounds by shape, and the shape must not depend on B.
-    return (weights.transpose(0, 2, 1) @ curves).reshape(-1, curves.shape[1])
+    def _weighted_sums(self, weights: Floats, exponent: int) -> Floats:
+        powers = self.sample.power(exponent)[:, : len(self.sample.grid)]
+        # One product for each block: BLAS rounds by shape, and the shape must not depend on B.
+        return (weights.transpose(0, 2, 1) @ powers).reshape(-1, powers.shape[1])

@@ -5,7 +5,7 @@ from numba import njit
 
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.kernels.compiling import kernel
-from fdboot_cli.engine.kernels.simd import LANES, any_lane, load, splat, store, where
+from fdboot_cli.engine.kernels.simd import LANES, any_lane, load, scratch, splat, store, where
 
 _STRIDE = 8
 
@@ -62,7 +62,7 @@ def order_statistic(
 ) -> None:
     """In each sorted list, the value at which a resample's running count reaches `rank`."""
     lists, length = order.shape
-    found = np.empty(LANES, counts.dtype)
+    found = scratch(counts, lists)
     for index in range(len(counts)):
         block, result = counts[index], out[index]
         for i in range(lists):
@@ -76,11 +76,15 @@ def order_statistic(
                     break
                 running, k = ahead, k + _STRIDE
             position = splat(block, k)
-            while k < length and any_lane(running < rank):
-                for step in range(k, min(k + _STRIDE, length)):
-                    running += load(block, rows[np.uint64(step)])
+            while k + _STRIDE <= length and any_lane(running < rank):
+                for step in range(_STRIDE):
+                    running += load(block, rows[np.uint64(k + step)])
                     position = where(running < rank, position + 1, position)
                 k += _STRIDE
-            store(found, 0, position)
+            while k < length and any_lane(running < rank):
+                running += load(block, rows[np.uint64(k)])
+                position, k = where(running < rank, position + 1, position), k + 1
+            store(found, i, position)
+        for i in range(lists):
             for lane in range(LANES):
-                result[i, lane] = values[i, np.uint32(found[lane])]
+                result[i, lane] = values[i, np.uint32(found[i, lane])]

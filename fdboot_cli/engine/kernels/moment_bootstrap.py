@@ -22,6 +22,7 @@ from fdboot_cli.engine.kernels.simd import (
     larger,
     load,
     root,
+    scratch,
     splat,
     store,
     where,
@@ -40,14 +41,6 @@ class Groups(NamedTuple):
     per_word: Integers
     pools: Integers  # of the group's stream
     counts: Integers  # [group, b, curve], of level one
-
-
-@njit
-def _aligned(rows: int) -> Floats:
-    """`(rows, LANES)` on a cache line's edge: a vector that straddles two loads half as fast."""
-    spare = np.empty(rows * LANES + 8)
-    skip = -np.int64(spare.ctypes.data) % 64 // 8
-    return spare[skip : skip + rows * LANES].reshape(rows, LANES)
 
 
 @njit(error_model="numpy", inline="always")
@@ -122,9 +115,12 @@ def second_level(
     count, points, most, _ = groups.powers.shape
     rows, slots = np.empty((count, most), np.uint32), np.empty((count, most), np.uint32)
     distinct, states = np.empty(count, np.int64), np.empty((count, 4), np.uint64)
-    words, weights = np.empty(LANES * most, np.uint64), _aligned(most).reshape(1, most, LANES)
-    values, squares = _aligned(len(kinds) * points), _aligned(len(kinds) * points)
-    found = _aligned(2)
+    words, weights = (
+        np.empty(LANES * most, np.uint64),
+        scratch(second, most).reshape(1, most, LANES),
+    )
+    values, squares = scratch(second, len(kinds) * points), scratch(second, len(kinds) * points)
+    found = scratch(second, 2)
     for b in range(len(which)):
         for g in range(count):
             seed_state(states[g], groups.pools[g], which[b] + 1)

@@ -1,10 +1,33 @@
 """Depths that depend on pointwise ranks, for count vectors. A smaller score is deeper."""
 
 import numpy as np
+from numba import njit
 
 from fdboot_cli.engine.arrays import Flags, Floats, Integers
 from fdboot_cli.engine.kernels.compiling import kernel
-from fdboot_cli.engine.kernels.simd import convert, load, magnitude, splat, store, where
+from fdboot_cli.engine.kernels.simd import (
+    convert,
+    lanes_of,
+    load,
+    magnitude,
+    scratch,
+    splat,
+    store,
+    where,
+)
+
+
+@njit
+def _tops_of_ties(values: Floats, tied: Flags) -> Integers:
+    """In the tied lists, all bits for the last of equal values and none for the others."""
+    tops = np.empty(values.shape, np.int32)
+    for t in range(len(values)):
+        if tied[t]:
+            top, ascending = tops[t], values[t]
+            for k in range(len(top) - 1):
+                top[k] = -1 if ascending[k] != ascending[k + 1] else 0
+            top[-1] = -1
+    return tops
 
 
 @kernel
@@ -19,11 +42,10 @@ def fm_scores(
 ) -> None:
     """The sum over t of `weight * |2 * rank - n|`, where tied values share the highest rank."""
     points, curves = order.shape
-    partial = np.zeros_like(counts[0])
-    capacity = np.iinfo(counts.dtype).max // n
+    partial, doubled = scratch(counts, curves), scratch(counts, curves)
+    capacity, tops = np.iinfo(counts.dtype).max // n, _tops_of_ties(values, tied)
     for index in range(len(counts)):
         block, total = counts[index], scores[index]
-        doubled = np.empty_like(block)
         for row in range(curves):
             store(doubled, row, load(block, row) * 2)
             store(total, row, splat(total, 0))
@@ -32,13 +54,13 @@ def fm_scores(
             rows = order[t]
             balance = splat(block, n)  # 2 * rank - n, from the largest value down
             if tied[t]:
-                term, current = balance, values[t, curves - 1]
+                term, highest = balance, tops[t]
                 for k in range(curves - 1, -1, -1):
-                    row, value = rows[np.uint64(k)], values[t, np.uint64(k)]
+                    row = rows[np.uint64(k)]
                     # A mask, since a branch on scattered ties could not be predicted.
-                    term = where(splat(block, value != current) > 0, magnitude(balance), term)
+                    term = where(lanes_of(highest[np.uint64(k)]), magnitude(balance), term)
                     store(partial, row, load(partial, row) + term)
-                    balance, current = balance - load(doubled, row), value
+                    balance -= load(doubled, row)
             else:
                 balance = splat(block, -n)
                 for row in rows:

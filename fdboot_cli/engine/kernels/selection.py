@@ -10,6 +10,7 @@ from fdboot_cli.engine.kernels.simd import (
     convert,
     larger,
     load,
+    scratch,
     smaller,
     splat,
     store,
@@ -79,10 +80,13 @@ def mean_without_cut(
     centre: Floats,
     size: int,
 ) -> None:
-    """The mean of the `size` kept curves, as the full sum less the few that were cut."""
-    curves, points = centred.shape
+    """The mean of the `size` kept curves, as the full sum less the few that were cut.
+
+    The rows of `centred` may be longer than the grid.
+    """
+    (curves, width), points = centred.shape, len(centre)
     touched, rows = np.empty(curves, np.uint32), np.empty(curves, np.uint32)
-    lost, copies = np.empty((curves, LANES)), np.empty(curves)
+    lost, copies = scratch(out, curves), np.empty(curves)
     flat, share = centred.ravel(), 1.0 / size
     for index in range(len(counts)):
         candidates = 0
@@ -109,5 +113,5 @@ def mean_without_cut(
                 t = min(start, points - LANES)  # the last vector overlaps the one before
                 rests = load(total, t)
                 for k in range(found):
-                    rests -= load(flat, rows[k] * points + t) * copies[k]
+                    rests -= load(flat, rows[k] * width + t) * copies[k]
                 store(result, t, rests * share + load(centre, t))

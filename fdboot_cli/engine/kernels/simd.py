@@ -10,10 +10,13 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from fdboot_cli.engine.arrays import CACHE_LINE
 
 LANES = 32
 _INDEX = ir.IntType(32)
@@ -110,12 +113,30 @@ def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
 
 
 @intrinsic
+def lanes_of(_: Any, bits: Any) -> Any:
+    """A mask from the 32 bits of a number."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.bitcast(args[0], ir.VectorType(ir.IntType(1), LANES))
+
+    return Vector(types.boolean)(types.int32), emit
+
+
+@intrinsic
 def any_lane(_: Any, mask: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         bits = builder.bitcast(args[0], ir.IntType(LANES))
         return builder.icmp_unsigned("!=", bits, bits.type(0))
 
     return types.boolean(mask), emit
+
+
+@njit
+def scratch(like: Any, rows: int) -> Any:
+    """`(rows, LANES)` zeros of the type of the array `like`, starting on a cache line."""
+    memory = np.zeros(rows * LANES + CACHE_LINE, like.dtype)
+    start = (CACHE_LINE - np.int64(memory.ctypes.data) % CACHE_LINE) // like.itemsize
+    return memory[start : start + rows * LANES].reshape(rows, LANES)
 
 
 def _compare(builder: Any, sign: str, a: Any, b: Any) -> Any:

@@ -54,7 +54,7 @@ class Blocks(Scheme):
         others = request.without(MEAN)
         results = super().estimate(others) if others.statistics else {}
         if MEAN in request.statistics:
-            n, mean = self.sample.n, self.sample.power(1).mean(axis=0, keepdims=True)
+            n, mean = self.sample.n, self.sample.centred.mean(axis=0, keepdims=True)
             gaps = self._sums[0] - self.length * mean
             squares = np.square(gaps, out=gaps).mean(axis=0, keepdims=True)
             errors = np.sqrt(squares / (self.length * (n - self.length)))
@@ -95,5 +95,5 @@ class Blocks(Scheme):
         """Of the centred curves in a block from each start: a full block, and the last one."""
         sums = np.empty((2, *self.sample.curves.shape))
         rest = self.sample.n - (self._blocks - 1) * self.length
-        block_draws.block_sums(*sums, self.sample.power(1), self.length, rest)
+        block_draws.block_sums(*sums, self.sample.centred, self.length, rest)
         return sums

@@ -29,8 +29,8 @@ class LongMemory(Scheme):
     def __init__(self, sample: Sample, stream: Stream) -> None:
         super().__init__(sample, stream)
         self._cosines = cosines(sample.n)
-        self._mean = sample.power(1).mean(axis=0) + sample.centre
-        coefficients = self._cosines.basis[1:] @ sample.power(1)
+        self._mean = sample.centred.mean(axis=0) + sample.centre
+        coefficients = self._cosines.basis[1:] @ sample.centred
         self._unit = float(np.abs(coefficients).max()) or 1.0  # in which they fit single precision
         self._coefficients = (coefficients / self._unit).astype(np.float32)
         sizes = (self._coefficients**2).sum(axis=1, dtype=np.float64)

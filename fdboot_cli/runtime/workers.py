@@ -33,6 +33,9 @@ def one_blas_thread() -> Any:
     # glibc returns freed memory to the system until it has seen a block this large freed.
     # Without this, every batch pays again for the page faults of its arrays.
     np.empty(30_000_000, np.uint8)
+    # SciPy brings a BLAS of its own, and only a loaded one is limited. numba would load it anyway.
+    import scipy.linalg  # noqa: F401
+
     return threadpool_limits(1, user_api="blas")
 
 

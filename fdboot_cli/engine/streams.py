@@ -21,6 +21,7 @@ class Purpose(IntEnum):
     NOISE = 3
     POPULATION = 4
     COMBINATIONS = 5
+    ORDER = 6
 
 
 _PURPOSES_A_GROUP = 16

@@ -1,7 +1,6 @@
 """A config with its population: all that is needed to compute any one replication."""
 
 import time
-from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -21,14 +20,14 @@ from fdboot_cli.engine.schemes import Scheme
 from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.engine.schemes.rebuilt import Rebuilt
 from fdboot_cli.engine.source import Source
-from fdboot_cli.engine.statistics import Statistic, statistic_named
+from fdboot_cli.engine.statistics import statistic_named
 from fdboot_cli.engine.streams import Purpose, Stream
 from fdboot_cli.engine.two_groups import difference_of
 from fdboot_cli.errors import located
 from fdboot_cli.inference.limits import sides_of_zero
 from fdboot_cli.inference.sharing import run_second_level
 from fdboot_cli.runtime.resources import jobs_that_fit
-from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread, scaled
+from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread
 from fdboot_cli.simulation.config.keys import Config, Group
 from fdboot_cli.simulation.config.loading import Origin
 from fdboot_cli.simulation.environment import environment
@@ -65,11 +64,11 @@ class Study:
         self.bytes_per_job = for_truth + max(
             peak_bytes(
                 self.config.design,
-                scheme,
-                2 * (n + (against.n or n)) if against else n,
+                self._scheme_for(group),
+                2 * (group.n + (against.n or group.n)) if against else group.n,
                 len(self.population.grid),
             )
-            for n, scheme in self.config.groups
+            for group in self.config.groups
         )
 
     def jobs_that_fit(self, jobs: int | None) -> int:
@@ -135,30 +134,20 @@ class Study:
         self, group: Group, replication: int, design: Design, jobs: int, progress: Progress
     ) -> Floats:
         samples, stream = self.draw_groups(group.n, replication)
-        values = np.empty(self.config.outcome_shape)
-        by_scheme = self._by_scheme(group.scheme, design.statistics)
-        for scheme, statistics in by_scheme.items():
-            part = replace(design, statistics=tuple(statistics))
-            bootstrap = DoubleBootstrap(self._source(scheme, samples, stream), part)
-            run_second_level(bootstrap, jobs, scaled(progress, 1 / len(by_scheme)))
-            rows = list(map(design.statistics.index, statistics))
-            values[rows] = self._judge(bootstrap).reshape(len(rows), *values.shape[1:])
-        return values
+        source = self._source(self._scheme_for(group), samples, stream)
+        bootstrap = DoubleBootstrap(source, design)
+        run_second_level(bootstrap, jobs, progress)
+        return self._judge(bootstrap).reshape(self.config.outcome_shape)
 
     def _source(self, scheme: type[Scheme], samples: list[Sample], stream: Stream) -> Source:
         if not self.comparison:
             return scheme.of(samples[0], stream)
         return difference_of(samples[0], samples[1], scheme, stream, self.comparison.paired)
 
-    def _by_scheme(
-        self, scheme: type[Scheme], statistics: tuple[Statistic, ...]
-    ) -> dict[type[Scheme], list[Statistic]]:
-        """With `ties: rounding`, the deepest curves get a bootstrap of their own."""
-        rounding = self.config.ties == "rounding" and scheme is Plain
-        found = defaultdict(list)
-        for statistic in statistics:
-            found[Rebuilt if rounding and statistic.is_one_curve else scheme].append(statistic)
-        return found
+    def _scheme_for(self, group: Group) -> type[Scheme]:
+        deepest = any(statistic.is_one_curve for statistic in self.config.design.statistics)
+        rounding = self.config.ties == "rounding" and group.scheme is Plain
+        return Rebuilt if rounding and deepest else group.scheme
 
     def _judge(self, bootstrap: DoubleBootstrap) -> Floats:
         levels, tie_weight = self.config.levels, TIE_WEIGHTS[self.config.ties]

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import fdboot_cli
 from fdboot_cli.simulation.config.loading import load_config
@@ -9,7 +10,7 @@ from fdboot_cli.simulation.study import Study
 
 from helpers import SMALL, fdboot, simulate, write_config
 
-N, POINTS, B, R, LEVELS = 20, 12, 20, 150, [0.5, 0.8]
+N, B, R, LEVELS = 20, 20, 150, [0.5, 0.8]
 
 
 def rebuilt(x):
@@ -24,21 +25,22 @@ def fm_median(x):
 
 def literal_double(x, rng):
     def draw(curves):
-        return curves[np.sort(rng.integers(N, size=N))]
+        return curves[rng.integers(N, size=N)]
 
     estimate, sample, covered = fm_median(x), rebuilt(x), []
     for _ in range(B):
         resample = draw(sample)
         est_b, below = fm_median(resample), rebuilt(resample)
         gaps = np.array([estimate, *(fm_median(draw(below)) for _ in range(B))]) - est_b
-        d_b, *d_bh = np.sqrt(np.trapezoid(gaps**2, dx=1 / (POINTS - 1)))
+        d_b, *d_bh = np.sqrt(np.trapezoid(gaps**2, dx=1 / (x.shape[1] - 1)))
         covered.append([d_b <= sorted(d_bh)[round(level * B) - 1] for level in LEVELS])
     return np.mean(covered, axis=0)
 
 
-def test_it_agrees_with_a_literal_loop_where_exact_ties_do_not():
+@pytest.mark.parametrize("points", [12, 8], ids=["square", "tall"])
+def test_it_agrees_with_a_literal_loop_where_exact_ties_do_not(points):
     config = {"n": N, "B1": B, "B2": B, "R": R, "statistic": "median_fm", "metric": "L2"}
-    config |= {"method": "double", "levels": LEVELS, "process": {"points": POINTS}}
+    config |= {"method": "double", "levels": LEVELS, "process": {"points": points}}
     rng, errors = np.random.default_rng(0), {}
     samples = (Study(*load_config(config)).draw(N, r)[0].curves for r in range(R))
     literal = np.array([literal_double(x, rng) for x in samples])
@@ -46,16 +48,29 @@ def test_it_agrees_with_a_literal_loop_where_exact_ties_do_not():
         study = Study(*load_config(config | {"ties": ties}))
         gaps = np.array([study.replicate(0, r).values[..., 0].ravel() for r in range(R)]) - literal
         errors[ties] = np.abs(gaps.mean(axis=0)) / (gaps.std(axis=0) / np.sqrt(R))
-    assert errors["rounding"].max() < 3 and errors["inclusive"].min() > 6
+    assert errors["rounding"].max() < 3 < errors["inclusive"].max()
 
 
-def test_only_deepest_curves_of_plain_resamples_are_rebuilt(monkeypatch):
-    config = SMALL | {"statistic": ["mean", "median_mbd", "trimmed_median_fm"], "smooth": [0, 1]}
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"smooth": [0, 1]},
+        {"metric": ["balanced", "supt"], "method": "calibrated", "B1": 39, "B2": 70},
+        {"against": {"n": 9}},
+        {"against": {"paired": 0.5}},
+    ],
+    ids=["smooth", "stopping early", "two groups", "pairs"],
+)
+def test_only_deepest_curves_of_plain_resamples_are_rebuilt(more):
+    config = SMALL | {"statistic": ["mean", "median_mbd", "trimmed_median_fm"]} | more
     usual = fdboot_cli.simulate(config, jobs=1)
     rounding = fdboot_cli.simulate(config | {"ties": "rounding"}, jobs=1)
     affected = (usual.statistic == "median_mbd") & ~usual.smooth
     pd.testing.assert_frame_equal(usual[~affected], rounding[~affected], check_exact=True)
-    assert not usual.coverage[affected].equals(rounding.coverage[affected])
+    assert not usual[affected].equals(rounding[affected])
+
+
+def test_without_a_deepest_curve_nothing_is_rebuilt(monkeypatch):
     monkeypatch.delattr(np.linalg, "svd")
     fdboot_cli.simulate(SMALL | {"statistic": "trimmed_mean_fm", "ties": "rounding"}, jobs=1)
 

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
+from fdboot_cli.engine.arrays import aligned_zeros
 from fdboot_cli.engine.batches.count_vectors import Counted, count_type
 from fdboot_cli.engine.estimates import Request, Results
 from fdboot_cli.engine.kernels.counting import count_draws, draws_per_word
@@ -24,7 +23,7 @@ def draw_counts(
     for first in range(start, stop, step):
         size = min(step, stop - first)
         blocks = -(-size // LANES)
-        counts = np.zeros((blocks, sample.distinct, LANES), count_type(sample.n))
+        counts = aligned_zeros((blocks, sample.distinct, LANES), count_type(sample.n))
         count_draws(counts, words.read(blocks * LANES), sample.slots, per_word)
         yield Counted(sample, counts, size, sample.n)
 
@@ -34,18 +33,13 @@ class Plain(Scheme):
 
     name, title = "iid", "plain"
 
-    @property
-    def pool(self) -> Sample:
-        """The curves to draw from."""
-        return self.sample
-
     def estimates(self, request: Request, count: int, step: int) -> Iterator[Results]:
-        for batch in draw_counts(self.pool, self.stream, 0, count, step):
+        for batch in draw_counts(self.sample, self.stream, 0, count, step):
             yield request.answer(batch.answer)
 
     def samples_in_block(self, start: int, lanes: list[int]) -> Iterator[Sample]:
-        (batch,) = draw_counts(self.pool, self.stream, start, start + LANES, LANES)
-        return (Resample(self.pool, batch.counts_of(lane)) for lane in lanes)
+        (batch,) = draw_counts(self.sample, self.stream, start, start + LANES, LANES)
+        return (Resample(self.sample, batch.counts_of(lane)) for lane in lanes)
 
     def plain_samples(self, statistic: Statistic) -> list[PlainSample]:
-        return [PlainSample(self.pool, self.stream)]
+        return [PlainSample(self.sample, self.stream)]

@@ -127,14 +127,20 @@ class Sample:
 
 
 def _without_rounding(squares: Floats) -> Floats:
-    """Distances that differ only by rounding, as for multiples of 0.1, are made equal."""
-    ascending = np.sort(squares)
-    gaps = np.diff(ascending)
-    distinct = gaps > _ROUNDING * ascending[1:]
-    if (distinct == (gaps > 0)).all():
-        return squares
-    lowest = ascending[np.r_[True, distinct]]
-    return lowest[lowest.searchsorted(squares, "right") - 1]
+    """Distances that differ only by rounding, as for multiples of 0.1, are made equal, in place."""
+    strays, lowest = _strays(np.sort(squares))
+    if len(strays):  # among millions of distances, a few are by chance
+        affected = strays.take(strays.searchsorted(squares), mode="clip") == squares
+        squares[affected] = lowest[strays.searchsorted(squares[affected])]
+    return squares
+
+
+def _strays(ascending: Floats) -> tuple[Floats, Floats]:
+    """The values that only rounding sets above the one before, and the lowest in each one's run."""
+    distinct = np.diff(ascending) > _ROUNDING * ascending[1:]
+    strays = ascending[1:][~distinct & (ascending[1:] > ascending[:-1])]
+    starts = ascending[np.r_[True, distinct]]
+    return strays, starts[starts.searchsorted(strays, "right") - 1]
 
 
 class Resample(Sample):

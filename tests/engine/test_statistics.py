@@ -162,3 +162,14 @@ def test_a_spike_never_makes_a_curve_deeper_on_an_uneven_grid():
         row = curves[:, point].argsort()[10]
         curves[row, point] = 50
         assert DEPTHS["mbd"].of(Sample(curves, grid, Tuning()))[row] < before[row]
+
+
+@given(st.integers(0, 2**32), st.integers(2, 40))
+def test_distances_between_tenths_tie_as_those_between_whole_numbers(seed, n):
+    whole = np.random.default_rng(seed).integers(-6, 7, size=(n, 4)).astype(float)
+    exact, tenths = (
+        Sample(curves, Grid(np.arange(4)), Tuning()).by_distance.values
+        for curves in (whole, whole * 0.1)
+    )
+    assert_allclose(tenths * 100, exact, rtol=1e-12)
+    assert len(np.unique(tenths)) == len(np.unique(exact))

@@ -77,7 +77,7 @@ def next_words(words: Integers, state: Integers) -> None:
 
 @kernel
 def start_stream(state: Integers, pool: Integers, last_key: int, skipped: int) -> None:
-    """The state after `skipped` words, in as many steps as that number has bits (Brown, 1994)."""
+    """The state after `skipped` words, in as many steps as that number has bits."""
     seed_state(state, pool, last_key)
     factor, addend, at = (_ZERO, _FACTOR), (state[2], state[3]), (state[0], state[1])
     while skipped:

@@ -23,11 +23,6 @@ def no_progress(amount: float) -> None:
     pass
 
 
-def scaled(progress: Progress, share: float) -> Progress:
-    """For a task that is this share of the work."""
-    return progress if progress is no_progress else lambda amount: progress(amount * share)
-
-
 def one_blas_thread() -> Any:
     """A context for computing. More BLAS threads only contend, and could change the rounding."""
     # glibc returns freed memory to the system until it has seen a block this large freed.

@@ -15,15 +15,10 @@ Row = tuple[int, list[str]]
 
 
 def is_declared(text: str) -> bool:
-    return "@" in text[:1_000_000] and bool(_DATA.search(_with_line_feeds(text)))
-
-
-def _with_line_feeds(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return "@" in text[:1_000_000] and bool(_DATA.search(text))
 
 
 def declared_cells(text: str, path: Path, wanted: str | None) -> Cells:
-    text = _with_line_feeds(text)
     check_cell_count(text.count(",") + text.count("\n"), path)
     head, body = _DATA.split(text, 1)
     lines = [

@@ -16,7 +16,7 @@ _WORD = re.compile(r'"((?:[^"]|"")*)"|([^ \t]+)')
 
 
 def text_cells(text: str, path: Path, wanted: str | None = None) -> Cells:
-    lines = text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    lines = text.rstrip("\x1a")
     check_cell_count(max(map(lines.count, "\t;|,")) + lines.count("\n"), path)
     if wanted:  # before the separator is sought, which the other lines could mislead
         each = lines.split("\n")

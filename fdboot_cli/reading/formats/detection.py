@@ -44,6 +44,7 @@ def read_cells(path: Path, options: ReadOptions) -> Cells:
         _refuse_object(wanted, path)
         return workbook_cells(content, path, options.sheet)
     text, guessed_encoding = decode(content, path, options.encoding)
+    text = text.replace("\r\n", "\n").replace("\r", "\n")  # every text reader counts on this
     if classified.is_declared(text):
         return classified.declared_cells(text, path, wanted)
     _refuse_object(wanted, path)

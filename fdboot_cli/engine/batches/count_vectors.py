@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fdboot_cli.engine.arrays import Floats, Integers, aligned_copy
+from fdboot_cli.engine.arrays import Floats, Integers, aligned_copy, aligned_zeros
 from fdboot_cli.engine.batches.base import Resamples, Scoring, Summary, shared
 from fdboot_cli.engine.kernels import counting, moments, selection
 from fdboot_cli.engine.kernels.simd import LANES
@@ -21,6 +21,11 @@ def batch_size(curves: int, points: int) -> int:
 
 def count_type(n: int) -> type[np.integer]:
     return np.int16 if n <= _LARGEST_NARROW_N else np.int32
+
+
+def zero_counts(sample: Sample, blocks: int) -> Integers:
+    """For that many blocks of resamples of `sample`, to be counted into."""
+    return aligned_zeros((blocks, sample.distinct, LANES), count_type(sample.n))
 
 
 class Counted(Resamples):

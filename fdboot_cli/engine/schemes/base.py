@@ -61,6 +61,12 @@ class Scheme(Source):
             for lane, sample in zip(lanes, self.samples_in_block(start, lanes), strict=True):
                 yield type(self)(sample, self.stream.below(start + lane))
 
+    def _resample_of(self, curves: Floats) -> Sample:
+        """A resample that is written out. Its parent's centre is near enough to serve it too."""
+        resample = Sample(curves, self.grid, self.tuning)
+        resample.centre = self.centre
+        return resample
+
     def table_values(self, request: Request) -> int:
         depths = [statistic.depth for statistic in request.statistics if statistic.depth]
         widths = [self.sample.n if depth.pairwise else len(self.grid) for depth in depths]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.engine.batches.count_vectors import Counted, count_type
+from fdboot_cli.engine.batches.count_vectors import Counted, zero_counts
 from fdboot_cli.engine.estimates import Estimates, Request, Results
 from fdboot_cli.engine.kernels import block_draws
 from fdboot_cli.engine.kernels.simd import LANES
@@ -66,7 +66,7 @@ class Blocks(Scheme):
         for start, starts in zip(range(0, count, step), self._starts(0, count, step), strict=True):
             size, results = min(step, count - start), {}
             if others.statistics:
-                counts = np.zeros((len(starts) // LANES, n, LANES), count_type(n))
+                counts = zero_counts(self.sample, len(starts) // LANES)
                 block_draws.count_blocks(counts, starts, self.length)
                 results = others.answer(Counted(self.sample, counts, size, n).answer)
             if MEAN in request.statistics:
@@ -76,12 +76,10 @@ class Blocks(Scheme):
             yield results
 
     def samples_in_block(self, start: int, lanes: list[int]) -> Iterator[Sample]:
-        (starts,), n, tuning = self._starts(start, start + LANES, LANES), self.sample.n, self.tuning
+        (starts,), n = self._starts(start, start + LANES, LANES), self.sample.n
         for lane in lanes:
             rows = (starts[lane, :, None] + np.arange(self.length)).ravel()[:n] % n
-            resample = Sample(self.sample.curves.take(rows, axis=0), self.grid, tuning)
-            resample.centre = self.sample.centre
-            yield resample
+            yield self._resample_of(self.sample.curves.take(rows, axis=0))
 
     def _starts(self, start: int, stop: int, step: int) -> Iterator[Integers]:
         """The first curve of each block, in a row for each resample, padded to whole lanes."""

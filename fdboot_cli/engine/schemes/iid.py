@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from fdboot_cli.engine.arrays import aligned_zeros
-from fdboot_cli.engine.batches.count_vectors import Counted, count_type
+from fdboot_cli.engine.batches.count_vectors import Counted, zero_counts
 from fdboot_cli.engine.estimates import Request, Results
 from fdboot_cli.engine.kernels.counting import count_draws, draws_per_word
 from fdboot_cli.engine.kernels.simd import LANES
@@ -23,7 +22,7 @@ def draw_counts(
     for first in range(start, stop, step):
         size = min(step, stop - first)
         blocks = -(-size // LANES)
-        counts = aligned_zeros((blocks, sample.distinct, LANES), count_type(sample.n))
+        counts = zero_counts(sample, blocks)
         count_draws(counts, words.read(blocks * LANES), sample.slots, per_word)
         yield Counted(sample, counts, size, sample.n)
 

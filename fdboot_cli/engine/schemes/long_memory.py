@@ -61,9 +61,7 @@ class LongMemory(Scheme):
         drawn = next(self._draws(start))
         for lane in lanes:
             curves = self._cosines.basis.T @ (drawn[lane] * np.float64(self._unit)) + self._mean
-            resample = Sample(curves, self.grid, self.sample.tuning)
-            resample.centre = self.sample.centre
-            yield resample
+            yield self._resample_of(curves)
 
     def _draws(self, start: int) -> Iterator[Singles]:
         """[resample, coefficient, t], LANES resamples at a time."""

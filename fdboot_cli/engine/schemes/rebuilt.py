@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from fdboot_cli.engine.arrays import Floats, Integers, aligned_zeros
-from fdboot_cli.engine.batches.count_vectors import Counted, batch_size
+from fdboot_cli.engine.arrays import Floats, Integers
+from fdboot_cli.engine.batches.count_vectors import Counted, batch_size, zero_counts
 from fdboot_cli.engine.estimates import Request, Results
 from fdboot_cli.engine.kernels.copies import add_copies, sort_copies
 from fdboot_cli.engine.kernels.simd import LANES
@@ -100,6 +100,6 @@ class Rebuilt(Plain):
 
     def _as_plain(self, batch: Counted) -> Counted:
         """The same draws, of the sample's own curves."""
-        counts = aligned_zeros((len(batch.counts), self.sample.distinct, LANES), batch.counts.dtype)
+        counts = zero_counts(self.sample, len(batch.counts))
         add_copies(counts, batch.counts, self.sample.slots)
         return Counted(self.sample, counts, batch.size, batch.n)

@@ -64,9 +64,7 @@ class Smooth(Scheme):
     def samples_in_block(self, start: int, lanes: list[int]) -> Iterator[Sample]:
         (shifted,) = self._shifted(start, start + LANES, LANES)
         for values in self._write_out(shifted, lanes):
-            resample = Sample(values.T, self.grid, self.sample.tuning)
-            resample.centre = self.sample.centre
-            yield resample
+            yield self._resample_of(values.T)
 
     def _shifted(self, start: int, stop: int, step: int) -> Iterator[_Shifted]:
         points, rank = self._root.shape

@@ -65,14 +65,15 @@ def compute_difference(
     """`curves` has two groups, A first."""
     settings = replace(settings, statistics=tuple(map(signed, settings.statistics)))
     units, notes = units_to_resample(curves)
-    check_groups(units.by_group(), settings)
+    by_group = units.by_group()
+    check_groups(by_group, settings)
     a, b, paired_by = pair_up(units, paired, subject_column)
     if settings.scheme.in_time_order:
         (a, order_notes), (b, more) = map(
             series.in_time_order, (a, replace(b, names=a.names) if paired_by else b)
         )
         notes += dict.fromkeys([*order_notes, *more])
-    groups = dict(zip(map(str, units.by_group()), (a, b), strict=True))
+    groups = dict(zip(map(str, by_group), (a, b), strict=True))
     notes.append(f"Paired by {paired_by}." if paired_by else "The groups are independent.")
     jobs = fitting_jobs(jobs, settings, 2 * len(units.names), units)
     samples = [sample_of(each, settings) for each in (a, b)]

@@ -145,9 +145,10 @@ class Study:
         return difference_of(samples[0], samples[1], scheme, stream, self.comparison.paired)
 
     def _scheme_for(self, group: Group) -> type[Scheme]:
+        if self.config.ties != "rounding" or group.scheme is not Plain:
+            return group.scheme
         deepest = any(statistic.is_one_curve for statistic in self.config.design.statistics)
-        rounding = self.config.ties == "rounding" and group.scheme is Plain
-        return Rebuilt if rounding and deepest else group.scheme
+        return Rebuilt if deepest else Plain
 
     def _judge(self, bootstrap: DoubleBootstrap) -> Floats:
         levels, tie_weight = self.config.levels, TIE_WEIGHTS[self.config.ties]

@@ -8,8 +8,8 @@ import spm1d
 from arch.bootstrap import CircularBlockBootstrap
 
 from benchmarks.measuring import Round, microseconds
-from fdboot_cli.engine.bootstrap import DoubleBootstrap
-from fdboot_cli.engine.design import Design
+from fdboot_cli.engine.levels.bootstrap import DoubleBootstrap
+from fdboot_cli.engine.levels.design import Design
 from fdboot_cli.engine.schemes import SCHEMES
 from fdboot_cli.engine.source import Source
 from fdboot_cli.engine.statistics import MEAN, Statistic, from_function

@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks import default_speed, peers
 from benchmarks.measuring import ROOT, Round, fdboot, microseconds, print_machine, print_table
-from fdboot_cli.engine.bootstrap import DoubleBootstrap
+from fdboot_cli.engine.levels.bootstrap import DoubleBootstrap
 from fdboot_cli.runtime.workers import prepare_worker
 from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.study import Study

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.count_vectors import Counted
-from fdboot_cli.engine.bootstrap import DoubleBootstrap
-from fdboot_cli.engine.design import Cell
 from fdboot_cli.engine.estimates import Cloud
 from fdboot_cli.engine.exact import ceil_product
 from fdboot_cli.engine.grid import Grid
-from fdboot_cli.engine.memory import peak_bytes
+from fdboot_cli.engine.levels.bootstrap import DoubleBootstrap
+from fdboot_cli.engine.levels.design import Cell
+from fdboot_cli.engine.levels.memory import peak_bytes
 from fdboot_cli.engine.methods import Distances
 from fdboot_cli.engine.metrics import Metric
 from fdboot_cli.engine.sample import Sample

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.engine.bootstrap import DoubleBootstrap
-from fdboot_cli.engine.design import Cell
 from fdboot_cli.engine.estimates import Cloud
+from fdboot_cli.engine.levels.bootstrap import DoubleBootstrap
+from fdboot_cli.engine.levels.design import Cell
 from fdboot_cli.engine.methods import Cutoffs, Distances
 from fdboot_cli.engine.streams import Stream
 from fdboot_cli.engine.two_groups import difference_of, signed

@@ -8,9 +8,9 @@ import numpy as np
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.count_vectors import Counted
 from fdboot_cli.engine.depths import DEPTHS, fm_by_mid_ranks
-from fdboot_cli.engine.design import Cell
 from fdboot_cli.engine.estimates import Cloud, Estimates
 from fdboot_cli.engine.grid import Grid
+from fdboot_cli.engine.levels.design import Cell
 from fdboot_cli.engine.metrics import SUPT
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.statistics import Statistic

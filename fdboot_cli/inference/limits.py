@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.engine.design import Cell
 from fdboot_cli.engine.estimates import Cloud
+from fdboot_cli.engine.levels.design import Cell
 from fdboot_cli.engine.methods import METHODS, Distances, Method
 
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.engine.fractional import MEMORIES, cosines
-from fdboot_cli.engine.persistence import clear_correlation, leading_scores, persistence
 from fdboot_cli.engine.schemes import Scheme
+from fdboot_cli.engine.schemes.fractional import MEMORIES, cosines
 from fdboot_cli.engine.schemes.long_memory import LongMemory
+from fdboot_cli.engine.schemes.persistence import clear_correlation, leading_scores, persistence
 from fdboot_cli.errors import InputError, quoted
 from fdboot_cli.reading.axes import read_axis
 from fdboot_cli.reading.curves import Curves

@@ -9,8 +9,8 @@ import numpy as np
 
 from fdboot_cli import values
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.engine.design import Design
 from fdboot_cli.engine.exact import as_typed
+from fdboot_cli.engine.levels.design import Design
 from fdboot_cli.engine.methods import METHODS, Method, fewest_resamples, resolves
 from fdboot_cli.engine.metrics import METRICS
 from fdboot_cli.engine.sample import Tuning

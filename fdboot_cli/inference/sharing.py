@@ -8,8 +8,8 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from fdboot_cli.engine.arrays import Integers
-from fdboot_cli.engine.bootstrap import DoubleBootstrap
-from fdboot_cli.engine.second_level import Part, SecondLevel
+from fdboot_cli.engine.levels.bootstrap import DoubleBootstrap
+from fdboot_cli.engine.levels.second_level import Part, SecondLevel
 from fdboot_cli.runtime.workers import Progress, in_parallel, no_progress
 
 _PART_SECONDS = 0.25

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.engine.fractional import correlations
+from fdboot_cli.engine.schemes.fractional import correlations
 
 Generator = np.random.Generator
 Latent = Callable[[Generator, int, int], Floats]  # standard normals, dependent down each column

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.engine.gaussian import correlation_root
+from fdboot_cli.engine.schemes.covariance_roots import correlation_root
 from fdboot_cli.simulation.dependence import Draws
 
 _NORMAL = NormalDist()

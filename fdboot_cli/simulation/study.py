@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.engine.bootstrap import DoubleBootstrap
-from fdboot_cli.engine.design import Design
 from fdboot_cli.engine.estimates import Cloud
 from fdboot_cli.engine.grid import Grid
-from fdboot_cli.engine.memory import peak_bytes
+from fdboot_cli.engine.levels.bootstrap import DoubleBootstrap
+from fdboot_cli.engine.levels.design import Design
+from fdboot_cli.engine.levels.memory import peak_bytes
 from fdboot_cli.engine.methods import METHODS, TIE_WEIGHTS
 from fdboot_cli.engine.metrics import Metric
 from fdboot_cli.engine.sample import Sample

@@ -10,13 +10,13 @@ from scipy import linalg, special
 
 import fdboot_cli
 from fdboot_cli import InputError, bands, difference
-from fdboot_cli.engine import early_stopping
 from fdboot_cli.engine.estimates import Request, joined
-from fdboot_cli.engine.fractional import MEMORIES, cosines
 from fdboot_cli.engine.grid import Grid
-from fdboot_cli.engine.persistence import clear_correlation, persistence
+from fdboot_cli.engine.levels import early_stopping
 from fdboot_cli.engine.sample import Sample, Tuning
 from fdboot_cli.engine.schemes import SCHEMES
+from fdboot_cli.engine.schemes.fractional import MEMORIES, cosines
+from fdboot_cli.engine.schemes.persistence import clear_correlation, persistence
 from fdboot_cli.engine.statistics import MEAN, STATISTICS
 from fdboot_cli.engine.streams import Stream
 from fdboot_cli.simulation.config.loading import load_config

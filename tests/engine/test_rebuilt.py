@@ -16,9 +16,9 @@ from fdboot_cli.engine.kernels.copies import sort_copies
 from fdboot_cli.engine.sample import Sample, Tuning
 from fdboot_cli.engine.schemes import rebuilt
 from fdboot_cli.engine.schemes.iid import draw_counts
+from fdboot_cli.engine.schemes.svd import thin_svd
 from fdboot_cli.engine.statistics import statistic_named
 from fdboot_cli.engine.streams import Stream
-from fdboot_cli.engine.svd import thin_svd
 
 import obvious
 
@@ -97,7 +97,7 @@ def test_copies_are_rebuilt_as_scattered_as_independent_draws(monkeypatch):
 def test_the_limit_of_one_thread_reaches_scipys_lapack():
     script = (
         "import numpy, threadpoolctl\n"
-        "from fdboot_cli.engine.svd import thin_svd\n"
+        "from fdboot_cli.engine.schemes.svd import thin_svd\n"
         "from fdboot_cli.runtime.workers import one_blas_thread\n"
         "with one_blas_thread():\n"
         "    thin_svd(numpy.eye(9, 2))\n"

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fdboot_cli
-from fdboot_cli.engine import compiled_level, early_stopping
-from fdboot_cli.engine.bootstrap import DoubleBootstrap
-from fdboot_cli.engine.design import Design
 from fdboot_cli.engine.grid import Grid
+from fdboot_cli.engine.levels import compiled_level, early_stopping
+from fdboot_cli.engine.levels.bootstrap import DoubleBootstrap
+from fdboot_cli.engine.levels.design import Design
 from fdboot_cli.engine.methods import calibrated
 from fdboot_cli.engine.sample import Sample, Tuning
 from fdboot_cli.engine.schemes import SCHEMES

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import fdboot_cli
 from fdboot_cli import BootstrapWarning, InputError, bands
-from fdboot_cli.engine.bootstrap import DoubleBootstrap
+from fdboot_cli.engine.levels.bootstrap import DoubleBootstrap
 from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.inference import sharing
 from fdboot_cli.simulation.config.loading import load_config

@@ -10,9 +10,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import fdboot_cli
 from fdboot_cli import BootstrapWarning, InputError, bands, difference
-from fdboot_cli.engine import compiled_level
 from fdboot_cli.engine.estimates import Request, joined
 from fdboot_cli.engine.grid import Grid
+from fdboot_cli.engine.levels import compiled_level
 from fdboot_cli.engine.sample import Sample, Tuning
 from fdboot_cli.engine.schemes import SCHEMES
 from fdboot_cli.engine.statistics import STATISTICS

@@ -11,10 +11,10 @@ from fdboot_cli.engine.estimates import Estimates, Request, Results
 from fdboot_cli.engine.kernels import block_draws
 from fdboot_cli.engine.kernels.simd import LANES
 from fdboot_cli.engine.lazy import lazy
-from fdboot_cli.engine.persistence import persistence
 from fdboot_cli.engine.sample import Sample, Tuning
 from fdboot_cli.engine.schemes.base import Scheme
 from fdboot_cli.engine.schemes.iid import Plain
+from fdboot_cli.engine.schemes.persistence import persistence
 from fdboot_cli.engine.statistics import MEAN
 from fdboot_cli.engine.streams import Purpose, Stream
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Singles
 from fdboot_cli.engine.estimates import Estimates, Request, Results
-from fdboot_cli.engine.fractional import MEMORIES, cosines
 from fdboot_cli.engine.kernels.simd import LANES
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes.base import Scheme
+from fdboot_cli.engine.schemes.fractional import MEMORIES, cosines
 from fdboot_cli.engine.statistics import MEAN
 from fdboot_cli.engine.streams import Purpose, Stream
 

@@ -15,8 +15,8 @@ from fdboot_cli.engine.lazy import lazy
 from fdboot_cli.engine.sample import Resample, Sample, SortedLists
 from fdboot_cli.engine.schemes.base import by_block
 from fdboot_cli.engine.schemes.iid import Plain, draw_counts
+from fdboot_cli.engine.schemes.svd import thin_svd
 from fdboot_cli.engine.streams import Purpose, Stream
-from fdboot_cli.engine.svd import thin_svd
 
 
 def rebuilt(curves: Floats) -> Floats:

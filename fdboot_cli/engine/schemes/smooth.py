@@ -9,11 +9,11 @@ from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.count_vectors import Counted
 from fdboot_cli.engine.batches.written_out import WrittenOut
 from fdboot_cli.engine.estimates import Request, Results
-from fdboot_cli.engine.gaussian import sample_root
 from fdboot_cli.engine.kernels.one_resample import add_noise
 from fdboot_cli.engine.kernels.simd import LANES
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes.base import Scheme
+from fdboot_cli.engine.schemes.covariance_roots import sample_root
 from fdboot_cli.engine.schemes.iid import draw_counts
 from fdboot_cli.engine.statistics import mean
 from fdboot_cli.engine.streams import Purpose, Stream

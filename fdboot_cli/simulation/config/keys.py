@@ -5,8 +5,8 @@ from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import model_validator
 
-from fdboot_cli.engine.design import Design
 from fdboot_cli.engine.exact import ceil_product
+from fdboot_cli.engine.levels.design import Design
 from fdboot_cli.engine.methods import METHODS, TIE_WEIGHTS, fewest_resamples, resolves
 from fdboot_cli.engine.metrics import METRICS
 from fdboot_cli.engine.sample import Tuning

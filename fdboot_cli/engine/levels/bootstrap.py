@@ -6,15 +6,22 @@ from functools import cached_property
 import numpy as np
 
 from fdboot_cli.engine.arrays import Integers
-from fdboot_cli.engine.design import Cell, Design, Track
-from fdboot_cli.engine.early_stopping import (
+from fdboot_cli.engine.estimates import Cloud, joined
+from fdboot_cli.engine.levels.design import Cell, Design, Track
+from fdboot_cli.engine.levels.early_stopping import (
     find_bound,
     plan_rounds,
     step_for,
 )
-from fdboot_cli.engine.estimates import Cloud, joined
+from fdboot_cli.engine.levels.second_level import (
+    FirstLevel,
+    Part,
+    SecondLevel,
+    Stopping,
+    Table,
+    spread,
+)
 from fdboot_cli.engine.methods import Distances
-from fdboot_cli.engine.second_level import FirstLevel, Part, SecondLevel, Stopping, Table, spread
 from fdboot_cli.engine.source import Source
 
 

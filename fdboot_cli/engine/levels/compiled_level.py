@@ -4,10 +4,10 @@ import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.balance import SpreadBalance
-from fdboot_cli.engine.design import Track
 from fdboot_cli.engine.kernels import moment_bootstrap as loops
 from fdboot_cli.engine.kernels.counting import draws_per_word
 from fdboot_cli.engine.kernels.simd import LANES
+from fdboot_cli.engine.levels.design import Track
 from fdboot_cli.engine.schemes.iid import draw_counts
 from fdboot_cli.engine.source import PlainSample, Source
 from fdboot_cli.engine.streams import Purpose

@@ -1,7 +1,7 @@
 """How much memory one double bootstrap needs, known before it starts."""
 
 from fdboot_cli.engine.batches.count_vectors import batch_size
-from fdboot_cli.engine.design import Design
+from fdboot_cli.engine.levels.design import Design
 from fdboot_cli.engine.schemes import Scheme
 
 _INTERPRETER = 250_000_000  # Python, NumPy and numba

@@ -10,9 +10,9 @@ from itertools import pairwise
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.engine.design import Cell, Design
 from fdboot_cli.engine.kernels import distances as loops
 from fdboot_cli.engine.kernels.simd import LANES
+from fdboot_cli.engine.levels.design import Cell, Design
 from fdboot_cli.engine.methods import nearest_ranks, ranks_among
 
 _WORTH_STOPPING = 0.8  # at lower levels nearly every resample is needed

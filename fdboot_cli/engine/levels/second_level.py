@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdboot_cli.engine import compiled_level
 from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.engine.design import Design, Track, request_for
-from fdboot_cli.engine.early_stopping import exceedances
 from fdboot_cli.engine.estimates import Estimates, Request, Results, joined
 from fdboot_cli.engine.kernels import moments
+from fdboot_cli.engine.levels import compiled_level
+from fdboot_cli.engine.levels.design import Design, Track, request_for
+from fdboot_cli.engine.levels.early_stopping import exceedances
 from fdboot_cli.engine.source import Source
 
 

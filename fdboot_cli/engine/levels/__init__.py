@@ -1,0 +1,1 @@
+"""The two levels of a bootstrap: what they compute, and the shortcuts through the second."""

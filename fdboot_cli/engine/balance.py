@@ -6,20 +6,19 @@ from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.estimates import Cloud, Estimates
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.kernels import distances as loops
-from fdboot_cli.engine.statistics import Statistic
 
 
 class Balance:
     """`up = max (a - b) / s` and `down = max (b - a) / s`, with `s = se + kappa * rms(se)`.
 
-    >>> balance = Balance(Statistic("any", "Any", np.mean, steadying=1.0))
+    >>> balance = Balance(steadying=1.0)
     >>> a = Estimates(np.array([[3.0, -1.0]]), errors=np.array([[1.0, 1.0]]))
     >>> balance.distance(a, np.zeros(2), Grid([0, 1])).ravel()
     array([1.5, 0.5])
     """
 
-    def __init__(self, statistic: Statistic) -> None:
-        self._steadying = statistic.steadying
+    def __init__(self, steadying: float) -> None:
+        self._steadying = steadying
 
     def distance(self, a: Estimates, b: Floats, grid: Grid) -> Floats:
         out = np.empty((2, len(a.curves)))
@@ -44,9 +43,9 @@ class SpreadBalance(Balance):
     the upper limit is too low where a sample happens to hold no curve that differs.
     """
 
-    def __init__(self, statistic: Statistic) -> None:
-        super().__init__(statistic)
-        self._is_variance = statistic.name == "variance"
+    def __init__(self, steadying: float, spread_power: int) -> None:
+        super().__init__(steadying)
+        self._is_variance = spread_power == 2
 
     def distance(self, a: Estimates, b: Floats, grid: Grid) -> Floats:
         (sd_a, variance_a), (sd_b, variance_b) = self._on_scales(a), self.scales(b)

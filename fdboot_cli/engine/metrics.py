@@ -1,7 +1,7 @@
 """Distances between curves, and the band that pictures each one's ball."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,20 +10,22 @@ from fdboot_cli.engine.balance import Balance, SpreadBalance
 from fdboot_cli.engine.estimates import Cloud, Estimates
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.kernels import distances as loops
-from fdboot_cli.engine.named import Named
 from fdboot_cli.engine.statistics import Statistic
 
 
-@dataclass(frozen=True, eq=False)
-class Metric(Named):
+@dataclass(frozen=True)
+class Metric:
     """A distance has one or more sides, each with its own cut-off; it gives a row for each."""
 
-    distance: Callable[[Estimates, Floats, Grid], Floats]
-    limits: Callable[[Cloud, Floats], tuple[Floats, Floats]]
+    name: str
+    distance: Callable[[Estimates, Floats, Grid], Floats] = field(compare=False)
+    limits: Callable[[Cloud, Floats], tuple[Floats, Floats]] = field(compare=False)
     sides: int = 1
     studentised: bool = False
     simultaneous: bool = True
     rounded: bool = False  # so that the last bits of the estimates cannot change a distance
+    steadying: float = 0.0  # the share of the errors' root mean square that is added to each
+    spread_power: int = 0  # set where one side is measured between sds, and one between variances
 
     def band(self, cloud: Cloud, cutoffs: Floats) -> tuple[Floats, Floats]:
         """From `cutoffs[side, level]`, the lower and upper limits in a row for each level."""
@@ -82,9 +84,19 @@ SUPT = Metric("supt", studentised_sup, _error_width, studentised=True)
 
 
 def balanced(statistic: Statistic) -> Metric:
-    kind = SpreadBalance if statistic.nonnegative else Balance
-    balance = kind(statistic)
-    return Metric("balanced", balance.distance, balance.limits, 2, studentised=True, rounded=True)
+    # A difference of spreads may be negative, and so has no root to measure a side by.
+    steadying, power = statistic.steadying, statistic.spread_power * statistic.nonnegative
+    balance = SpreadBalance(steadying, power) if power else Balance(steadying)
+    return Metric(
+        "balanced",
+        balance.distance,
+        balance.limits,
+        2,
+        studentised=True,
+        rounded=True,
+        steadying=steadying,
+        spread_power=power,
+    )
 
 
 # A name stands for a metric for each statistic.

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from operator import methodcaller
 from typing import Any
@@ -14,21 +14,32 @@ from fdboot_cli.engine.batches.base import Resamples, Summary
 from fdboot_cli.engine.depths import DEPTHS, Depth
 from fdboot_cli.engine.exact import as_typed
 from fdboot_cli.engine.kernels import moments
-from fdboot_cli.engine.named import Named
 from fdboot_cli.errors import choose, located, quoted
 from fdboot_cli.values import SHARE
 
 
-@dataclass(frozen=True, eq=False)
-class Statistic(Named):
-    title: str
-    value: Summary
-    standard_error: Summary | None = None  # with none, the spread over resamples stands in
-    depth: Depth | None = None
+@dataclass(frozen=True)
+class Statistic:
+    """Equal by its name and facts, so that a copy from another process is still the same key."""
+
+    name: str
+    title: str = field(compare=False)
+    value: Summary = field(compare=False)
+    # With none, the spread over resamples stands in.
+    standard_error: Summary | None = field(default=None, compare=False)
+    depth: Depth | None = field(default=None, compare=False)
     trims: bool = False
     nonnegative: bool = False
+    spread_power: int = 0  # 1 for the sd and 2 for the variance; 0 for what is not a spread
     share: float | None = None  # of the values that lie below a pointwise quantile
     steadying: float = 1.0  # `kappa` of the balanced metric
+
+    def __hash__(self) -> int:
+        return hash(self.name)  # it is a key in the innermost Python loop
+
+    def signed(self) -> "Statistic":
+        """For a contrast: a difference of variances may be negative."""
+        return replace(self, nonnegative=False)
 
     @property
     def is_one_curve(self) -> bool:
@@ -110,8 +121,10 @@ STATISTICS = {
     statistic.name: statistic
     for statistic in (
         MEAN,
-        Statistic("variance", "Variance", variance, variance_error, **_SPREAD),
-        Statistic("sd", "Standard deviation", deviation, deviation_error, **_SPREAD),
+        Statistic("variance", "Variance", variance, variance_error, spread_power=2, **_SPREAD),
+        Statistic(
+            "sd", "Standard deviation", deviation, deviation_error, spread_power=1, **_SPREAD
+        ),
         _quantile_statistic("median", "Pointwise median", 0.5),
         *(statistic for depth in DEPTHS.values() for statistic in _depth_statistics(depth)),
     )

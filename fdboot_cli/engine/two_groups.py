@@ -1,7 +1,6 @@
 """Sources whose statistic is one group's less another's."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -13,11 +12,6 @@ from fdboot_cli.engine.schemes import Scheme
 from fdboot_cli.engine.source import PlainSample, Source
 from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.engine.streams import Stream
-
-
-def signed(statistic: Statistic) -> Statistic:
-    """A difference of variances may be negative."""
-    return replace(statistic, nonnegative=False)
 
 
 def difference_of(

@@ -11,8 +11,9 @@ from fdboot_cli.engine.estimates import Cloud
 from fdboot_cli.engine.levels.bootstrap import DoubleBootstrap
 from fdboot_cli.engine.levels.design import Cell
 from fdboot_cli.engine.methods import Cutoffs, Distances
+from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Stream
-from fdboot_cli.engine.two_groups import difference_of, signed
+from fdboot_cli.engine.two_groups import difference_of
 from fdboot_cli.errors import quoted
 from fdboot_cli.inference import series
 from fdboot_cli.inference.bands import (
@@ -63,7 +64,7 @@ def compute_difference(
     progress: Progress = no_progress,
 ) -> DifferenceSet:
     """`curves` has two groups, A first."""
-    settings = replace(settings, statistics=tuple(map(signed, settings.statistics)))
+    settings = replace(settings, statistics=tuple(map(Statistic.signed, settings.statistics)))
     units, notes = units_to_resample(curves)
     by_group = units.by_group()
     check_groups(by_group, settings)

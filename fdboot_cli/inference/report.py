@@ -58,7 +58,7 @@ def describe(result: BandSet) -> list[str]:
         lines.append(
             "B2 is too small to calibrate: the double band is the fast double bootstrap's."
         )
-    for metric in dict.fromkeys(band.metric for band in result.bands):
+    for metric in {band.metric.name: band.metric for band in result.bands}.values():
         if not metric.simultaneous:
             lines.append(
                 f"An {metric.name} band is the envelope of the bootstrap curves within the "

@@ -55,7 +55,7 @@ def draw_panels(result: BandSet, axes: Sequence[Axes], own_legend: bool = False)
         tidy(ax)
         label_grid(ax, result.curves.axis)
         ax.set_title(title_of(result, bands), fontsize=11, **AS_TYPED)
-        label_values(ax, result.curves, statistic.name == "variance")
+        label_values(ax, result.curves, statistic.spread_power == 2)
     entries |= band_entries(result)
     if own_legend:
         add_legend(axes[0], entries)
@@ -115,7 +115,7 @@ def caption(result: BandSet, credit: str, sizes: str = "") -> str:
     facts = (
         f"n = {n}, B1 = {settings.B1}, B2 = {settings.B2}, "
         f"{scheme}"
-        f"metric {' and '.join(metric.name for metric in metrics)}."
+        f"metric {' and '.join(dict.fromkeys(metric.name for metric in metrics))}."
     )
     if settings.shades_one_band:
         facts = f"Double bootstrap; {facts}"

@@ -59,7 +59,7 @@ def _draw_groups(ax: Axes, result: DifferenceSet, band: Band, finding: Finding) 
         entries[label + " " * (label in entries)] = ax.plot(t, estimate, linewidth=1.6, **style)[0]
     ax.set_title(title_of(result, [band]), fontsize=11, loc="left", **AS_TYPED)
     ax.set_xlabel("")
-    label_values(ax, result.curves, band.statistic.name == "variance")
+    label_values(ax, result.curves, band.statistic.spread_power == 2)
     add_legend(ax, entries)
 
 
@@ -73,7 +73,7 @@ def _draw_difference(ax: Axes, result: DifferenceSet, band: Band, finding: Findi
     a, b = (short(name, 24) for name in result.sizes)
     p = p_value_text(finding).replace("<=", "≤")
     ax.set_title(f"{a} less {b}: {p}", fontsize=11, loc="left", **AS_TYPED)
-    unit = result.curves.unit and result.curves.unit + "²" * (band.statistic.name == "variance")
+    unit = result.curves.unit and result.curves.unit + "²" * (band.statistic.spread_power == 2)
     ax.set_ylabel(f"Difference ({unit})" if unit else "Difference", **AS_TYPED)
     stretches = {"excludes zero": Patch(**_STRETCH)} if finding.stretches else {}
     add_legend(ax, band_entries(result) | stretches)

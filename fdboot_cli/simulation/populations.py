@@ -29,7 +29,6 @@ from fdboot_cli.simulation.shapes import SHAPES
 
 LARGE_SAMPLE = 100_000
 _RADIUS_REFERENCE = 2_000
-POWERS_OF_DEVIATION = {"sd": 1, "variance": 2}
 
 
 class Truth(NamedTuple):
@@ -71,7 +70,7 @@ class ProcessPopulation:
 
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
         centre, deviation = mean_function(self.grid.points), self._root()[0]
-        if power := POWERS_OF_DEVIATION.get(statistic.name):
+        if power := statistic.spread_power:
             return Truth(deviation**power, "closed form")
         if statistic.share:
             return Truth(centre + deviation * self._quantile(statistic.share), "closed form")
@@ -178,7 +177,7 @@ class FilePopulation:
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
         count = len(self._curves)
         sample = Sample(self._curves, self.grid, tuning)
-        if power := POWERS_OF_DEVIATION.get(statistic.name):
+        if power := statistic.spread_power:
             variance = Counted.whole(sample).second_moment()[0]
             return Truth(variance ** (power / 2), f"exact, over {count:,} curves")
         # Copies stand in for n going to infinity: exactly the share gamma is cut, within a curve.

@@ -7,13 +7,12 @@ import numpy as np
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.lazy import lazy
 from fdboot_cli.engine.sample import Tuning
-from fdboot_cli.engine.statistics import STATISTICS, Statistic
+from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.errors import InputError, listing
 from fdboot_cli.inference.pairing import pair_up
 from fdboot_cli.simulation.config.populations import Against, Process
 from fdboot_cli.simulation.dependence import DependentDraws, in_pairs, mixed
 from fdboot_cli.simulation.populations import (
-    POWERS_OF_DEVIATION,
     FilePopulation,
     Population,
     Truth,
@@ -45,7 +44,7 @@ class Comparison:
         self.paired = self._pilot_pairs or against.paired is not None
 
     def check(self, statistic: Statistic) -> None:
-        moment = statistic.name in ("mean", *POWERS_OF_DEVIATION)
+        moment = statistic == MEAN or statistic.spread_power
         if self._against.paired and isinstance(self._a, FilePopulation) and not moment:
             raise InputError(
                 f"{statistic.name} has no population value for pairs that are mixed from a file's "
@@ -59,7 +58,7 @@ class Comparison:
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
         a = self._a.truth(statistic, tuning)
         b = a if self._b is self._a else self._b.truth(statistic, tuning)
-        power = POWERS_OF_DEVIATION.get(statistic.name)
+        power = statistic.spread_power
         changed = b.value * self._against.spread**power if power else self._changed(b.value)
         return Truth(a.value - changed, f"a difference of values, each {a.origin}")
 
@@ -86,4 +85,4 @@ class Comparison:
 
     @lazy
     def _mean(self) -> Floats:
-        return self._b.truth(STATISTICS["mean"], Tuning()).value
+        return self._b.truth(MEAN, Tuning()).value

@@ -1,3 +1,4 @@
+import pickle
 from fractions import Fraction
 from itertools import accumulate
 from pathlib import Path
@@ -14,6 +15,7 @@ from fdboot_cli.engine.batches.count_vectors import Counted
 from fdboot_cli.engine.batches.written_out import WrittenOut
 from fdboot_cli.engine.depths import DEPTHS
 from fdboot_cli.engine.grid import Grid
+from fdboot_cli.engine.metrics import METRICS
 from fdboot_cli.engine.sample import Resample, Sample, Tuning
 from fdboot_cli.engine.statistics import STATISTICS, statistic_named
 
@@ -173,3 +175,10 @@ def test_distances_between_tenths_tie_as_those_between_whole_numbers(seed, n):
     )
     assert_allclose(tenths * 100, exact, rtol=1e-12)
     assert len(np.unique(tenths)) == len(np.unique(exact))
+
+
+def test_rows_that_behave_differently_are_not_equal():
+    variance, balanced = STATISTICS["variance"], METRICS["balanced"]
+    assert variance.signed() != variance == pickle.loads(pickle.dumps(variance))
+    assert balanced(variance) == balanced(variance) != balanced(variance.signed())
+    assert balanced(STATISTICS["mean"]) != balanced(STATISTICS["median"])

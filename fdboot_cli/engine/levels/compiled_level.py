@@ -35,13 +35,13 @@ def fill(
     track: Track,
     bound: float,
 ) -> None:
-    statistic = track.statistic
+    statistic, metric, _ = track
     groups = _groups(source.plain_samples(statistic), which)
     kinds, centres = np.array([_KINDS[statistic.name]]), est_b[None]
-    if statistic.nonnegative:
+    if metric.spread_power:
         kinds = np.array([loops.DEVIATION, loops.VARIANCE])
-        centres = np.array(SpreadBalance(statistic).scales(est_b))
-    own, steadying = np.ascontiguousarray(own), statistic.steadying
+        centres = np.array(SpreadBalance(metric.steadying, metric.spread_power).scales(est_b))
+    own, steadying = np.ascontiguousarray(own), metric.steadying
     loops.second_level(second, own, centres, which, groups, kinds, steadying, float(bound))
 
 

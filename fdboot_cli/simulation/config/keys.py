@@ -12,8 +12,7 @@ from fdboot_cli.engine.metrics import METRICS
 from fdboot_cli.engine.sample import Tuning
 from fdboot_cli.engine.schemes import Scheme
 from fdboot_cli.engine.schemes.blocks import Blocks
-from fdboot_cli.engine.statistics import statistic_named
-from fdboot_cli.engine.two_groups import signed
+from fdboot_cli.engine.statistics import Statistic, statistic_named
 from fdboot_cli.errors import InputError
 from fdboot_cli.inference.settings import RESAMPLINGS, scheme_for
 from fdboot_cli.simulation.config.populations import Against, Process
@@ -104,7 +103,7 @@ class Config(Section):
     def design(self) -> Design:
         statistics = map(statistic_named, self.statistic)
         return Design(
-            tuple(map(signed, statistics) if self.against else statistics),
+            tuple(map(Statistic.signed, statistics) if self.against else statistics),
             self.metric,
             self.B1,
             self.B2,

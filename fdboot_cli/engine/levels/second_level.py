@@ -87,16 +87,16 @@ class SecondLevel:
         """`d_bh = D(est_bh, est_b)`, for each b and, a batch at a time, each h."""
         grid, request = self.source.grid, request_for(each.track for each in tracks)
         for b, resample in enumerate(self.source.resamples(self.which)):
-            if resample.restudentises and request.with_errors:
-                self._restudentise(resample.estimate(request), b, tracks)
-            spreads: dict[Track, Floats] = {}
             for h, results in self._batches(resample, request):
+                if not h.start:
+                    own_errors = self._own_errors(resample, request, results, tracks)
                 for track, first, table, _ in tracks:
-                    est_bh = results[track.statistic]
+                    est_bh, errors = results[track.statistic], own_errors.get(track, first.spread)
+                    if not h.start and track in own_errors:
+                        est_b = Estimates(first.est_b[b : b + 1], errors)
+                        table.own[:, b : b + 1] = track.metric.distance(est_b, first.est, grid)
                     if track.spread:
-                        if track not in spreads:
-                            spreads[track] = self._spread(track, est_bh, b, table)
-                        est_bh = Estimates(est_bh.curves, spreads[track])
+                        est_bh = Estimates(est_bh.curves, errors)
                     table.second[:, b, h] = track.metric.distance(est_bh, first.est_b[b], grid)
                 if self.stopping.bounds and all(each.settles(b, h.stop) for each in tracks):
                     break
@@ -106,31 +106,24 @@ class SecondLevel:
         B2, step = max(self.design.B2), min(resample.batch_size, self.stopping.step)
         batches = resample.estimates(request, B2, step)
         if self.design.needs_whole_second_level:
-            yield slice(B2), joined(batches)
+            yield slice(0, B2), joined(batches)
         else:
             for start, results in zip(range(0, B2, step), batches, strict=True):
                 yield slice(start, min(start + step, B2)), results
 
-    def _restudentise(self, est_b: Results, b: int, tracks: list[_Measuring]) -> None:
-        for track, _, table, _ in tracks:
-            if track.metric.studentised and not track.spread:
-                self._measure_own(track, b, est_b[track.statistic].errors, table)
-
-    def _spread(self, track: Track, est_bh: Estimates, b: int, table: Table) -> Floats:
-        """The error, from b's first batch. If it is b's own, `d_b` is measured by it too."""
-        first = self.first[track]
-        if first.spread is not None:
-            return first.spread
-        assert track.spread is not None
-        errors = spread(est_bh.curves[: track.spread.size], self.source)
-        self._measure_own(track, b, errors, table)
-        return errors
-
-    def _measure_own(self, track: Track, b: int, errors: Floats | None, table: Table) -> None:
-        """`d_b` again, with these errors."""
-        first = self.first[track]
-        est_b = Estimates(first.est_b[b : b + 1], errors)
-        table.own[:, b : b + 1] = track.metric.distance(est_b, first.est, self.source.grid)
+    def _own_errors(
+        self, resample: Source, request: Request, first_batch: Results, tracks: list[_Measuring]
+    ) -> dict[Track, Floats | None]:
+        """For the tracks that measure `d_b` again, the error that resample b gives of itself."""
+        anew = resample.estimate(request) if resample.restudentises and request.with_errors else {}
+        found: dict[Track, Floats | None] = {}
+        for track, first, _, _ in tracks:
+            if track.spread and first.spread is None:
+                est_bh = first_batch[track.statistic].curves
+                found[track] = spread(est_bh[: track.spread.size], self.source)
+            elif anew and track.metric.studentised and not track.spread:
+                found[track] = anew[track.statistic].errors
+        return found
 
 
 def spread(curves: Floats, source: Source) -> Floats:

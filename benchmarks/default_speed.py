@@ -8,12 +8,12 @@ import spm1d
 from arch.bootstrap import CircularBlockBootstrap
 
 from benchmarks.measuring import Round, microseconds
+from fdboot_cli.engine.contrasts import Contrast, contrasts_of
 from fdboot_cli.engine.levels.bootstrap import DoubleBootstrap
 from fdboot_cli.engine.levels.design import Design
 from fdboot_cli.engine.schemes import SCHEMES
 from fdboot_cli.engine.source import Source
 from fdboot_cli.engine.statistics import MEAN, Statistic, from_function
-from fdboot_cli.engine.two_groups import difference_of
 from fdboot_cli.inference import defaults
 from fdboot_cli.inference.sharing import run_second_level
 from fdboot_cli.simulation.config.loading import load_config
@@ -64,7 +64,10 @@ def peers() -> Iterator[Row]:
             spm1d.stats.nonparam.ttest2(a.curves, b.curves).inference(0.05, iterations=500)
         return 500
 
-    ours = bootstrap(difference_of(a, b, SCHEMES["iid"], stream, False), design_for(MEAN, 99, 399))
+    ours = bootstrap(
+        contrasts_of({"a": a, "b": b}, [Contrast.between("a", "b")], SCHEMES["iid"], stream, False),
+        design_for(MEAN, 99, 399),
+    )
     yield beside("a resample of 150 against 150 curves", ours, "an spm1d permutation", permute)
     blocks = SCHEMES["blocks"](*drawn(300, rho=0.5))
     arch = CircularBlockBootstrap(blocks.length, blocks.sample.curves, seed=0)

@@ -17,15 +17,25 @@ _FINEST_UNIT = 1000  # the unit is at least this fraction of the shortest step
 
 
 class Grid:
-    """Strictly increasing points. Each set of weights is right up to a constant factor."""
+    """Strictly increasing points. Each set of weights is right up to a constant factor.
 
-    def __init__(self, points: ArrayLike) -> None:
+    A curve may be several `panels` side by side, such as contrasts, each on the same points.
+    """
+
+    def __init__(self, points: ArrayLike, panels: int = 1) -> None:
         self.points: Floats = np.array(points, dtype=np.float64)
+        self.panels = panels
         self._steps = _steps_in_units(self.points)
         self.span = float(self.points[-1] - self.points[0])
 
     def __len__(self) -> int:
-        return len(self.points)
+        return len(self.points) * self.panels
+
+    def repeated(self, times: int) -> "Grid":
+        grid = Grid.__new__(Grid)  # the steps are slow to find, and stay the same
+        grid.points, grid._steps, grid.span = self.points, self._steps, self.span
+        grid.panels = self.panels * times
+        return self if times == 1 else grid
 
     @cached_property
     def trapezoid(self) -> Floats:
@@ -33,7 +43,7 @@ class Grid:
         >>> Grid([0.1, 0.2, 0.3, 0.5]).trapezoid
         array([1., 2., 3., 2.])
         """
-        return np.r_[self._steps, 0.0] + np.r_[0.0, self._steps]
+        return np.tile(np.r_[self._steps, 0.0] + np.r_[0.0, self._steps], self.panels)
 
     @cached_property
     def trapezoid_unit(self) -> float:

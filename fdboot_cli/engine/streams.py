@@ -32,7 +32,7 @@ class Stream:
     """Keyed by (seed, n, replication, purpose, parent).
 
     `parent` is 0 at level one, and b + 1 for the resamples drawn from level-one resample b.
-    `group` is 1 for the second of two independent groups, which has purposes of its own.
+    `group` counts independent groups from 0; each has purposes of its own.
     """
 
     seed: int
@@ -41,8 +41,8 @@ class Stream:
     parent: int = 0
     group: int = 0
 
-    def for_second_group(self) -> "Stream":
-        return replace(self, group=1)
+    def for_group(self, number: int) -> "Stream":
+        return replace(self, group=number)
 
     def below(self, b: int) -> "Stream":
         return Stream(self.seed, self.n, self.replication, b + 1, self.group)

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.engine.contrasts import Contrast, contrasts_of
 from fdboot_cli.engine.estimates import Cloud
 from fdboot_cli.engine.levels.bootstrap import DoubleBootstrap
 from fdboot_cli.engine.levels.design import Cell
 from fdboot_cli.engine.methods import Cutoffs, Distances
 from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Stream
-from fdboot_cli.engine.two_groups import difference_of
 from fdboot_cli.errors import quoted
 from fdboot_cli.inference import series
 from fdboot_cli.inference.bands import (
@@ -83,19 +83,25 @@ def compute_difference(
     bands, findings = [], []
     doubts = list(doubts_about_repeats(curves, across_groups=paired is None))
     with one_blas_thread():
-        source = difference_of(samples[0], samples[1], settings.scheme, stream, bool(paired_by))
+        source = contrasts_of(
+            dict(zip(groups, samples, strict=True)),
+            [Contrast.between(*groups)],
+            settings.scheme,
+            stream,
+            bool(paired_by),
+        )
         # Of pairs, it is the differences whose order matters.
         in_series = (
-            [(None, a, source.parts[2])]
-            if paired_by
-            else zip(groups, (a, b), source.parts, strict=True)
+            [(None, a, source.within)]
+            if source.within
+            else zip(groups, (a, b), source.groups.values(), strict=True)
         )
         for name, group, part in in_series:
             notes += series.of_group(name, series.account(part, settings.scheme))
             doubts += series.of_group(name, series.doubts_about_order(group, part, settings.scheme))
         bootstrap = DoubleBootstrap(source, design)
         run_second_level(bootstrap, jobs, progress)
-        each_group = [part.estimate(design.request) for part in source.parts[:2]]
+        each_group = [part.estimate(design.request) for part in source.groups.values()]
         for cell in design.cells:
             band, cloud, distances = band_of(bootstrap, cell, settings, units)
             band.doubts.extend(

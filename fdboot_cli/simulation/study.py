@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.engine.contrasts import Contrast, contrasts_of
 from fdboot_cli.engine.estimates import Cloud
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.levels.bootstrap import DoubleBootstrap
@@ -22,7 +23,6 @@ from fdboot_cli.engine.schemes.rebuilt import Rebuilt
 from fdboot_cli.engine.source import Source
 from fdboot_cli.engine.statistics import statistic_named
 from fdboot_cli.engine.streams import Purpose, Stream
-from fdboot_cli.engine.two_groups import difference_of
 from fdboot_cli.errors import located
 from fdboot_cli.inference.limits import sides_of_zero
 from fdboot_cli.inference.sharing import run_second_level
@@ -142,7 +142,8 @@ class Study:
     def _source(self, scheme: type[Scheme], samples: list[Sample], stream: Stream) -> Source:
         if not self.comparison:
             return scheme.of(samples[0], stream)
-        return difference_of(samples[0], samples[1], scheme, stream, self.comparison.paired)
+        groups, contrasts = dict(zip("AB", samples, strict=True)), [Contrast.between("A", "B")]
+        return contrasts_of(groups, contrasts, scheme, stream, self.comparison.paired)
 
     def _scheme_for(self, group: Group) -> type[Scheme]:
         if self.config.ties != "rounding" or group.scheme is not Plain:

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import fdboot_cli
 from fdboot_cli import BootstrapWarning, InputError, bands, difference
+from fdboot_cli.engine.contrasts import Contrast, contrasts_of
 from fdboot_cli.engine.estimates import Request, joined
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.levels import compiled_level
@@ -17,7 +18,6 @@ from fdboot_cli.engine.sample import Sample, Tuning
 from fdboot_cli.engine.schemes import SCHEMES
 from fdboot_cli.engine.statistics import STATISTICS
 from fdboot_cli.engine.streams import Stream
-from fdboot_cli.engine.two_groups import difference_of
 from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.study import Study
 
@@ -59,13 +59,15 @@ def assert_wrote(result):
 @pytest.mark.parametrize("paired", [False, True])
 def test_both_levels_resample_within_the_groups_or_keep_the_pairs(paired):
     a, b = (Sample(x, Grid(range(5)), Tuning()) for x in (A, B if paired else B[:9]))
-    source = difference_of(a, b, SCHEMES["iid"], Stream(0, 14), paired)
+    source = contrasts_of(
+        {"a": a, "b": b}, [Contrast.between("a", "b")], SCHEMES["iid"], Stream(0, 14), paired
+    )
     names, grid = ["mean", "variance", "median", "trimmed_mean_fm"], obvious.even_grid(5)
     request = Request(tuple(STATISTICS[name] for name in names), with_errors=True)
     for level in (source, next(source.resamples(np.array([3])))):
         results = joined(level.estimates(request, 40, 32))
         for h, resample in enumerate(level.resamples(np.arange(40))):
-            x, y = (part.sample.curves[part.sample.slots] for part in resample.parts[:2])
+            x, y = (part.sample.curves[part.sample.slots] for part in resample.groups.values())
             rows = [(z[:, :1] == whole[:, 0]).argmax(axis=1) for z, whole in ((x, A), (y, B))]
             assert np.array_equal(*rows) == paired and len(y) == b.n
             for name in names:

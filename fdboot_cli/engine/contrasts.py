@@ -1,0 +1,153 @@
+"""Sources whose statistic is a weighted sum over groups, such as one group's minus another's."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import reduce
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from fdboot_cli.engine.arrays import Floats, Integers
+from fdboot_cli.engine.estimates import Estimates, Request, Results
+from fdboot_cli.engine.sample import Sample
+from fdboot_cli.engine.schemes import Scheme
+from fdboot_cli.engine.source import PlainSample, Source
+from fdboot_cli.engine.statistics import MEAN, Statistic
+from fdboot_cli.engine.streams import Stream
+
+
+class Contrast(NamedTuple):
+    name: str
+    weights: Mapping[str, int]  # by the name of the group
+
+    @classmethod
+    def between(cls, a: str, b: str) -> "Contrast":
+        return cls(f"{a} minus {b}", {a: 1, b: -1})
+
+    def of(self, values: Mapping[str, Floats]) -> Floats:
+        """
+        >>> Contrast.between("a", "b").of({"b": np.ones(2), "a": np.arange(2.0)})
+        array([-1.,  0.])
+        """
+        return reduce(np.add, (weight * values[group] for group, weight in self.weights.items()))
+
+    def variance(self, variances: Mapping[str, Floats]) -> Floats:
+        """Of independent groups."""
+        return reduce(np.add, (w**2 * variances[group] for group, w in self.weights.items()))
+
+
+def side_by_side(contrasts: Sequence[Contrast], values: Mapping[str, Floats]) -> Floats:
+    return np.concatenate([each.of(values) for each in contrasts], axis=-1)
+
+
+def contrasts_of(
+    samples: Mapping[str, Sample],
+    contrasts: Sequence[Contrast],
+    scheme: type[Scheme],
+    stream: Stream,
+    paired: bool,
+) -> "Contrasts":
+    """If `paired`, the samples' rows go together."""
+    if not paired:
+        groups = {
+            name: scheme.of(sample, stream.for_group(number))
+            for number, (name, sample) in enumerate(samples.items())
+        }
+        return Contrasts(groups, contrasts)
+    first = next(iter(samples.values()))
+    gaps = side_by_side(contrasts, {name: sample.curves for name, sample in samples.items()})
+    within = scheme.of(Sample(gaps, first.grid.repeated(len(contrasts)), first.tuning), stream)
+    # One stream, and one block length, draw the same subjects from all of them.
+    groups = {
+        name: scheme.of(Sample(sample.curves, sample.grid, within.tuning), stream)
+        for name, sample in samples.items()
+    }
+    return Contrasts(groups, contrasts, within)
+
+
+class Contrasts(Source):
+    """Each group is resampled within itself, and the squared standard errors add up.
+
+    Where the groups are paired, the mean is that of `within`: each subject's own contrasts. Other
+    statistics' errors ignore the pairing. They only set the band's shape; its level comes from the
+    resamples, which keep the pairs.
+    """
+
+    def __init__(
+        self,
+        groups: Mapping[str, Scheme],
+        contrasts: Sequence[Contrast],
+        within: Scheme | None = None,
+    ) -> None:
+        self.groups, self.contrasts, self.within = groups, contrasts, within
+        self._parts = [*groups.values(), *filter(None, [within])]
+        self.grid = self._parts[0].grid.repeated(len(contrasts))
+        self.batch_size = min(part.batch_size for part in self._parts)
+
+    @property
+    def centre(self) -> Floats:
+        sizes = [
+            reduce(np.add, (np.abs(self.groups[name].centre) for name in contrast.weights))
+            for contrast in self.contrasts
+        ]
+        return np.concatenate(sizes)
+
+    @property
+    def restudentises(self) -> bool:
+        return any(part.restudentises for part in self._parts)
+
+    def estimate(self, request: Request) -> Results:
+        of_groups, of_within = self._shares(request)
+        results = self.within.estimate(of_within) if self.within and of_within.statistics else {}
+        if of_groups.statistics:
+            results |= self._combine(group.estimate(of_groups) for group in self.groups.values())
+        return results
+
+    def estimates(self, request: Request, count: int, step: int) -> Iterator[Results]:
+        of_groups, of_within = self._shares(request)
+        flows: list[Iterator[Results]] = []
+        if self.within and of_within.statistics:
+            flows.append(self.within.estimates(of_within, count, step))
+        if of_groups.statistics:
+            batches = (group.estimates(of_groups, count, step) for group in self.groups.values())
+            flows.append(map(self._combine, zip(*batches, strict=True)))
+        return (reduce(dict.__or__, each) for each in zip(*flows, strict=True))
+
+    def resamples(self, which: Integers) -> Iterator[Self]:
+        for drawn in zip(*(part.resamples(which) for part in self._parts), strict=True):
+            groups = dict(zip(self.groups, drawn, strict=False))
+            yield type(self)(groups, self.contrasts, drawn[-1] if self.within else None)
+
+    def plain_samples(self, statistic: Statistic) -> list[PlainSample]:
+        (contrast, *others) = self.contrasts
+        if others or list(contrast.weights.values()) != [1, -1]:
+            return []
+        if self.within and statistic == MEAN:
+            return self.within.plain_samples(statistic)
+        found = [self.groups[name].plain_samples(statistic) for name in contrast.weights]
+        return [each for (each,) in found] if all(found) else []
+
+    def table_values(self, request: Request) -> int:
+        return sum(group.table_values(request) for group in self.groups.values())
+
+    def _shares(self, request: Request) -> tuple[Request, Request]:
+        """What is asked of each group, and what of `within`."""
+        of_within = (MEAN,) if self.within and MEAN in request.statistics else ()
+        of_groups = request.without(MEAN) if of_within else request
+        return of_groups, request._replace(statistics=of_within)
+
+    def _combine(self, answers: Iterable[Results]) -> Results:
+        by_group = dict(zip(self.groups, answers, strict=True))
+        return {
+            statistic: self._contrasted({name: own[statistic] for name, own in by_group.items()})
+            for statistic in next(iter(by_group.values()))
+        }
+
+    def _contrasted(self, groups: Mapping[str, Estimates]) -> Estimates:
+        curves = side_by_side(self.contrasts, {name: each.curves for name, each in groups.items()})
+        variances = {
+            name: each.errors**2 for name, each in groups.items() if each.errors is not None
+        }
+        if len(variances) < len(groups):
+            return Estimates(curves)
+        summed = np.concatenate([each.variance(variances) for each in self.contrasts], axis=-1)
+        return Estimates(curves, np.sqrt(summed, out=summed))

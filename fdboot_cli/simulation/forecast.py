@@ -17,6 +17,7 @@ def seconds_per_replication(study: Study, group: Group) -> float:
     """Grows a trial until it is long enough to trust, then scales it to the full B1 and B2."""
     design = study.config.design
     full_B1, full_B2 = max(design.B1), max(design.B2) if design.second_level else 1
+    nested = min(design.nested or full_B1, full_B1)
     with one_blas_thread():
         study.rehearse(group, 1, 1)  # loads the kernels
         fixed = study.rehearse(group, 1, 1)
@@ -31,4 +32,5 @@ def seconds_per_replication(study: Study, group: Group) -> float:
                 while sum(times) < _TRIAL_SECONDS:
                     times.append(study.rehearse(group, trial_B1, trial_B2))
                 return sum(times) / len(times)
-    return fixed + (seconds - fixed) * full_B1 * (full_B2 + 1) / (trial_B1 * (trial_B2 + 1))
+    tried = trial_B1 + min(nested, trial_B1) * trial_B2
+    return fixed + (seconds - fixed) * (full_B1 + nested * full_B2) / tried

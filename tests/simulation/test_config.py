@@ -1,5 +1,7 @@
 import pytest
 
+import fdboot_cli
+from fdboot_cli import InputError
 from fdboot_cli.inference import defaults
 from fdboot_cli.simulation.config.loading import load_config
 
@@ -127,3 +129,16 @@ def test_set_overrides_and_is_blamed(tmp_path):
 def test_shipped_configs_load_and_their_resolved_form_reads_back(path):
     config, _ = load_config(path)
     assert load_config(config.resolved())[0].resolved() == config.resolved()
+
+
+def test_nested_takes_double_from_the_first_resamples_and_leaves_single_alone():
+    config = {"n": 12, "B2": 19, "R": 3, "statistic": "mean", "metric": "L2", "levels": 0.8}
+
+    def coverage(method, **changes):
+        frame = fdboot_cli.simulate(config | changes, jobs=1)
+        return frame[frame.method == method].coverage.item()
+
+    assert coverage("double", B1=59, nested=7) == coverage("double", B1=7)
+    assert coverage("single", B1=59, nested=7) == coverage("single", B1=59)
+    with pytest.raises(InputError, match="Remove `nested`"):
+        coverage("calibrated", B1=59, nested=7, method="calibrated")

@@ -63,7 +63,8 @@ class DoubleBootstrap:
         if not self.design.second_level:
             return Distances(d_b, d_b, np.empty((*d_b.shape, 0)))
         own, second = self._tables[cell.track]
-        return Distances(d_b, own[:, : cell.B1], second[:, : cell.B1, : cell.B2])
+        count = min(cell.B1, self.design.nested or cell.B1)
+        return Distances(d_b, own[:, :count], second[:, :count, : cell.B2])
 
     @cached_property
     def _first_level(self) -> dict[Track, FirstLevel]:

@@ -58,6 +58,7 @@ class Design:
     B2: tuple[int, ...]
     second_level: bool = True
     lowest_level: float | None = None  # set if level two serves only to calibrate, from here up
+    nested: int | None = None  # set if only the first so many b get a second level
 
     @cached_property
     def cells(self) -> list[Cell]:

@@ -24,7 +24,7 @@ def plan_rounds(design: Design, first_levels: list[Floats]) -> list[Integers]:
     """The b of each round. The largest `d_b` come first: they give a tight bound soonest."""
     B1, level = max(design.B1), design.lowest_level
     if level is None or level < _WORTH_STOPPING or design.needs_whole_second_level:
-        return [np.arange(B1)]
+        return [np.arange(min(B1, design.nested or B1))]
     ranks = np.concatenate([ranks_among(np.sort(d_b), d_b).at_most for d_b in first_levels])
     largest_first = np.argsort(-ranks.max(axis=0), kind="stable")
     ends = [0, int(_FIRST_ROUND * _needed(level, B1)) + 1]

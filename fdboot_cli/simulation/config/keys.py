@@ -32,7 +32,8 @@ from fdboot_cli.values import (
 
 PAPER_LEVELS = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95)
 MAX_ROWS = 200_000
-_LATER_KEYS = ("against", "resampling", "block")
+_NESTED_METHODS = ("single", "double")  # the others need the second level of every b
+_LATER_KEYS = ("against", "resampling", "block", "nested")
 
 
 class Group(NamedTuple):
@@ -46,6 +47,7 @@ class Config(Section):
     n: Annotated[tuple[int, ...], several(CURVE_COUNT)]
     B1: Annotated[tuple[int, ...], several(RESAMPLE_COUNT)]
     B2: Annotated[tuple[int, ...], several(RESAMPLE_COUNT)]
+    nested: Annotated[int | None, one(RESAMPLE_COUNT)] = None
     R: Annotated[int, one(whole(1, 10_000_000))]
     statistic: Annotated[tuple[str, ...], several(lambda word: statistic_named(word).name)]
     metric: Annotated[tuple[str, ...], several(name(METRICS, "metric"))]
@@ -64,6 +66,8 @@ class Config(Section):
 
     @property
     def methods(self) -> tuple[str, ...]:
+        if self.nested:
+            return self.method or _NESTED_METHODS
         usual = ("pooled", "fast") if 1 in self.B2 else ("double", "calibrated")
         return self.method or ("single", *usual)
 
@@ -109,6 +113,7 @@ class Config(Section):
             self.B2,
             any(METHODS[key].uses_second_level for key in self.methods),
             min(self.levels) if set(self.methods) <= {"single", "calibrated"} else None,
+            self.nested,
         )
 
     def resolved(self) -> dict[str, Any]:
@@ -140,6 +145,16 @@ class Config(Section):
                     f"at least {fewest_resamples(level)}, or set `method` to some of those that it "
                     f"can serve: {', '.join(served)}.",
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _nesting_serves_the_methods(self) -> Self:
+        if self.nested and ("double" not in self.methods or {*self.methods} - {*_NESTED_METHODS}):
+            raise KeyProblem(
+                "nested",
+                "saves work for the method double, and no other method but single can run beside "
+                "it. Remove `nested`, or set `method: [single, double]`.",
+            )
         return self
 
     @model_validator(mode="after")

@@ -134,9 +134,9 @@ def test_shipped_configs_load_and_their_resolved_form_reads_back(path):
 def test_nested_takes_double_from_the_first_resamples_and_leaves_single_alone():
     config = {"n": 12, "B2": 19, "R": 3, "statistic": "mean", "metric": "L2", "levels": 0.8}
 
-    def coverage(method, **changes):
+    def coverage(wanted, **changes):
         frame = fdboot_cli.simulate(config | changes, jobs=1)
-        return frame[frame.method == method].coverage.item()
+        return frame[frame.method == wanted].coverage.item()
 
     assert coverage("double", B1=59, nested=7) == coverage("double", B1=7)
     assert coverage("single", B1=59, nested=7) == coverage("single", B1=59)

@@ -1,47 +1,18 @@
-"""What a user can say about a file where the file itself does not show it."""
+"""What a user can say about a file where the file itself does not show it.
+
+Each field of `ReadOptions` declares a flag of the commands, a keyword of `read` and a config key.
+"""
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
 
 from fdboot_cli import values
 from fdboot_cli.errors import InputError, choose, located, quoted
 
-LAYOUTS = ("rows", "columns", "long")
-MISSING_RULES = ("error", "drop", "interpolate")
-DECIMAL_MARKS = ("point", "comma")
-DATE_ORDERS = ("dmy", "mdy")
 NAMES = "names"  # as --subject: the curves' names, without the number of the repeat
-PERIODS = ("day", "week", "year")
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """None means: find out from the file, and ask if it does not tell."""
-
-    layout: str | None = None
-    header: bool | None = None  # the first row holds names or the grid, not data
-    index: bool | None = None  # and so does the first column
-    lines: str | None = None
-    columns: tuple[str, ...] = ()
-    drop: tuple[str, ...] = ()
-    where: tuple[str, ...] = ()
-    id: str | None = None
-    time: str | None = None
-    value: str | None = None
-    group: str | None = None
-    subject: str | None = None
-    period: str | None = None
-    grid: str | None = None
-    missing: str = "error"
-    na: tuple[str, ...] = ()
-    decimal: str | None = None
-    dates: str | None = None
-    sheet: str | None = None
-    object: str | None = None
-    encoding: str | None = None
 
 
 def line_ranges(text: str) -> list[tuple[int, float]]:
@@ -92,27 +63,116 @@ def _conditions(given: Any) -> tuple[str, ...]:
     return texts
 
 
-# The command, a config and `read` all go through these.
-READERS: dict[str, Callable[[Any], Any]] = {
-    "layout": values.name(LAYOUTS, "layout"),
-    "missing": values.name(MISSING_RULES, "rule"),
-    "decimal": values.name(DECIMAL_MARKS, "decimal mark"),
-    "dates": values.name(DATE_ORDERS, "order"),
-    "period": values.name(PERIODS, "period"),
-    "lines": _lines,
-    "where": _conditions,
-    **dict.fromkeys(("header", "index"), values.flag),
-    **dict.fromkeys(("columns", "drop", "na"), _several),
-    **dict.fromkeys(("id", "time", "value", "group", "subject", "grid"), _joined),
-    **dict.fromkeys(("sheet", "object", "encoding"), _joined),
+def _zone(given: Any) -> str:
+    from zoneinfo import ZoneInfo
+
+    try:
+        return ZoneInfo(str(given).strip()).key
+    except (KeyError, ValueError, OSError) as error:
+        raise InputError(
+            f"unknown time zone {quoted(given)}. Name it like Europe/Berlin or America/New_York."
+        ) from error
+
+
+class Declaration(NamedTuple):
+    read: values.Reader
+    metavar: str | None  # none for a flag that is on or off
+    help: str
+    heading: str
+    repeatable: bool
+
+
+_WHOSE, _WHERE, _CELLS = "Whose curves they are", "Where the curves are", "What the cells mean"
+
+
+def _option(
+    heading: str, metavar: str | None, text: str, read: values.Reader = _joined, default: Any = None
+) -> Any:
+    declaration = Declaration(read, metavar, text, heading, default == ())
+    return field(default=default, metadata={"declaration": declaration})
+
+
+def _one_of(heading: str, what: str, choices: str, text: str, default: str | None = None) -> Any:
+    return _option(heading, choices, text, values.name(choices.split("|"), what), default)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """None means: find out from the file, and ask if it does not tell."""
+
+    group: str | None = _option(_WHOSE, "COLUMN", "The column that says which group a curve is in.")
+    subject: str | None = _option(
+        _WHOSE, "COLUMN", "Average each subject's curves; `names` takes it from their names."
+    )
+    where: tuple[str, ...] = _option(
+        _WHOSE,
+        "COLUMN=VALUE",
+        "Keep these rows; with != leave them out. Repeatable.",
+        _conditions,
+        (),
+    )
+    object: str | None = _option(
+        _WHERE, "NAME", "Which variable of an R, MATLAB or NumPy file, or which file of a zip."
+    )
+    sheet: str | None = _option(_WHERE, "NAME", "The sheet of a workbook.")
+    lines: str | None = _option(
+        _WHERE, "LIST", "The lines or rows that hold the table, such as 1,3:40 or 12:", _lines
+    )
+    layout: str | None = _one_of(
+        _WHERE,
+        "layout",
+        "rows|columns|long",
+        "A curve in each row or column, or a value in each row.",
+    )
+    period: str | None = _one_of(
+        _WHERE, "period", "day|week|year", "Cut a timestamped series into curves."
+    )
+    columns: tuple[str, ...] = _option(
+        _WHERE, "LIST", "The values' columns: names, numbers or FIRST:LAST.", _several, ()
+    )
+    drop: tuple[str, ...] = _option(
+        _WHERE, "LIST", "Columns to ignore, given likewise.", _several, ()
+    )
+    header: bool | None = _option(_WHERE, None, "The first row is names or the grid.", values.flag)
+    index: bool | None = _option(
+        _WHERE, None, "The first column is names or the grid.", values.flag
+    )
+    id: str | None = _option(
+        _WHERE, "COLUMNS", "The column that names the curves, or several: A,B."
+    )
+    time: str | None = _option(_WHERE, "COLUMN", "The column that holds the grid.")
+    value: str | None = _option(_WHERE, "COLUMN", "The column of values in a long file.")
+    grid: str | None = _option(
+        _WHERE, "LIST", "The grid: 0.25,0.5,1, or FIRST:LAST, or a vector in the file."
+    )
+    na: tuple[str, ...] = _option(
+        _CELLS, "CODE", "A value that means missing, such as -999. Repeatable.", _several, ()
+    )
+    missing: str = _one_of(
+        _CELLS,
+        "rule",
+        "error|drop|interpolate",
+        "What to do with a curve that lacks a value.  [default: error]",
+        "error",
+    )
+    decimal: str | None = _one_of(_CELLS, "decimal mark", "point|comma", "The decimal mark.")
+    dates: str | None = _one_of(_CELLS, "order", "dmy|mdy", "Day first or month first.")
+    timezone: str | None = _option(
+        _CELLS, "ZONE", "The zone whose clock times to use, such as Europe/Berlin.", _zone
+    )
+    encoding: str | None = _option(_CELLS, "NAME", "The text encoding, such as cp1250.")
+
+
+DECLARATIONS: dict[str, Declaration] = {
+    each.name: each.metadata["declaration"] for each in fields(ReadOptions)
 }
 
 
 def read_options(given: Mapping[str, Any]) -> ReadOptions:
     found = {}
     for typed, value in given.items():
-        key = choose(typed, READERS, "reading option")
+        key = choose(typed, DECLARATIONS, "reading option")
         if value is not None and not (isinstance(value, list | tuple) and not value):
             with located(key):
-                found[key] = READERS[key](value)
+                found[key] = DECLARATIONS[key].read(value)
     return ReadOptions(**found)

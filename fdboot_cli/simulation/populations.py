@@ -20,7 +20,6 @@ from fdboot_cli.inference.bands import units_to_resample
 from fdboot_cli.inference.doubts import doubts_about_repeats
 from fdboot_cli.reading.curves import Curves
 from fdboot_cli.reading.from_file import read_curves
-from fdboot_cli.reading.options import READERS, ReadOptions
 from fdboot_cli.simulation.config.loading import Origin
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.dependence import Draws
@@ -192,7 +191,7 @@ def _from_file(process: Process, data: str, source: Origin) -> FilePopulation:
         path, curves = weather.path_of("temperature"), weather.load("temperature")
     else:
         path = source.locate(data)
-        curves = read_curves(path, ReadOptions(**process.model_dump(include=set(READERS))))
+        curves = read_curves(path, process.read_options)
     units, notes = units_to_resample(curves)
     notes = [*curves.account(), *notes, *curves.warnings, *doubts_about_repeats(curves, False)]
     return FilePopulation(units, hashlib.sha256(path.read_bytes()).hexdigest(), notes)

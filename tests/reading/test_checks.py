@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from fdboot_cli import BootstrapWarning, InputError, bands, read
 from fdboot_cli.reading.checks.codes import _suspects
 from fdboot_cli.reading.checks.far_curves import _far_rows
-from fdboot_cli.reading.options import READERS, ReadOptions
+from fdboot_cli.reading.options import DECLARATIONS
 from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.study import Study
@@ -64,8 +64,10 @@ def test_honest_tails_get_neither(n):
 
 
 def test_every_option_is_a_flag_a_key_and_a_keyword(tmp_path):
-    assert set(READERS) == set(ReadOptions.__annotations__) <= set(Process.model_fields)
-    assert all(f"--{key}" in fdboot("bands", "--help").stdout for key in READERS)
+    assert set(DECLARATIONS) <= set(Process.model_fields)
+    assert all(
+        f"--{key.replace('_', '-')}" in fdboot("bands", "--help").stdout for key in DECLARATIONS
+    )
     rows = [(s, k, "a", t, s + k + t / 8) for s in range(5) for k in (1, 2) for t in range(3)]
     frame = pd.DataFrame([*rows, (9, 1, "b", 0, 5)], columns=["who", "k", "arm", "at", "y"])
     (tmp_path / "f.csv").write_text("a,title,of,five,cells\n" + frame.to_csv(index=False))

@@ -68,7 +68,7 @@ def check(path, seed):
     was_read = []
     for stated in (None, layout):
         try:
-            assert_array_equal(read_curves(path, ReadOptions(stated)).values, x, text[:300])
+            assert_array_equal(read_curves(path, ReadOptions(layout=stated)).values, x, text[:300])
             was_read.append(True)
         except InputError:
             was_read.append(False)
@@ -91,6 +91,6 @@ def test_rubbish_is_refused_or_finite(tmp_path_factory, words):
     path.write_text("".join(words))
     for layout in (None, "rows", "columns", "long"):
         try:
-            assert np.isfinite(read_curves(path, ReadOptions(layout)).values).all()
+            assert np.isfinite(read_curves(path, ReadOptions(layout=layout)).values).all()
         except InputError as error:
             assert "rubbish.csv" in str(error)

@@ -3,9 +3,9 @@
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, model_validator
+from pydantic import create_model, model_validator
 
-from fdboot_cli.reading.options import READERS
+from fdboot_cli.reading.options import DECLARATIONS, ReadOptions
 from fdboot_cli.simulation.config.section import KeyProblem, Section
 from fdboot_cli.simulation.config.validators import filled, one
 from fdboot_cli.simulation.dependence import Draws, in_series
@@ -18,14 +18,15 @@ from fdboot_cli.values import (
     whole,
 )
 
-_FILE_KEYS = ("data", *READERS)
+_FILE_KEYS = ("data", *DECLARATIONS)
+_READING_FIELDS: dict[str, Any] = {
+    key: (Annotated[Any, filled(declared.read)], getattr(ReadOptions(), key))
+    for key, declared in DECLARATIONS.items()
+}
+_ReadingKeys: Any = create_model("ReadingKeys", __base__=Section, **_READING_FIELDS)
 
 
-def _reading(key: str) -> BeforeValidator:
-    return filled(READERS[key])
-
-
-class Process(Section):
+class Process(_ReadingKeys):
     heading = "process"
 
     distribution: Annotated[str, one(name([*DISTRIBUTIONS, *SHAPES], "distribution"))] = "gaussian"
@@ -37,27 +38,6 @@ class Process(Section):
     rho: Annotated[float, one(number(lambda x: -1 < x < 1, "between -1 and 1"))] = 0.0
     memory: Annotated[float, one(number(lambda x: 0 <= x < 0.5, "from 0 to below 0.5"))] = 0.0
     data: Annotated[str | None, one(str)] = None
-    missing: Annotated[str, _reading("missing")] = "error"
-    layout: Annotated[str | None, _reading("layout")] = None
-    lines: Annotated[str | None, _reading("lines")] = None
-    id: Annotated[str | None, _reading("id")] = None
-    time: Annotated[str | None, _reading("time")] = None
-    value: Annotated[str | None, _reading("value")] = None
-    group: Annotated[str | None, _reading("group")] = None
-    subject: Annotated[str | None, _reading("subject")] = None
-    period: Annotated[str | None, _reading("period")] = None
-    grid: Annotated[str | None, _reading("grid")] = None
-    decimal: Annotated[str | None, _reading("decimal")] = None
-    dates: Annotated[str | None, _reading("dates")] = None
-    sheet: Annotated[str | None, _reading("sheet")] = None
-    object: Annotated[str | None, _reading("object")] = None
-    encoding: Annotated[str | None, _reading("encoding")] = None
-    header: Annotated[bool | None, _reading("header")] = None
-    index: Annotated[bool | None, _reading("index")] = None
-    columns: Annotated[tuple[str, ...], _reading("columns")] = ()
-    drop: Annotated[tuple[str, ...], _reading("drop")] = ()
-    where: Annotated[tuple[str, ...], _reading("where")] = ()
-    na: Annotated[tuple[str, ...], _reading("na")] = ()
 
     @model_validator(mode="after")
     def _no_idle_keys(self) -> Self:
@@ -67,6 +47,10 @@ class Process(Section):
         if self.rho and self.memory:
             raise KeyProblem("memory", "curves follow `rho` or `memory`, not both. Remove one.")
         return self
+
+    @property
+    def read_options(self) -> ReadOptions:
+        return ReadOptions(**{key: getattr(self, key) for key in DECLARATIONS})
 
     def draws(self, rng: np.random.Generator) -> Draws:
         return in_series(rng, self.rho, self.memory)

@@ -40,9 +40,11 @@ class Section(BaseModel):
 
 
 def _misplaced(key: str) -> str:
-    homes = [
-        s.heading for s in Section.__subclasses__() if key.lower() in map(str.lower, s.model_fields)
-    ]
+    homes = [s.heading for s in _leaves(Section) if key.lower() in map(str.lower, s.model_fields)]
     if None in homes:
         return f" To set the run's {key}, do not indent it."
     return f" To set {key}, indent it under `{homes[0]}:`." if homes else ""
+
+
+def _leaves(section: type[Section]) -> list[type[Section]]:
+    return [leaf for each in section.__subclasses__() for leaf in _leaves(each)] or [section]

@@ -11,6 +11,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fdboot_cli import values
+from fdboot_cli.curves.attributes import own_columns
+from fdboot_cli.curves.sample import Curves
+from fdboot_cli.curves.stacking import as_groups
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.sample import Tuning
 from fdboot_cli.errors import BootstrapWarning, InputError, located
@@ -19,7 +22,6 @@ from fdboot_cli.inference.bands import BandSet, compute_bands
 from fdboot_cli.inference.difference import DifferenceSet, Finding, compute_difference
 from fdboot_cli.inference.report import band_columns, describe
 from fdboot_cli.inference.settings import StatisticLike, read_settings
-from fdboot_cli.reading.curves import Curves, as_groups
 from fdboot_cli.reading.from_file import read_curves
 from fdboot_cli.reading.from_python import curves_from_object
 from fdboot_cli.reading.options import read_options
@@ -55,6 +57,18 @@ class Data:
     def grid(self) -> Floats:
         """Dates are days since 1970, and clock times are hours."""
         return self._curves.axis.points.copy()
+
+    @property
+    def attributes(self) -> pd.DataFrame:
+        """All that is known about the curves, with a row for each, in the order of `to_frame`."""
+        columns = own_columns(self._curves.attributes)
+        table = {name: column.values for name, column in columns.items()}
+        frame = pd.DataFrame(table, pd.Index(self._curves.names), copy=True)
+        return (
+            frame.mask(np.array([each.keys == "" for each in columns.values()]).T)
+            if table
+            else frame
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """A curve in each row. The index has the names, after the groups and subjects if any."""
@@ -222,7 +236,7 @@ def difference(
     grid: ArrayLike | None = None,
     statistic: StatisticLike | Sequence[StatisticLike] = "mean",
     *,
-    paired: bool = False,
+    paired: bool | None = None,
     metric: str = defaults.METRIC,
     level: float = 0.95,
     B1: int | None = None,
@@ -239,9 +253,9 @@ def difference(
 ) -> Difference:
     """Confidence bands for a statistic of `a` less that of `b`, whatever their sizes and spreads.
 
-    `paired` pairs the curves by their names if they share them, and else by their order. `subject`
-    is a pair of label lists, or the name of a column of both DataFrames; subjects who are in both
-    groups make it paired. The other arguments are those of `bands`.
+    `paired=True` pairs the curves by their names if they share them, and else by their order.
+    `subject` is a pair of label lists, or the name of a column of both DataFrames; subjects who are
+    in both groups make it paired, unless `paired=False`. The other arguments are those of `bands`.
 
     >>> a, b = np.random.default_rng(0).normal(size=(2, 30, 6))
     >>> result = difference(a + [0, 0, 3, 3, 0, 0], b)
@@ -260,7 +274,7 @@ def difference(
         with located(name.lower()):
             groups[name] = _curves(given, grid, labels)
     with located("paired"):
-        pairing = values.flag(paired) or None
-    result = compute_difference(as_groups(groups), settings, pairing, None, jobs)
+        pairing = None if paired is None else values.flag(paired)
+    result = compute_difference(as_groups(groups), settings, pairing, jobs)
     _warn(result.warnings)
     return Difference(result)

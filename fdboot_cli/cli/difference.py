@@ -17,10 +17,9 @@ from fdboot_cli.cli.drawing import (
 from fdboot_cli.cli.file_options import file_options, labelled, read_file
 from fdboot_cli.errors import InputError
 from fdboot_cli.inference import defaults
-from fdboot_cli.reading.options import NAMES
 
 if TYPE_CHECKING:
-    from fdboot_cli.reading.curves import Curves
+    from fdboot_cli.curves.sample import Curves
 
 
 @click.command()
@@ -52,9 +51,9 @@ def difference(
     The groups are two values of the --group column in FILE, two of its objects (--object A,B), or
     two files. As FILE, `weather` is the bundled temperatures, grouped by region.
     """
+    from fdboot_cli.curves.pairing import choose_groups
     from fdboot_cli.datasets import weather
     from fdboot_cli.inference.difference import compute_difference
-    from fdboot_cli.inference.pairing import choose_groups
 
     show_log(quiet)
     files = [file, file_b] if file_b else [file]
@@ -71,16 +70,15 @@ def difference(
         )
     curves = choose_groups(curves, groups)
     if out or csv:
-        column = None if given["subject"] == NAMES else given["subject"]
         with meter(1) as progress:
-            result = compute_difference(curves, settings, paired, column, jobs, progress)
+            result = compute_difference(curves, settings, paired, jobs, progress)
         write_result(result, out, csv, overwrite, credit)
     if curves_figure:
         draw_curves(curves, " and ".join(each.name for each in files), curves_figure, overwrite)
 
 
 def _read_two(a: Path, b: Path, given: dict[str, Any]) -> "Curves":
-    from fdboot_cli.reading.curves import as_groups
+    from fdboot_cli.curves.stacking import as_groups
 
     objects = [name for each in given["object"] for name in each.split(",")]
     if given["group"] or len(objects) > 2:

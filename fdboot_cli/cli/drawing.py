@@ -12,9 +12,9 @@ from fdboot_cli.cli.outputs import check_outputs, write_output
 from fdboot_cli.inference import defaults
 
 if TYPE_CHECKING:
+    from fdboot_cli.curves.sample import Curves
     from fdboot_cli.inference.bands import BandSet
     from fdboot_cli.inference.settings import Settings
-    from fdboot_cli.reading.curves import Curves
 
 DEFAULT_FIGURE = Path("bands.png")
 SETTINGS = (

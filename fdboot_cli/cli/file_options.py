@@ -13,7 +13,7 @@ from fdboot_cli.cli.options import several
 from fdboot_cli.reading import options as reading
 
 if TYPE_CHECKING:
-    from fdboot_cli.reading.curves import Curves
+    from fdboot_cli.curves.sample import Curves
 
 
 def _flag(key: str, declared: reading.Declaration) -> Callable[[Any], Any]:

@@ -4,7 +4,8 @@ import csv
 from dataclasses import replace
 from pathlib import Path
 
-from fdboot_cli.reading.curves import Curves
+from fdboot_cli.curves.attributes import Column, Role
+from fdboot_cli.curves.sample import Curves
 from fdboot_cli.reading.from_file import read_curves
 from fdboot_cli.reading.options import ReadOptions
 
@@ -27,4 +28,5 @@ def load(variable: str, by_region: bool = False) -> Curves:
         return curves
     with path_of("regions").open(encoding="utf-8", newline="") as file:
         regions = {row["station"]: row["region"] for row in csv.DictReader(file)}
-    return replace(curves, groups=[regions[station] for station in curves.names])
+    region = Column.of("region", map(regions.get, curves.names))
+    return curves.having({"region": region, Role.GROUP: region})

@@ -1,7 +1,13 @@
 """The single and double bootstrap bands of a sample, or of each group in it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
+from fdboot_cli.curves.attributes import Role
+from fdboot_cli.curves.limits import MAX_GROUPS
+from fdboot_cli.curves.ordering import time_order
+from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.count_vectors import Counted
 from fdboot_cli.engine.estimates import Cloud
@@ -17,11 +23,15 @@ from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Stream
 from fdboot_cli.errors import InputError, quoted
 from fdboot_cli.inference import series
-from fdboot_cli.inference.doubts import doubts_about_band, doubts_about_repeats, doubts_about_sample
+from fdboot_cli.inference.doubts import (
+    doubts_about_band,
+    doubts_about_repeats,
+    doubts_about_sample,
+    doubts_about_trials,
+)
 from fdboot_cli.inference.limits import Limits, both_bands
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.inference.sharing import run_second_level
-from fdboot_cli.reading.curves import MAX_GROUPS, Curves
 from fdboot_cli.runtime.resources import jobs_that_fit
 from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread
 
@@ -53,7 +63,7 @@ class BandSet:
     @property
     def warnings(self) -> list[str]:
         each = [f"{band.label}: {doubt}" for band in self.bands for doubt in band.doubts]
-        return [*self.doubts, *each]
+        return [*self.settings.idle_options, *self.doubts, *each]
 
 
 def compute_bands(
@@ -70,10 +80,12 @@ def compute_bands(
     check_groups(groups, settings)
     jobs = fitting_jobs(jobs, settings, max(len(each.names) for each in groups.values()), units)
     bands, doubts = [], list(doubts_about_repeats(curves, across_groups=False))
+    doubts += doubts_about_trials(curves, settings.statistics)
     with one_blas_thread():
         for name, group in groups.items():
             if settings.scheme.in_time_order:
-                group, order_notes = series.in_time_order(group)
+                order, order_notes = time_order(group)
+                group = group.take(order)
                 notes += series.of_group(name, order_notes)
             sample = sample_of(group, settings)
             source = settings.scheme.of(sample, Stream(settings.seed, sample.n))
@@ -94,21 +106,20 @@ def units_to_resample(curves: Curves) -> tuple[Curves, list[str]]:
     """The independent curves, and what was done to get them."""
     if curves.subjects is None:
         return curves, []
-    return curves.by_subject(), [
-        f"{len(curves.names):,} curves of {len(set(curves.subjects)):,} subjects. Each subject's "
+    return curves.with_dropped().by_subject().without_empty(), [
+        f"{len(curves.names):,} curves of {curves.count(Role.SUBJECT):,} subjects. Each subject's "
         f"curves{' in a group' * bool(curves.groups)} are averaged, and the subjects are resampled."
     ]
 
 
-def check_groups(groups: dict[str | None, Curves], settings: Settings) -> None:
+def check_groups(groups: Mapping[Any, Curves], settings: Settings) -> None:
     trims = any(statistic.trims for statistic in settings.statistics)
     for name, group in groups.items():
-        n, unit = len(group.values), "subject" if group.subjects else "curve"
+        n, unit = len(group.values), "subject" if Role.SUBJECT in group.attributes else "curve"
         if n < 2:
             whole = "the sample" if name is None else f"the group {quoted(name)}"
-            raise InputError(
-                f"{whole} has one {unit}, which shows no spread. Add {unit}s, or leave it out."
-            )
+            fact = f"has one {unit}, which shows no spread" if n else f"has no complete {unit}"
+            raise InputError(f"{whole} {fact}. Add {unit}s, or leave it out.")
         if (block := settings.tuning.block) and block > n // 2:
             raise InputError(f"block: {n} curves hold no two blocks of {block}. Lower it.")
         if trims and ceil_product(settings.tuning.gamma, n) >= n:

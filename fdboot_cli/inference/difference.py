@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fdboot_cli.curves.ordering import time_order
+from fdboot_cli.curves.pairing import match_up
+from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.contrasts import Contrast, contrasts_of
 from fdboot_cli.engine.estimates import Cloud
@@ -24,12 +27,14 @@ from fdboot_cli.inference.bands import (
     sample_of,
     units_to_resample,
 )
-from fdboot_cli.inference.doubts import doubts_about_repeats, doubts_about_sample
+from fdboot_cli.inference.doubts import (
+    doubts_about_repeats,
+    doubts_about_sample,
+    doubts_about_trials,
+)
 from fdboot_cli.inference.limits import sides_of_zero
-from fdboot_cli.inference.pairing import pair_up
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.inference.sharing import run_second_level
-from fdboot_cli.reading.curves import Curves
 from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread
 
 
@@ -59,29 +64,30 @@ def compute_difference(
     curves: Curves,
     settings: Settings,
     paired: bool | None,
-    subject_column: str | None = None,
     jobs: int | None = 1,
     progress: Progress = no_progress,
 ) -> DifferenceSet:
     """`curves` has two groups, A first."""
     settings = replace(settings, statistics=tuple(map(Statistic.signed, settings.statistics)))
     units, notes = units_to_resample(curves)
-    by_group = units.by_group()
-    check_groups(by_group, settings)
-    a, b, paired_by = pair_up(units, paired, subject_column)
+    check_groups(units.by_group(), settings)
+    groups, paired_by, pairing_notes, doubts = match_up(curves, paired)
+    check_groups(groups, settings)
     if settings.scheme.in_time_order:
-        (a, order_notes), (b, more) = map(
-            series.in_time_order, (a, replace(b, names=a.names) if paired_by else b)
-        )
-        notes += dict.fromkeys([*order_notes, *more])
-    groups = dict(zip(map(str, by_group), (a, b), strict=True))
+        first = next(iter(groups.values()))
+        orders = {name: time_order(first if paired_by else g) for name, g in groups.items()}
+        groups = {name: group.take(orders[name][0]) for name, group in groups.items()}
+        notes += dict.fromkeys(note for _, order_notes in orders.values() for note in order_notes)
+    a, b = groups.values()
+    notes += pairing_notes
     notes.append(f"Paired by {paired_by}." if paired_by else "The groups are independent.")
     jobs = fitting_jobs(jobs, settings, 2 * len(units.names), units)
     samples = [sample_of(each, settings) for each in (a, b)]
     stream = Stream(settings.seed, samples[0].n)
     design = replace(settings.design, lowest_level=None)  # the p-value needs every level
     bands, findings = [], []
-    doubts = list(doubts_about_repeats(curves, across_groups=paired is None))
+    doubts += doubts_about_repeats(curves, across_groups=paired is None)
+    doubts += doubts_about_trials(curves, settings.statistics)
     with one_blas_thread():
         source = contrasts_of(
             dict(zip(groups, samples, strict=True)),

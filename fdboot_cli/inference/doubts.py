@@ -1,10 +1,13 @@
 """Reasons to distrust a band, each in words that name its cause."""
 
-from collections.abc import Iterator
-from itertools import repeat
+from collections.abc import Iterable, Iterator
+from statistics import harmonic_mean
 
 import numpy as np
 
+from fdboot_cli.curves.attributes import Role
+from fdboot_cli.curves.axis import Axis
+from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.count_vectors import Counted
 from fdboot_cli.engine.depths import DEPTHS, fm_by_mid_ranks
@@ -13,15 +16,13 @@ from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.levels.design import Cell
 from fdboot_cli.engine.metrics import SUPT
 from fdboot_cli.engine.sample import Sample
-from fdboot_cli.engine.statistics import Statistic
+from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.errors import listing, option, quoted
 from fdboot_cli.inference.limits import Limits
-from fdboot_cli.reading.axes import Axis
-from fdboot_cli.reading.curves import Curves
-from fdboot_cli.reading.options import NAMES
 
 _FEW_CURVES = 10
 _FEW_BEYOND_QUANTILE = 5
+_UNEQUAL_TRIALS = 1.25
 _INFLATED = 2.5  # times the cut-off that the sample's own standard error would give
 
 
@@ -131,15 +132,36 @@ def _doubts_about_ties(statistic: Statistic, sample: Sample, names: list[str]) -
 
 def doubts_about_repeats(curves: Curves, across_groups: bool) -> Iterator[str]:
     """Where subjects seem to repeat: within a group, or for a difference in both."""
-    if curves.subjects or not curves.repeats:
+    likely, n = curves.attributes.get(Role.LIKELY_SUBJECT), len(curves.values)
+    if Role.SUBJECT in curves.attributes or not likely:
         return
-    column, labels = curves.repeats
-    within = len(set(zip(curves.groups or repeat(""), labels, strict=False))) < len(labels)
-    if within or (across_groups and len(set(labels)) < len(labels)):
-        evidence = "the curves' names show" if column == NAMES else f"the column {column} shows"
+    within = len(curves.rows_by(Role.GROUP, Role.LIKELY_SUBJECT)) < n
+    subjects = curves.count(Role.LIKELY_SUBJECT)
+    if within or (across_groups and subjects < n):
+        shown = likely.name in curves.attributes
+        evidence = f"the column {likely.name} shows" if shown else "the curves' names suggest"
         effect = "the band is likely too narrow" if within else "their pairing is not used"
         yield (
-            f"{evidence} that the {len(labels):,} curves are of only {len(set(labels)):,} "
+            f"{evidence} that the {n:,} curves are of only {subjects:,} "
             f"subjects. They were taken as independent, so {effect}. "
-            f"Give {option('--subject', column)}."
+            f"{'Give' if shown else 'If they are, give'} {option('--subject', likely.name)}."
+        )
+
+
+def doubts_about_trials(curves: Curves, statistics: Iterable[Statistic]) -> Iterator[str]:
+    """An average of few trials varies more than one of many, and only the mean does not mind."""
+    others = [statistic.name for statistic in statistics if statistic != MEAN]
+    if not others or Role.SUBJECT not in curves.attributes:
+        return
+    trials = {
+        name: harmonic_mean(map(len, group.rows_by(Role.SUBJECT)))
+        for name, group in curves.by_group().items()
+    }
+    few, many = min(trials, key=trials.__getitem__), max(trials, key=trials.__getitem__)
+    if trials[many] > _UNEQUAL_TRIALS * trials[few]:
+        yield (
+            f"subjects have about {trials[few]:.3g} curves each in {quoted(few)} and "
+            f"{trials[many]:.3g} in {quoted(many)}. An average of fewer curves varies more, so the "
+            f"groups will differ in the {listing(others)} of these averages even if their "
+            "subjects are alike. Keep equally many trials of each subject, or compare the mean."
         )

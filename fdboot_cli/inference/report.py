@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections import defaultdict
 from typing import Any
 
@@ -11,7 +12,6 @@ from fdboot_cli.errors import listing, quoted
 from fdboot_cli.inference.bands import BandSet
 from fdboot_cli.inference.difference import DifferenceSet, Finding
 from fdboot_cli.inference.limits import Limits
-from fdboot_cli.reading.numbers import is_number
 
 
 def band_columns(result: BandSet) -> dict[str, list[Any]]:
@@ -42,7 +42,8 @@ def band_csv(result: BandSet) -> str:
 
 def _never_a_formula(text: str) -> str:
     """A spreadsheet would run a cell that starts like a formula."""
-    return "'" + text if text.startswith(tuple("=+-@\t\r")) and not is_number(text) else text
+    number = re.fullmatch(r"[-+]\d*[.,]?\d+([eE][-+]?\d+)?", text)
+    return "'" + text if text.startswith(tuple("=+-@\t\r")) and not number else text
 
 
 def describe(result: BandSet) -> list[str]:

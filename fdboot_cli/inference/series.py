@@ -1,19 +1,19 @@
 """Curves as a series in time: their order, and what is said of their dependence."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from fdboot_cli.curves.attributes import Role
+from fdboot_cli.curves.ordering import time_order
+from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.schemes import Scheme
 from fdboot_cli.engine.schemes.fractional import MEMORIES, cosines
 from fdboot_cli.engine.schemes.long_memory import LongMemory
 from fdboot_cli.engine.schemes.persistence import clear_correlation, leading_scores, persistence
-from fdboot_cli.errors import InputError, quoted
-from fdboot_cli.reading.axes import read_axis
-from fdboot_cli.reading.curves import Curves
+from fdboot_cli.errors import quoted
 
 _FEWEST_EFFECTIVE = 4
 _TREND = 15  # times the average square of the next slowest cosine coefficients
@@ -22,39 +22,6 @@ _TOO_PERSISTENT = (
     "No band for such a series is honest: it shows no stable level to cover. Take out the trend, "
     "or use the changes from one curve to the next."
 )
-
-
-def in_time_order(curves: Curves) -> tuple[Curves, list[str]]:
-    """Curves that are named by dates or years are sorted. The notes tell of that, and of gaps."""
-    times = _times(curves.names)
-    if times is None:
-        return curves, ["The curves are taken as a series in the order given."]
-    order, notes = times.argsort(kind="stable"), []
-    curves, steps = curves.take(order), np.diff(times[order])
-    if (np.diff(order) < 0).any():
-        notes.append(f"The curves were put in time order, from {curves.names[0]}.")
-    gaps = steps > 1.5 * np.median(steps)
-    if gaps.any():
-        before, after = curves.names[steps.argmax() : steps.argmax() + 2]
-        notes.append(
-            f"The series has {gaps.sum():,} gaps, the longest between {before} and {after}. "
-            "The curves on either side count as neighbours."
-        )
-    return curves, notes
-
-
-def _times(names: list[str]) -> Floats | None:
-    if all(re.fullmatch(r"(1[6-9]|20|21)\d\d", name) for name in names):
-        return np.array(names, float)
-    # A curve of one of several series is named by that series and then its date.
-    for labels in (names, [name.rpartition(" ")[2] for name in names]):
-        try:
-            axis = read_axis(labels, ".", None)
-        except InputError:  # day first or month first; the given order has to do
-            return None
-        if axis.kind == "date" and np.isfinite(axis.points).all():
-            return axis.points if labels is names or len(set(labels)) == len(labels) else None
-    return None
 
 
 def account(source: Scheme, asked: type[Scheme]) -> list[str]:
@@ -76,10 +43,10 @@ def doubts_about_order(curves: Curves, source: Scheme, asked: type[Scheme]) -> I
     if not asked.in_time_order:
         if not curves.may_be_series:
             return
-        series = replace(
-            curves, values=values, subjects=curves.repeats.labels if curves.repeats else None
-        )
-        values = in_time_order(series.by_subject())[0].values
+        series = replace(curves, values=values)
+        if likely := curves.attributes.get(Role.LIKELY_SUBJECT):
+            series = series.having({Role.SUBJECT: likely}).by_subject()
+        values = series.values[time_order(series)[0]]
     correlation = clear_correlation(values) if len(values) > 2 else None
     if isinstance(source, LongMemory) and source.memory >= _NO_MEAN:
         yield (

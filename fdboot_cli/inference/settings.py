@@ -1,6 +1,6 @@
 """What bands to compute, checked before any work."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -47,6 +47,23 @@ class Settings:
     def shades_one_band(self) -> bool:
         """Whether a figure shows only the band to report, or the paper's two pairs of lines."""
         return self.metric not in defaults.NAMED_METRICS
+
+    @property
+    def idle_options(self) -> Iterator[str]:
+        """A warning for each tuning option that was changed, and that nothing uses."""
+        tuning, usual = self.tuning, Tuning()
+        if tuning.alpha != usual.alpha and not any(
+            s.depth and s.depth.pairwise for s in self.statistics
+        ):
+            level = f"{1 - tuning.alpha:g}" if tuning.alpha < 0.5 else "0.99"
+            yield (
+                "--alpha has no effect here: it only sets the radius depth. The bands are at the "
+                f"level {self.level:g}; for another, give --level, such as --level {level}."
+            )
+        if tuning.gamma != usual.gamma and not any(each.trims for each in self.statistics):
+            yield "--gamma has no effect here: it is the share that a trimmed statistic leaves out."
+        if tuning.beta != usual.beta and self.scheme is not Smooth:
+            yield "--beta has no effect without --smooth."
 
     @property
     def double_method(self) -> Method:

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from fdboot_cli.curves.attributes import Role
 from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.inference.bands import Band, BandSet
 from fdboot_cli.plots.canvas import (
@@ -110,8 +111,8 @@ def title_of(result: BandSet, bands: list[Band]) -> str:
 def caption(result: BandSet, credit: str, sizes: str = "") -> str:
     settings, metrics = result.settings, list(dict.fromkeys(band.metric for band in result.bands))
     scheme = "" if settings.scheme is Plain else f"{settings.scheme.title} resampling, "
-    subjects = set(result.curves.subjects or ())
-    n = f"{sizes or len(subjects or result.curves.names)}{' (subjects)' * bool(subjects)}"
+    subjects = result.curves.count(Role.SUBJECT)
+    n = f"{sizes or subjects or len(result.curves.values)}{' (subjects)' * bool(subjects)}"
     facts = (
         f"n = {n}, B1 = {settings.B1}, B2 = {settings.B2}, "
         f"{scheme}"

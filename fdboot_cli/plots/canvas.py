@@ -12,8 +12,8 @@ from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fdboot_cli.reading.axes import Axis
-from fdboot_cli.reading.curves import Curves
+from fdboot_cli.curves.axis import Axis
+from fdboot_cli.curves.sample import Curves
 
 log = logging.getLogger(__name__)
 
@@ -47,7 +47,7 @@ def label_grid(ax: Axes, axis: Axis) -> None:
     elif axis.kind == "clock":
         ax.xaxis.set_major_locator(ticker.MaxNLocator(7, steps=[1, 2, 2.5, 3, 5, 6, 10]))
         ax.xaxis.set_major_formatter(
-            lambda hours, _: axis.label(hours % 24 if first > 0 else hours)
+            lambda hours, _: axis.label(hours % 24 if axis.wraps else hours)
         )
     elif axis.kind == "label":
         named = axis.points[:: -(-len(axis.points) // 12)]

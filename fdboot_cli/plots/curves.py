@@ -10,6 +10,7 @@ from matplotlib.colors import hsv_to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.plots.canvas import (
     AS_TYPED,
@@ -20,7 +21,6 @@ from fdboot_cli.plots.canvas import (
     short,
     tidy,
 )
-from fdboot_cli.reading.curves import Curves
 
 _MOST_NAMED = 40
 

@@ -3,19 +3,23 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, datetime
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fdboot_cli.engine.arrays import Floats, Integers
+from fdboot_cli.curves.axis import Axis, is_monotone
+from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import InputError, quoted
 from fdboot_cli.reading.numbers import either_number, to_number
 
 _MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august"]
 _MONTHS += ["september", "october", "november", "december"]
 _CLOCK = re.compile(
-    r"X?-?(?:\d+ days? )?(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([ap]m)?", re.IGNORECASE
+    r"X?-?(?:\d+ days?,? \+?)?(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([ap]m)?",
+    re.IGNORECASE,
 )
 _NUMBERED = re.compile(r"(\D*?)(-?\d+(?:[.,]\d+)?(?:e[-+.]\d+)?)(\D*)")
 _DATE_START = re.compile(r"X?(\d{1,4}[-/. ]\d{1,2}[-/. ]\d|\d{4}-\d\d$|.*[A-Za-z]{3})")
@@ -36,58 +40,23 @@ _UNITS = {  # each with its spellings and seconds
     "months": ("mos?|mths?|months?", 2_629_800),
     "years": ("y|yrs?|years?", 31_557_600),
 }
+_OFFSET = re.compile(r"(:\d\d(?:\.\d+)?) ?(?:Z|UTC|[+-]\d\d(?::?\d\d)?)$")
+_ZONE_NAME = re.compile(r" ?\[[\w/+-]+\]$")  # as Java writes it, after the offset
+_YEARS_AHEAD = 5  # a year of two digits that lies further in the future is of the last century
 _EPOCH = datetime(1970, 1, 1)
 
 
-@dataclass(frozen=True)
-class Axis:
-    """`points` has a number for each label, or NaN for a label that is not of its `kind`.
-
-    Dates are days since 1970, clock times are hours, and months count from 1.
-    """
-
-    points: Floats
-    kind: str = "number"  # or numbered, date, day, clock, month, duration, label, position
-    name: str = ""
-    prefix: str = ""  # of numbered names
-    labels: tuple[str, ...] = ()  # of the points 1, 2, ... where the kind is `label`
-
-    @classmethod
-    def positions(cls, count: int) -> "Axis":
-        return cls(np.arange(1.0, count + 1), "position")
-
-    @property
-    def is_time(self) -> bool:
-        return self.kind in ("date", "day", "clock", "month", "duration")
-
-    @property
-    def shown(self) -> Floats | list[str]:
-        """The points for a table: as text where numbers would not be recognised."""
-        worded = self.kind in ("date", "clock", "label")
-        return list(map(self.label, self.points)) if worded else self.points
-
-    def take(self, which: Integers) -> "Axis":
-        return replace(self, points=self.points[which])
-
-    def label(self, point: float) -> str:
-        if self.kind == "date":
-            moment = np.datetime64(round(point * 86_400_000), "ms")
-            return str(np.datetime_as_string(moment, unit="auto"))
-        if self.kind == "label":
-            return self.labels[round(point) - 1]
-        if self.kind == "clock":
-            minutes, milliseconds = divmod(round(abs(point) * 3_600_000), 60_000)
-            seconds = f":{milliseconds / 1000:06.3f}".removesuffix(".000") if milliseconds else ""
-            return f"{'-' * int(point < 0)}{minutes // 60:02d}:{minutes % 60:02d}{seconds}"
-        return f"{point:.10g}"
-
-
 def read_axis(labels: Sequence[str], decimal: str, date_order: str | None) -> Axis:
-    """The reading that fits the most labels."""
+    """The reading that fits the most labels, which are in the order of the grid."""
+    return unwrapped(read_labels(labels, decimal, date_order))
+
+
+def read_labels(labels: Sequence[str], decimal: str, date_order: str | None) -> Axis:
+    """As `read_axis`, for labels in any order."""
     readers: list[Callable[[], Axis]] = [
         lambda: Axis(_numbers(labels, decimal)),
-        lambda: Axis(_unwrapped(np.array([_hours(label) for label in labels]), 24), "clock"),
-        lambda: Axis(_unwrapped(np.array([_month(label) for label in labels]), 12), "month"),
+        lambda: Axis(np.array([_hours(label) for label in labels]), "clock"),
+        lambda: Axis(np.array([_month(label) for label in labels]), "month"),
         lambda: _dates(labels, date_order),
         lambda: _durations(labels),
         lambda: _numbered(labels),
@@ -100,6 +69,13 @@ def read_axis(labels: Sequence[str], decimal: str, date_order: str | None) -> Ax
         if most > 0.6 * len(labels):
             break
     return best
+
+
+def of_times(values: NDArray[Any]) -> Axis | None:
+    """From NumPy's dates or elapsed times."""
+    if values.dtype.kind == "M":
+        return Axis((values - np.datetime64(0, "s")) / np.timedelta64(1, "D"), "date")
+    return Axis(values / np.timedelta64(1, "h"), "clock") if values.dtype.kind == "m" else None
 
 
 def _numbers(labels: Sequence[str], decimal: str) -> Floats:
@@ -115,8 +91,9 @@ def _hours(label: str) -> float:
     if not (match := _CLOCK.fullmatch(label)):
         return np.nan
     hours = int(match[1]) if not match[4] else int(match[1]) % 12 + 12 * (match[4].lower() == "pm")
-    hours += 24 * int(label.split()[0].lstrip("X-")) if " day" in label else 0
     size = hours + int(match[2]) / 60 + either_number(match[3] or "0") / 3600
+    if " day" in label:  # pandas writes a little below zero as -1 days +23:59:59
+        return 24 * int(label.split()[0].lstrip("X")) + size
     return -size if label.startswith("-") else size
 
 
@@ -147,13 +124,38 @@ def _month(label: str) -> float:
     return next((i for i, month in enumerate(_MONTHS, 1) if word in (month, month[:3])), np.nan)
 
 
-def _unwrapped(points: Floats, period: float) -> Floats:
+def unwrapped(axis: Axis) -> Axis:
     """22:00, 23:00, 00:00, 01:00 runs past midnight; it is not out of order."""
+    points = axis.points.copy()
     where = np.isfinite(points).nonzero()[0]
     steps = np.diff(points[where])
-    if (steps < 0).sum() == 1 and len(steps) > 1 and points[where[-1]] <= points[where[0]]:
-        points[where[steps.argmin() + 1 :]] += period
-    return points
+    if not axis.cycle or (steps < 0).sum() != 1 or len(steps) < 2:
+        return axis
+    if points[where[-1]] > points[where[0]]:
+        return axis
+    points[where[steps.argmin() + 1 :]] += axis.cycle
+    return replace(axis, points=points, wraps=True)
+
+
+def read_dates(labels: Sequence[str], order: str | None) -> Floats:
+    """Days since 1970, or NaN."""
+    axis = _dates(labels, order)
+    return axis.points if axis.kind == "date" else np.full(len(labels), np.nan)
+
+
+def _in_their_century(days: Floats) -> Floats:
+    """Years of two digits run on without a break, and end no later than about today."""
+    known = np.isfinite(days)
+    moments = np.rint(days[known] * 86_400).astype("M8[s]")
+    months = moments.astype("M8[M]")
+    years = months.astype("M8[Y]").astype(np.int64) + 1970
+    digits = np.unique(years % 100)
+    last = digits[np.diff(digits, append=digits[0] + 100).argmax()]
+    latest = datetime.now(UTC).year + _YEARS_AHEAD
+    last = latest - (latest - last) % 100
+    moved = months + 12 * (last - (last - years) % 100 - years)
+    days[known] += (moved.astype("M8[D]") - months.astype("M8[D]")).astype(np.int64)
+    return days
 
 
 def _dates(labels: Sequence[str], order: str | None) -> Axis:
@@ -164,16 +166,17 @@ def _dates(labels: Sequence[str], order: str | None) -> Axis:
 
     def read(forms: Sequence[str], suffix: str = "") -> Floats:
         form = next((form for form in forms if np.isfinite(_days(probe + suffix, form))), None)
-        return (
-            np.array([_days(label + suffix, form) for label in labels]) if form else nothing.points
-        )
+        if not form:
+            return nothing.points
+        days = np.array([_days(label + suffix, form) for label in labels])
+        return _in_their_century(days) if "%y" in form else days
 
     if np.isfinite(days := read(_UNAMBIGUOUS)).any():
         return Axis(days, "date")
     leap = any(re.fullmatch(r"feb ?29|29[ -]feb", label.lower()) for label in labels)
     year = 1972 if leap else 1970
     if np.isfinite(days := read([f"{form} %Y" for form in _YEARLESS], f" {year}")).any():
-        return Axis(_unwrapped(days - 365 * (year - 1970) + 1, 365 + leap), "day")
+        return Axis(days - 365 * (year - 1970) + 1, "day", leap=leap)
     readings = {"dmy": read(_DAY_FIRST), "mdy": read(_MONTH_FIRST)}
     return Axis(readings[order or _date_order(readings, probe)], "date")
 
@@ -196,6 +199,7 @@ def _date_order(readings: dict[str, Floats], example: str) -> str:
 def _days(label: str, form: str) -> float:
     if re.search(r"[ T]24:00(:00)?$", label):  # the end of that day
         return _days(label.replace("24:00", "00:00"), form) + 1
+    label = _ZONE_NAME.sub("", label) if label.endswith("]") else label
     for time in (None, *_TIMES) if form == "%Y-%m-%d" else _TIMES:
         try:
             if time is None and not re.match(r"\d{4}-", label):
@@ -219,7 +223,7 @@ def without_zone(label: str) -> str:
     >>> without_zone("2021-03-28T03:00:00+02:00")
     '2021-03-28T03:00:00'
     """
-    return re.sub(r"(:\d\d(?:\.\d+)?) ?(?:Z|UTC|[+-]\d\d(?::?\d\d)?)$", r"\1", label)
+    return _OFFSET.sub(r"\1", _ZONE_NAME.sub("", label))
 
 
 def name_families(labels: Sequence[str]) -> tuple[list[tuple[str, str] | None], Floats]:
@@ -246,19 +250,3 @@ def _numbered(labels: Sequence[str]) -> Axis:
     if np.signbit(members).all() and (np.diff(members) < 0).all():
         numbers = -numbers  # the hyphen of day-1, day-2 is no minus
     return Axis(numbers, "numbered", prefix=largest[0].strip(" _-.=:#"))
-
-
-def is_monotone(values: Floats) -> bool:
-    steps = np.diff(values)
-    return len(steps) > 0 and bool((steps > 0).all() or (steps < 0).all())
-
-
-def is_evenly_spaced(values: Floats) -> bool:
-    """Up to the rounding of a file."""
-    steps = np.diff(values)
-    return is_monotone(values) and bool(np.ptp(steps) <= 0.02 * np.abs(steps).max())
-
-
-def is_counting(values: Floats) -> bool:
-    """Whether these are consecutive whole numbers, which may number curves as well as points."""
-    return bool(values[0] % 1 == 0 and (np.diff(values) == 1).all())

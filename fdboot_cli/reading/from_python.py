@@ -1,4 +1,4 @@
-"""Curves from an array, a DataFrame or a scikit-fda object."""
+"""Curves from an array, a data frame, or an object of xarray or scikit-fda."""
 
 import datetime
 from dataclasses import replace
@@ -6,11 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from fdboot_cli.curves.attributes import Column, Role
+from fdboot_cli.curves.axis import Axis, is_monotone
+from fdboot_cli.curves.limits import check_magnitude, check_shape
+from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import InputError, listing, quoted
 from fdboot_cli.reading import vocabulary
-from fdboot_cli.reading.axes import Axis, is_monotone, read_axis
-from fdboot_cli.reading.curves import Curves, Repeats, check_magnitude, check_shape
+from fdboot_cli.reading.attributes import with_implied_roles
+from fdboot_cli.reading.axes import read_axis
+from fdboot_cli.reading.formats.typed import column_of
 from fdboot_cli.reading.layouts.direction import counts_within_period, is_grid
 from fdboot_cli.reading.options import NAMES
 
@@ -18,45 +23,89 @@ _UNITS = {"days": 86_400, "h": 3600, "min": 60, "s": 1}
 
 
 def curves_from_object(given: Any, grid: Any = None, subject: Any = None) -> Curves:
-    """`subject` has a label for each curve, or names a DataFrame's column or index level."""
-    if isinstance(subject, str):
-        if subject in getattr(given, "columns", ()):
-            given, subject = given.drop(columns=subject), given[subject]
-        elif subject in getattr(getattr(given, "index", None), "names", ()):
-            subject = given.index.get_level_values(subject)
-        elif subject != NAMES:
+    """`subject` has a label for each curve, or names a column, an index level or a coordinate."""
+    if isinstance(given, Curves):
+        curves = given if grid is None else _regridded(given, grid)
+    else:
+        curves = _from_table(_as_pandas(given, grid), grid, subject)
+    if isinstance(subject, str) and (subject != NAMES or subject in curves.attributes):
+        if subject not in curves.attributes:
             raise InputError(
                 f"subject: the curves have no column {quoted(subject)}. Give a label for each "
                 "curve; for a file, give subject= to read()."
             )
-    curves = _without_subjects(given, grid)
-    stems = list(map(vocabulary.subject_in, curves.names))
-    if subject is None:
-        hinted = not curves.repeats and 1 < len(set(stems)) < len(stems)
-        return replace(curves, repeats=Repeats(NAMES, stems)) if hinted else curves
-    if isinstance(subject, str):
-        return replace(curves, subjects=stems)
-    if np.ndim(subject) != 1 or len(subject) != len(curves.names):
-        raise InputError(f"subject must have one label for each of the {len(curves.names)} curves.")
-    labels = list(map(str, subject))
-    if absent := {"nan", "None", "<NA>", "NaT"} & set(labels):
-        raise InputError(f"subject[{labels.index(min(absent))}] is missing. Give every curve one.")
-    return replace(curves, subjects=labels)
+        column = curves.attributes[subject]
+    elif subject is None or isinstance(subject, str):
+        return with_implied_roles(_without(curves, Role.SUBJECT) if subject else curves, subject)
+    elif np.ndim(subject) != 1 or len(subject) != len(curves.values):
+        raise InputError(
+            f"subject must have one label for each of the {len(curves.values)} curves."
+        )
+    else:
+        column = column_of("subject", subject if _is_pandas(subject) else list(np.asarray(subject)))
+    if not all(column.keys):
+        raise InputError(
+            f"subject[{list(column.keys).index('')}] is missing. Give every curve one."
+        )
+    if curves.dropped and isinstance(subject, str):
+        whole = curves.with_dropped()
+        return whole.having({Role.SUBJECT: whole.attributes[subject]}).without_empty()
+    return with_implied_roles(replace(curves.having({Role.SUBJECT: column}), dropped=None), None)
 
 
-def _without_subjects(given: Any, grid: Any) -> Curves:
-    if isinstance(given, Curves):
-        return given if grid is None else _regridded(given, grid)
-    names = None
-    if hasattr(given, "data_matrix") and hasattr(given, "grid_points"):
+def _without(curves: Curves, role: Role) -> Curves:
+    kept = {key: column for key, column in curves.attributes.items() if key is not role}
+    return replace(curves, attributes=kept)
+
+
+def _is_pandas(given: Any) -> bool:
+    return type(given).__module__.partition(".")[0] == "pandas"
+
+
+def _as_pandas(given: Any, grid: Any) -> Any:
+    """xarray's arrays and other libraries' frames; anything else is left as it is."""
+    import narwhals
+    import pandas as pd
+
+    if hasattr(given, "coords") and getattr(given, "ndim", 0) == 2:
+        down, across = given.dims
+        beside = {name: x.values for name, x in given.coords.items() if x.dims == (down,)}
+        index = pd.MultiIndex.from_frame(pd.DataFrame(beside)) if beside else None
+        points = given[across].values if across in given.coords else range(1, given.shape[1] + 1)
+        frame = pd.DataFrame(given.values, index, points)
+        if frame.index.nlevels == 1:
+            frame.index = frame.index.get_level_values(0)
+        frame = frame.rename_axis(columns=across)
+        if grid is None:  # the first dimension's own name and coordinate tell if it is time
+            own = pd.Index(given[down].values, name=down)
+            _check_not_transposed(frame.set_axis(own), read_axis(list(map(str, points)), ".", None))
+        return frame
+    if _is_pandas(given) or not hasattr(given, "columns"):
+        return given
+    other = narwhals.from_native(given, eager_only=True, pass_through=True)
+    if not isinstance(other, narwhals.DataFrame):
+        return given
+    return pd.DataFrame({name: other[name].to_numpy() for name in other.columns})
+
+
+def _from_table(given: Any, grid: Any, subject: Any) -> Curves:
+    attributes: dict[str | Role, Column] = {}
+    if is_frame := hasattr(given, "select_dtypes"):
+        attributes = _index_attributes(given.index)
+        if isinstance(subject, str) and subject in given.columns:
+            attributes[subject] = column_of(subject, given[subject])
+            given = given.drop(columns=subject)
+        if words := list(given.select_dtypes(exclude=["number", "bool"]).columns):
+            raise InputError(
+                f"the columns {listing(words)} are not numeric. Drop them first, or name one as "
+                "subject=."
+            )
+        values = given.to_numpy(float, na_value=np.nan)
+    elif hasattr(given, "data_matrix") and hasattr(given, "grid_points"):
         values = _as_floats(given.data_matrix, "data_matrix")
         values = values[..., 0] if values.ndim == 3 and values.shape[2] == 1 else values
         if grid is None:
             grid = given.grid_points[0] if np.ndim(given.grid_points[0]) else given.grid_points
-    elif hasattr(given, "select_dtypes"):  # a DataFrame
-        if words := list(given.select_dtypes(exclude=["number", "bool"]).columns):
-            raise InputError(f"the columns {listing(words)} are not numeric. Drop them first.")
-        values, names = given.to_numpy(float, na_value=np.nan), list(map(str, given.index))
     else:
         values = _as_floats(given, "curves")
     if values.ndim != 2:
@@ -65,8 +114,8 @@ def _without_subjects(given: Any, grid: Any) -> Curves:
     if grid is not None:
         axis = _given_axis(grid, values.shape[1])
     else:
-        axis = _frame_axis(given) if names else Axis.positions(values.shape[1])
-    names = names or [f"row {i}" for i in range(len(values))]
+        axis = _frame_axis(given) if is_frame else Axis.positions(values.shape[1])
+    attributes.setdefault(Role.NAME, Column.of("name", (f"row {i}" for i in range(len(values)))))
     if not np.isfinite(values).all():
         curve, point = np.argwhere(~np.isfinite(values))[0]
         raise InputError(
@@ -74,7 +123,16 @@ def _without_subjects(given: Any, grid: Any) -> Curves:
         )
     check_magnitude(values, axis.points)
     order = axis.points.argsort()
-    return Curves(values[:, order], axis.take(order), names)
+    return Curves(values[:, order], axis.take(order), attributes)
+
+
+def _index_attributes(index: Any) -> dict[str | Role, Column]:
+    levels = [index.get_level_values(k) for k in range(index.nlevels)]
+    columns = [column_of(level.name, level) for level in levels]
+    # `Data.to_frame` puts the group first, and a curve's partner is in another group.
+    naming = Column.combined([each for each in columns if each.name != "group"] or columns)
+    attributes: dict[str | Role, Column] = {each.name: each for each in columns if each.name}
+    return attributes | {Role.NAME: naming, Role.IDENTITY: naming}
 
 
 def _regridded(curves: Curves, grid: Any) -> Curves:
@@ -126,8 +184,9 @@ def _time_axis(grid: Any) -> Axis | None:
 
 
 def _check_not_transposed(frame: Any, across: Axis) -> None:
-    name, down = str(frame.index.name or ""), _time_axis(frame.index)
-    down = down or read_axis(list(map(str, frame.index[:50])), ".", "dmy")
+    index = frame.index
+    name, down = str(index.name or ""), _time_axis(index)
+    down = down or read_axis(list(map(str, index[:50])), ".", "dmy")
     dated = down.is_time and bool(np.isfinite(down.points).all())
     if not (dated or vocabulary.names_time(name) or frame.index.dtype.kind == "m"):
         return
@@ -155,7 +214,7 @@ def _frame_axis(frame: Any) -> Axis:
     odd = [each for each in labels if vocabulary.names_id(each) or vocabulary.names_only_time(each)]
     odd += [each for each in labels if each == "t" and fits.any()]
     if not fits.any() and not odd:
-        return Axis.positions(len(labels))
+        return Axis.positions(len(labels), labels)
     if not fits.all() or len(set(axis.points)) < len(labels):
         strangers = listing(odd or np.array(labels, object)[~fits]) or "that repeat"
         raise InputError(

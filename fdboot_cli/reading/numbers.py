@@ -4,6 +4,10 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from fdboot_cli.errors import InputError, quoted
 
@@ -49,6 +53,21 @@ def to_number(cell: str, decimal: str = ".") -> float:
         return float(_FORTRAN_EXPONENT.sub("e", cell.replace(",", ".")))
     except ValueError:
         return math.nan
+
+
+def to_numbers(cells: NDArray[Any], decimal: str) -> NDArray[np.float64]:
+    found = np.fromiter((to_number(cell, decimal) for cell in cells.flat), np.float64, cells.size)
+    return found.reshape(cells.shape)
+
+
+def odd_negative(cell: str) -> str | None:
+    """The usual spelling of a negative number as accounts write it.
+
+    >>> odd_negative("(0.5)"), odd_negative("0.5-"), odd_negative("(a)")
+    ('-0.5', '-0.5', None)
+    """
+    match = re.fullmatch(r"\((.+)\)|(.+)-", cell)
+    return f"-{match[1] or match[2]}" if match and is_number(match[1] or match[2]) else None
 
 
 def either_number(cell: str) -> float:

@@ -162,6 +162,11 @@ class ReadOptions:
     )
     encoding: str | None = _option(_CELLS, "NAME", "The text encoding, such as cp1250.")
 
+    @property
+    def row_labels(self) -> set[str]:
+        """With curves in columns, the rows of these names say whose curves they are."""
+        return set(filter(None, (self.group, self.subject)))
+
 
 DECLARATIONS: dict[str, Declaration] = {
     each.name: each.metadata["declaration"] for each in fields(ReadOptions)

@@ -13,6 +13,7 @@ _ID = (
     "|person|child|unit|case|obs|rep|replicate|trial|series|sensor|animal|no|nr"
 )
 _SUBJECT = "subject|subj|patient|participant|individual|person|child|animal|mouse|rat|athlete|user"
+_GROUP = "class|group|grp|condition|cond|treatment|arm"
 _REPEAT = "trial|rep|repeat|repetition|replicate|stride|step|cycle|run|session|take|epoch"
 _SUMMARY = "total|totals|sum|mean|average|avg|median|sd|std|stdev|variance|min|max"
 
@@ -52,6 +53,10 @@ def names_subject(name: str) -> bool:
     return _names_one(_SUBJECT, name)
 
 
+def names_group(name: str) -> bool:
+    return _names_one(_GROUP, name)
+
+
 def names_repeat(name: str) -> bool:
     return _names_one(_REPEAT, name)
 
@@ -83,7 +88,7 @@ def names_temperature(name: str) -> bool:
 
 def names_nothing(name: str) -> bool:
     """What R, pandas and readr put above row numbers."""
-    return name in ("", "X", "#", "...1", "Unnamed: 0", "index", "row")
+    return name in ("", "X", "#", "...1", "Unnamed: 0", "index", "row", "rownames")
 
 
 def names_summary(name: str) -> bool:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from fdboot_cli.curves.sample import Curves
 from fdboot_cli.datasets import weather
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.count_vectors import Counted
@@ -18,7 +19,6 @@ from fdboot_cli.engine.streams import Purpose, Stream
 from fdboot_cli.errors import InputError
 from fdboot_cli.inference.bands import units_to_resample
 from fdboot_cli.inference.doubts import doubts_about_repeats
-from fdboot_cli.reading.curves import Curves
 from fdboot_cli.reading.from_file import read_curves
 from fdboot_cli.simulation.config.loading import Origin
 from fdboot_cli.simulation.config.populations import Process

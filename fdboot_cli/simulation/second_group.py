@@ -4,12 +4,12 @@ from functools import partial
 
 import numpy as np
 
+from fdboot_cli.curves.pairing import match_up
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.lazy import lazy
 from fdboot_cli.engine.sample import Tuning
 from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.errors import InputError, listing
-from fdboot_cli.inference.pairing import pair_up
 from fdboot_cli.simulation.config.populations import Against, Process
 from fdboot_cli.simulation.dependence import DependentDraws, in_pairs, mixed
 from fdboot_cli.simulation.populations import (
@@ -30,7 +30,8 @@ class Comparison:
                 raise InputError(
                     f"the file has the groups {listing(names)}. Keep two with `where`."
                 )
-            a, b, paired_by = pair_up(population.curves, None, process.subject)
+            groups, paired_by, _, _ = match_up(population.curves, None)
+            a, b = groups.values()
             self._a, self._b, self._pilot_pairs = (
                 FilePopulation(a),
                 FilePopulation(b),

@@ -1,13 +1,14 @@
 """Numbers such as -999 that stand for a missing value."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from fdboot_cli.engine.arrays import Flags, Floats
 from fdboot_cli.errors import InputError, option, quoted
-from fdboot_cli.reading.curves import Found
+from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.numbers import either_number
 
 _USUAL = re.compile(
@@ -15,6 +16,7 @@ _USUAL = re.compile(
 )
 _EXTREMES = 4  # distinct values looked at, at each end
 _ABSURD = 25  # times the range of the other values
+_FEWEST_OTHERS = 6  # distinct values; with fewer they are scores, which have gaps
 NO_CODES = "none"
 
 
@@ -33,8 +35,10 @@ def settle_codes(found: Found, codes: tuple[str, ...]) -> Found:
         curves = replace(
             curves, values=np.where(coded, np.nan, curves.values), notes=[*curves.notes, note]
         )
-    if NO_CODES in codes or not (suspects := _suspects(curves.values)):
+    if NO_CODES in codes:
         return found._replace(curves=curves)
+    if not (suspects := _suspects(curves.values)):
+        return found._replace(curves=curves.warning(*_recurring_codes(curves.values)))
     cells = np.isin(curves.values, suspects)
     curve, point = np.argwhere(cells)[0]
     others = curves.values[~cells & np.isfinite(curves.values)]
@@ -44,7 +48,7 @@ def settle_codes(found: Found, codes: tuple[str, ...]) -> Found:
         f"{quoted(curves.names[curve])} looks like a code for a missing value: {cells.sum():,} "
         f"such cells lie far outside the others, which run from {others.min():.4g} to "
         f"{others.max():.4g}. Give {advice} --missing drop, which leaves those curves out "
-        "(interpolate fills them in). "
+        "(interpolate would make values up instead). "
         f"If the values are real, give --na {NO_CODES}."
     )
 
@@ -68,6 +72,24 @@ def _suspects(values: Floats) -> list[float]:
         ):
             codes.append(distinct[k])
     return codes
+
+
+def _recurring_codes(values: Floats) -> Iterator[str]:
+    """A whole number at either end that recurs, with an empty stretch between it and the rest."""
+    known = np.isfinite(values)
+    distinct, counts = np.unique(values[known], return_counts=True)
+    if len(distinct) <= _FEWEST_OTHERS:
+        return
+    for k, rest in ((0, distinct[1:]), (-1, distinct[:-1])):
+        code, gap, cells = distinct[k], _gap(distinct[k], rest), values == distinct[k]
+        loose = cells[:, ~(cells | ~known).all(axis=0)].sum()  # all curves may start at 0, say
+        apart = gap > np.ptp(rest) or (code < 0 <= rest[0] and gap > 10 * np.median(np.diff(rest)))
+        if apart and code % 1 == 0 and loose > 2 and counts[k] < known.sum() / 2:
+            yield (
+                f"the value {code:g} comes {counts[k]:,} times, and all others lie from "
+                f"{rest[0]:.4g} to {rest[-1]:.4g}. If it is a code for a missing value, give "
+                f"{option('--na', f'{code:.7g}')}. If it is real, --na {NO_CODES} says so."
+            )
 
 
 def _gap(value: float, ascending: Floats) -> float:

@@ -1,29 +1,28 @@
 """Curves so far from all the others that they are hardly of the same kind."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import listing, quoted
-from fdboot_cli.reading.curves import Curves, Found
+from fdboot_cli.reading.found import Found
 
 _ABSURD = 40  # times as far from the median curve as the next
 _FEWEST = 4
 
 
-def warn_of_far_curves(found: Found) -> Curves:
+def far_curves(found: Found) -> Iterator[str]:
     curves = found.curves
     rows, times = _far_rows(curves.values)
     if not rows:
-        return curves
+        return
     names, one = listing(quoted(curves.names[row]) for row in rows), len(rows) == 1
-    warning = (
+    yield (
         f"{names} {'lies' if one else 'lie'} {times:,.0f} times as far from the median curve as "
         "any other. If that is another quantity, another unit or a header, leave it out with "
         f"{found.removal(rows)}."
     )
-    return replace(curves, warnings=[*curves.warnings, warning])
 
 
 def _far_rows(values: Floats) -> tuple[list[int], float]:

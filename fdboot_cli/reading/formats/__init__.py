@@ -1,1 +1,1 @@
-"""Stage one: a file's bytes to rows of text cells."""
+"""Stage one: a file's bytes to cells."""

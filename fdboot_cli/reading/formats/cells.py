@@ -1,10 +1,12 @@
-"""Rows of text cells: what every format is turned into."""
+"""The cells of a file: their text, and their numbers and types where the format has them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from fdboot_cli.curves.attributes import Column
+from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import InputError
 from fdboot_cli.reading.options import line_ranges
 
@@ -23,6 +25,9 @@ class Cells:
     implied: dict[str, Any] = field(default_factory=dict)  # reading options that the format settles
     grid_name: str = ""
     value_name: str = ""
+    numbers: Floats | None = None  # none where they have to be read from the text
+    typed: dict[int, Column] = field(default_factory=dict)  # by their numbers, which count from 1
+    values_in: range | None = None  # the numbers of the columns that hold the curves
 
     @property
     def row_word(self) -> str:

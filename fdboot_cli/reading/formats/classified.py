@@ -11,6 +11,7 @@ from fdboot_cli.reading.options import ReadOptions
 
 CLASS = "class"
 _DATA = re.compile(r"^[ \t]*@data[ \t]*$", re.IGNORECASE | re.MULTILINE)
+_QUOTED = re.compile(r"""(?<![^\s,{])(['"])(.*?)\1(?![^\s,}])""")
 Row = tuple[int, list[str]]
 
 
@@ -57,26 +58,30 @@ def _ts_cells(head: str, lines: list[tuple[int, str]], path: Path, wanted: str |
 def _arff_cells(text: str, lines: list[int], path: Path) -> Cells:
     from scipy.io import arff
 
+    words: dict[str, str] = {}  # SciPy trips over quoted words, so they travel under other names
+    text = _QUOTED.sub(lambda match: words.setdefault(match[2], f"quoted{len(words)}_"), text)
+    originals = {stand_in: word for word, stand_in in words.items()}
     try:
         records, meta = arff.loadarff(io.StringIO(text))
         if "relational" in meta.types():
             raise ValueError("several dimensions")
     except Exception as error:
         raise InputError(
-            f"{path} is ARFF with several dimensions, text or sparse rows, or is damaged. Use "
+            f"{path} is ARFF with several dimensions, text, sparse rows or a faulty line. Use "
             "the archive's .ts file, or export it as CSV."
         ) from error
     rows = [
         [cell.decode() if isinstance(cell, bytes) else str(cell) for cell in record]
         for record in records.tolist()
     ]
+    names, *rows = ([originals.get(cell, cell) for cell in row] for row in (meta.names(), *rows))
     if meta.types()[-1] == "nominal" and set(meta.types()[:-1]) == {"numeric"}:
         cells = _in_rows(
             [(n, row[-1:] + row[:-1]) for n, row in zip(lines, rows, strict=True)], True
         )
-        cells.rows[0][1:] = meta.names()[:-1]
+        cells.rows[0][1:] = names[:-1]
         return cells
-    return Cells([meta.names(), *rows], [0, *lines], ",", implied={"header": True})
+    return Cells([names, *rows], [0, *lines], ",", implied={"header": True})
 
 
 def with_class_first(cells: Cells, name: str, options: ReadOptions) -> Cells:

@@ -33,10 +33,10 @@ def read_cells(path: Path, options: ReadOptions) -> Cells:
         elif _zip_kind(content) == "archive":
             content, name, wanted = archives.member(content, path, wanted)
     if _zip_kind(content) == "npz":
-        return variables.cells_of(npz_variables(content, path), path, wanted, options.grid)
+        return variables.cells_of(npz_variables(content, path, options), path, wanted, options.grid)
     for start, read in _WITH_VARIABLES.items():
         if re.match(start, content):
-            return variables.cells_of(read(content, path), path, wanted, options.grid)
+            return variables.cells_of(read(content, path, options), path, wanted, options.grid)
     foreign.refuse(content, name, path)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from fdboot_cli.reading.formats.workbooks import workbook_cells

@@ -31,6 +31,10 @@ _BY_CONTENT = {
         f"{_AS_CSV}, or download the raw file",
     ),
     rb"##TITLE ?=": ("a JCAMP-DX spectrum", f"{_AS_CSV} from the instrument's software"),
+    rb"(?s)(# Created by Octave.*?\n)?# name: .*\n# name: ": (
+        "Octave's own text format, with several variables",
+        "Save it again with save('-v7', 'curves.mat')",
+    ),
     rb"version https://git-lfs": ("a Git LFS pointer", "Fetch the file itself with `git lfs pull`"),
 }
 _BY_SUFFIX = {
@@ -43,7 +47,7 @@ _BY_SUFFIX = {
 
 
 def refuse(content: bytes, name: str, path: Path) -> None:
-    found = [what for start, what in _BY_CONTENT.items() if re.match(start, content[:1000])]
+    found = [what for start, what in _BY_CONTENT.items() if re.match(start, content)]
     suffix = Path(name).suffix.lower()
     if suffix in _BY_SUFFIX and (b"\0" in content[:4000] and content[:2] != b"\xff\xfe"):
         found.append(_BY_SUFFIX[suffix])

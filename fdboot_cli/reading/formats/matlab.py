@@ -1,5 +1,6 @@
 """MATLAB's files of versions 5 to 7, through SciPy."""
 
+import contextlib
 import io
 import struct
 import warnings
@@ -12,22 +13,37 @@ import numpy as np
 from fdboot_cli.errors import InputError
 from fdboot_cli.reading.formats.cells import MAX_BYTES, check_unpacked
 from fdboot_cli.reading.formats.variables import Unusable
+from fdboot_cli.reading.options import ReadOptions
 
 _HEADER_BYTES, _COMPRESSED = 128, 15
+_DAMAGED = "{} is damaged. Save it again with save(..., '-v7')."
 
 
-def matlab_variables(content: bytes, path: Path) -> dict[str, Any]:
-    from scipy.io import loadmat
+def matlab_variables(content: bytes, path: Path, options: ReadOptions) -> dict[str, Any]:
+    from scipy.io import loadmat, whosmat
 
-    try:
-        check_unpacked(_unpacked_size(content), path)
-        with warnings.catch_warnings(action="ignore"):
-            found = loadmat(io.BytesIO(content), simplify_cells=True)
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"{path} is damaged. Save it again with save(..., '-v7').") from error
-    return {name: _plain(each) for name, each in found.items() if not name.startswith("__")}
+    def load(name: str | None = None) -> dict[str, Any]:
+        wanted = {"variable_names": name and [name]}
+        found = loadmat(io.BytesIO(content), squeeze_me=True, struct_as_record=False, **wanted)
+        return {key: _plain(each) for key, each in found.items() if not key.startswith("__")}
+
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            check_unpacked(_unpacked_size(content), path)
+            with contextlib.suppress(Exception):
+                return load()
+            names = [name for name, _, _ in whosmat(io.BytesIO(content))]
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(_DAMAGED.format(path)) from error
+        found = dict.fromkeys(names, Unusable("cut short, or of a kind that cannot be read"))
+        for name in names:  # one that cannot be read does not spoil the others
+            with contextlib.suppress(Exception):
+                found |= load(name)
+    if all(isinstance(each, Unusable) for each in found.values()):
+        raise InputError(_DAMAGED.format(path))
+    return found
 
 
 def _plain(each: Any) -> Any:
@@ -35,8 +51,10 @@ def _plain(each: Any) -> Any:
         return {name: _plain(value) for name, value in each.items()}
     if type(each).__name__ == "MatlabOpaque":
         return Unusable("a table or other class: export it with writetable or table2array")
-    if isinstance(each, np.ndarray) and each.dtype == object and each.ndim == 1:  # a cell array
-        return list(map(_plain, each))
+    if isinstance(each, np.ndarray) and each.dtype == object:  # a cell array
+        return list(map(_plain, each.ravel(order="F")))  # as MATLAB counts its cells
+    if type(each).__name__ == "mat_struct":
+        return _plain({name: getattr(each, name) for name in each._fieldnames})
     return each
 
 

@@ -1,7 +1,6 @@
 """The named objects in an R, MATLAB, NumPy or Parquet file, and the cells of the chosen one."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,24 +8,9 @@ import numpy as np
 
 from fdboot_cli.errors import InputError, choose, listing, located, option
 from fdboot_cli.reading.formats.cells import Cells, check_cell_count
+from fdboot_cli.reading.formats.typed import Array, Frame
 
 _MOST_NESTING = 8
-
-
-@dataclass(frozen=True)
-class Matrix:
-    """A two-dimensional array, with what its format says about it."""
-
-    values: Any
-    row_labels: Sequence[str] | None = None
-    column_labels: Sequence[str] | None = None
-    layout: str | None = None  # set for a curve object, which has its grid as labels
-    grid_name: str = ""
-    value_name: str = ""
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return tuple(self.values.shape)
 
 
 class Unusable(NamedTuple):
@@ -44,10 +28,7 @@ def cells_of(content: Any, path: Path, wanted: str | None, grid: str | None) -> 
         raise InputError(f"{path}: {_described(name, found[name])}. {_remedy(tables)}")
     chosen = found[name]
     check_cell_count(chosen.shape[0] * chosen.shape[1], path)
-    if hasattr(chosen, "columns"):
-        cells = _frame_cells(chosen)
-    else:
-        cells = _matrix_cells(chosen if isinstance(chosen, Matrix) else Matrix(chosen))
+    cells: Cells = (Array(chosen) if isinstance(chosen, np.ndarray) else chosen).cells()
     if name:
         cells.notes.append(f"Object: {name}.")
     vectors = {key: np.ravel(each) for key, each in found.items() if _is_vector(each)}
@@ -78,8 +59,10 @@ def _is_real(each: Any) -> bool:
 
 
 def _is_table(each: Any) -> bool:
-    usable = hasattr(each, "columns") or _is_real(each.values if isinstance(each, Matrix) else each)
-    return usable and len(each.shape) == 2 and min(each.shape) > (not hasattr(each, "columns"))
+    if isinstance(each, Frame):
+        return min(each.shape) > 0
+    real = _is_real(each.values if isinstance(each, Array) else each)
+    return real and len(each.shape) == 2 and min(each.shape) > 1
 
 
 def _is_vector(each: Any) -> bool:
@@ -129,42 +112,3 @@ def _find(wanted: str, found: dict[str, Any], tables: list[str], path: Path) -> 
         raise InputError(f"{path}: {wanted} could be {objects}. {_remedy(matches)}")
     with located(path):
         return matches[0] if matches else choose(wanted, found, "object")
-
-
-def _numbered(rows: list[list[str]], **implied: Any) -> Cells:
-    return Cells(rows, list(range(1, len(rows) + 1)), marks_unknown=False, implied=implied)
-
-
-def _matrix_cells(matrix: Matrix) -> Cells:
-    values = np.ma.filled(matrix.values.astype(np.float64), np.nan)
-    rows = [list(map(repr, row.tolist())) for row in values]
-    implied: dict[str, Any] = {"layout": matrix.layout}
-    if matrix.row_labels is not None:
-        rows = [[label, *row] for label, row in zip(matrix.row_labels, rows, strict=True)]
-        implied |= {"index": True, "header": False}
-    if matrix.column_labels is not None:
-        rows.insert(0, [""] * (matrix.row_labels is not None) + list(matrix.column_labels))
-        implied["header"] = True
-    cells = _numbered(rows, **implied)
-    cells.grid_name, cells.value_name = matrix.grid_name, matrix.value_name
-    return cells
-
-
-def _frame_cells(frame: Any) -> Cells:
-    labels = list(map(str, frame.index))
-    counts = any(labels == list(map(str, range(k, k + len(labels)))) for k in (0, 1))
-    if any(frame.index.names) or not (counts or frame.index.dtype.kind in "iu"):
-        frame = frame.reset_index(allow_duplicates=True)
-    columns = [
-        [
-            "NA" if absent else _text(cell)
-            for cell, absent in zip(column, column.isna(), strict=True)
-        ]
-        for _, column in frame.items()
-    ]
-    rows = [list(map(str, frame.columns)), *map(list, zip(*columns, strict=True))]
-    return _numbered(rows, header=True)
-
-
-def _text(cell: Any) -> str:
-    return repr(float(cell)).removesuffix(".0") if isinstance(cell, float) else str(cell).strip()

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdboot_cli.engine.arrays import Flags, Integers
-from fdboot_cli.reading.axes import Axis
+from fdboot_cli.curves.axis import Axis
+from fdboot_cli.engine.arrays import Flags, Floats, Integers
 
 HOUR, DAY = 3_600_000, 86_400_000  # moments are milliseconds since 1970, by the local clock
 _CLOCK_CHANGE_MONTHS = (3, 4, 9, 10, 11)
@@ -24,13 +24,20 @@ class Cut(NamedTuple):
         return replace(self.kind, points=self.kind.points[0] + places / self.per_unit)
 
 
-def cut(moments: Integers, period: str) -> Cut:
-    days, none = moments // DAY, np.zeros(len(moments), bool)
+def period_for(days: Floats) -> str | None:
+    """The period that a series with these rising dates is usually cut into, if it is long."""
+    span, step = np.ptp(days), np.median(np.diff(days))
+    return "day" if step < 1 and span > 2 else "year" if step < 95 and span > 730 else None
+
+
+def cut(moments: Integers, period: str, closing: bool = False) -> Cut:
+    """If `closing`, midnight ends its day, as 24:00."""
+    days, none = (moments - closing) // DAY, np.zeros(len(moments), bool)
     if period == "day":
         unit = Axis(np.zeros(1), "clock", "Time of day")
-        return Cut(days.astype("M8[D]"), moments % DAY, unit, HOUR, none)
+        return Cut(days.astype("M8[D]"), moments - days * DAY, unit, HOUR, none)
+    mondays = days - (days + 3) % 7
     if period == "week":
-        mondays = days - (days + 3) % 7
         unit = Axis(np.zeros(1), name="Days since Monday 00:00")
         return Cut(mondays.astype("M8[D]"), moments - mondays * DAY, unit, DAY, none)
     dates = days.astype("M8[D]")
@@ -40,10 +47,16 @@ def cut(moments: Integers, period: str) -> Cut:
         return Cut(years, months, Axis(np.ones(1), "month"), 1, none)
     day = (dates - years).astype(np.int64)
     if step == 7 * DAY:
+        if np.ptp(day % 7):  # they do not start afresh each year; ISO goes by a week's Thursday
+            thursdays = (mondays + 3).astype("M8[D]")
+            years = thursdays.astype("M8[Y]")
+            day = (thursdays - years).astype(np.int64)
         return Cut(years, day // 7, Axis(np.ones(1), name="Week"), 1, day // 7 == 52)
     leap = ((years + 1).astype("M8[D]") - years).astype(np.int64) == 366
-    places = (day - (leap & (day > 59))) * DAY + moments % DAY
-    return Cut(years, places, Axis(np.ones(1), "day"), DAY, leap & (day == 59))
+    by_date, clock = day - (leap & (day > 59)), moments - days * DAY
+    if len(np.unique(day)) < len(np.unique(by_date)):  # as a satellite's every 16th day of the year
+        return Cut(years, day * DAY + clock, Axis(np.ones(1), "day"), DAY, none)
+    return Cut(years, by_date * DAY + clock, Axis(np.ones(1), "day"), DAY, leap & (day == 59))
 
 
 def at_clock_change(moments: Integers) -> Flags:

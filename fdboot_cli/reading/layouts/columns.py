@@ -1,23 +1,26 @@
 """Curves from a table that has one in each column."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from fdboot_cli.curves.attributes import Column, Role
+from fdboot_cli.curves.axis import Axis, is_counting, is_monotone
+from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Flags, Integers
 from fdboot_cli.errors import listing, option, quoted
 from fdboot_cli.reading import vocabulary
-from fdboot_cli.reading.axes import Axis, is_counting, is_monotone, name_families
-from fdboot_cli.reading.curves import Curves, Found
+from fdboot_cli.reading.attributes import named, typed
+from fdboot_cli.reading.axes import name_families
+from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.layouts.direction import label_column
-from fdboot_cli.reading.layouts.repeats import with_subjects
 from fdboot_cli.reading.layouts.wide import (
     CHOOSE,
     candidates,
-    distinct,
+    check_labelled,
     first_column_is_index,
     in_grid_order,
-    labels_of,
     with_given_grid,
     within_grid,
 )
@@ -30,14 +33,15 @@ from fdboot_cli.reading.tables.table import Table, holds_text
 def read_columns(table: Table) -> Found:
     options, side, whole = table.options, _grid_column(table), table
     label_rows = {}
-    for what, name in (("group", options.group), ("subject", options.subject)):
+    for role, name in ((Role.GROUP, options.group), (Role.SUBJECT, options.subject)):
         at = (table.text[:, side or 0] == name).nonzero()[0]
         if len(at) == 1:
-            label_rows[what] = table.take_rows(at)
+            label_rows[role] = table.take_rows(at)
             table = table.take_rows(np.arange(len(table.lines)) != at[0])
-        elif name and (what, name) != ("subject", NAMES):
+        elif name and (role, name) != (Role.SUBJECT, NAMES):
             raise table.error(
-                f"with curves in columns, --{what} needs one row called {quoted(name)}."
+                f"with curves in columns, --{role.name.lower()} needs one row called "
+                f"{quoted(name)}. If each row is a curve, give --layout rows."
             )
     row_numbers = 0 if side and is_counting(table.numbers[:, 0]) else None
     data = candidates(table, [side, row_numbers])
@@ -54,12 +58,14 @@ def read_columns(table: Table) -> Found:
     rows = in_grid_order(table, axis, rows, True)
     columns = data.nonzero()[0]
     table.note_aside("Columns", [table.name(j) for j in (~data).nonzero()[0] if j != side])
-    numbers = [f"column {table.columns[j]}" for j in columns]
-    names = distinct([table.name(j) for j in columns], numbers)
-    labels = {
-        what: labels_of(row.take_columns(data), row.text[0, columns], what, None, 0)
-        for what, row in label_rows.items()
-    }
+    attributes = _rows_beside(whole, side, table.lines[rows], columns)
+    for role, row in label_rows.items():
+        check_labelled(row.take_columns(data), role, None, 0)
+        attributes[role] = typed(row.text[0, side or 0], list(row.text[0, columns]))
+    heads = [table.header[j] if table.header else "" for j in columns]
+    attributes[Role.NAME] = named(heads, [f"column {table.columns[j]}" for j in columns])
+    if all(heads):
+        attributes[Role.IDENTITY] = typed("name", heads, dates=options.dates)
 
     def locate(curve: int, point: int) -> tuple[str, str]:
         return table.place(rows[point], columns[curve]), table.text[rows[point], columns[curve]]
@@ -68,9 +74,20 @@ def read_columns(table: Table) -> Found:
         return option("--drop", ",".join(map(table.column_word, columns[curves])))
 
     values = table.numbers[np.ix_(rows, columns)].T
-    curves = Curves(values, axis.take(rows), names, labels.get("group"), "columns", table.notes)
-    curves = with_subjects(replace(curves, subjects=labels.get("subject")), table)
+    curves = Curves(values, axis.take(rows), attributes, "columns", table.notes)
     return Found(curves, locate, removal)
+
+
+def _rows_beside(
+    table: Table, side: int | None, points: Integers, columns: Integers
+) -> dict[Any, Column]:
+    """The rows that are not among the lines `points`, each under its label."""
+    rows = np.flatnonzero(~np.isin(table.lines, points))
+    labels = table.text[rows, side or 0]
+    return {
+        label: typed(label, list(table.text[row, columns]), table.numbers[row, columns])
+        for row, label in zip(rows, labels, strict=True)
+    }
 
 
 def _grid_column(table: Table) -> int | None:
@@ -84,7 +101,7 @@ def _grid_column(table: Table) -> int | None:
     if header and vocabulary.names_time(header[side]):
         timed.insert(0, side)
     for j in timed:
-        points = table.axis(list(table.text[:, j])).points
+        points = table.axis_of(j).points
         if is_monotone(points[np.isfinite(points)]) and np.isfinite(points).mean() > 0.5:
             return j
     if timed and (timed[0] == side or not wordy[timed[0]]):
@@ -111,13 +128,13 @@ def _side_axis(table: Table, side: int | None, whole: Table) -> tuple[Axis, Inte
     count = len(table.lines)
     if side is None:
         return Axis.positions(count), np.arange(count)
-    axis = table.axis(list(table.text[:, side]))
+    axis = table.axis_of(side)
     fits = np.isfinite(axis.points)
     if fits.mean() <= 0.5:
         table.notes.append(
             f"{table.name(side)} holds no numbers, dates or times to use as the grid."
         )
-        return Axis.positions(count), np.arange(count)
+        return Axis.positions(count, list(table.text[:, side])), np.arange(count)
     inside = within_grid(fits)
     for row in (~fits).nonzero()[0]:
         label = table.text[row, side]

@@ -6,28 +6,37 @@ file read transposed gives a plausible and wrong band.
 
 import numpy as np
 
+from fdboot_cli.curves.axis import Axis, is_counting, is_evenly_spaced, is_monotone
 from fdboot_cli.reading import vocabulary
-from fdboot_cli.reading.axes import Axis, is_counting, is_evenly_spaced, is_monotone
+from fdboot_cli.reading.layouts.timestamps import series_hint
 from fdboot_cli.reading.tables.edges import is_axis
 from fdboot_cli.reading.tables.table import Table, holds_text
+
+_MOST_SHOWN = 6
 
 
 def find_direction(table: Table) -> str:
     if table.options.time:
         return "columns"
-    side = label_column(table)
+    side, options = label_column(table), table.options
+    for name in filter(None, (options.group, options.subject, options.id)):
+        if name in (table.header or []) and name not in table.text[:, side]:
+            return "rows"  # a column says whose curve each row is
     top = _top_says(table)
     says = {"rows", "columns"} & {top, _side_says(table, side, top)}
     if says == {"columns"} and table.header and top is None:
-        down, across = table.axis(list(table.text[:, side])), table.axis(table.header[side + 1 :])
+        down, across = table.axis_of(side), table.axis(table.header[side + 1 :])
         if counts_within_period(across, table.name(side), down.kind == "date"):
             says.add("rows")
     if len(says) == 1:
         return says.pop()
     rows, columns = table.text.shape
+    few = table.header and columns <= _MOST_SHOWN and top != "rows"
+    shown = f" It has {table.with_examples(range(columns))}.{series_hint(table)}" if few else ""
     raise table.error(
-        f"its {rows} rows and {columns} columns do not show which way the curves run. "
-        "Give --layout rows (a curve to a row), --layout columns or --layout long."
+        f"its {rows} rows and {columns} columns do not show which way the curves run.{shown} "
+        "Say which is true: --layout rows (each row is a curve), --layout columns (each column "
+        "is) or --layout long (each row holds one value)."
     )
 
 
@@ -36,7 +45,7 @@ def label_column(table: Table) -> int:
     names = table.header or []
     timed = [j for j, name in enumerate(names) if vocabulary.names_only_time(name)]
     if len(timed) == 1 and not vocabulary.names_id(names[0]):
-        points = table.axis(list(table.text[:, timed[0]])).points
+        points = table.axis_of(timed[0]).points
         if len(points) > 4 and is_monotone(points):
             return timed[0]
     if table.header and len(table.header) > 2 and vocabulary.names_nothing(table.header[0]):
@@ -79,7 +88,7 @@ def _top_says(table: Table) -> str | None:
 
 def _side_says(table: Table, side: int, top: str | None) -> str | None:
     name = table.header[side] if table.header else ""
-    axis = table.axis(list(table.text[:, side]))
+    axis = table.axis_of(side)
     readable = np.isfinite(axis.points).mean() > 0.5
     wordy = holds_text(table.text, table.numbers)
     if readable and vocabulary.names_time(name) and (not wordy[side] or axis.is_time):

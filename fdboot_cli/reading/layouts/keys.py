@@ -1,17 +1,20 @@
 """Gathering the rows of a long table into curves: which curve and point each row is of."""
 
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from fdboot_cli.curves.attributes import Column, Role, keys_of
+from fdboot_cli.curves.axis import Axis
+from fdboot_cli.curves.limits import check_shape
+from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.errors import located, option, quoted
-from fdboot_cli.reading.axes import Axis
-from fdboot_cli.reading.curves import Curves, Found, check_shape
+from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.layouts.given_grid import given_grid
-from fdboot_cli.reading.layouts.repeats import with_subjects
-from fdboot_cli.reading.tables.table import Table, Texts
+from fdboot_cli.reading.tables.table import Table
 
 
 class Factor(NamedTuple):
@@ -19,8 +22,8 @@ class Factor(NamedTuple):
     codes: Integers
 
     @classmethod
-    def of(cls, cells: Texts) -> "Factor":
-        seen: dict[str, int] = {}
+    def of(cls, cells: Iterable[Any]) -> "Factor":
+        seen: dict[Any, int] = {}
         codes = np.array([seen.setdefault(cell, len(seen)) for cell in cells])
         return cls(list(seen), codes)
 
@@ -34,12 +37,25 @@ class Roles(NamedTuple):
     ids: list[int]
     time: list[int]
     value: int
-    group: int | None
-    subject: int | None
+    given: dict[Role, int]
+
+    @property
+    def group(self) -> int | None:
+        return self.given.get(Role.GROUP)
+
+    @property
+    def subject(self) -> int | None:
+        return self.given.get(Role.SUBJECT)
+
+    @property
+    def naming(self) -> list[int]:
+        """What tells the curves of one group apart."""
+        columns = dict.fromkeys([self.subject, *self.ids])
+        return [j for j in columns if j is not None and j != self.group]
 
     @property
     def key(self) -> list[int]:
-        return [j for j in dict.fromkeys([self.subject, *self.ids, self.group]) if j is not None]
+        return list(dict.fromkeys([*self.naming, *self.given.values()]))
 
 
 def key_of(table: Table, columns: list[int]) -> Factor:
@@ -49,8 +65,9 @@ def key_of(table: Table, columns: list[int]) -> Factor:
             raise table.error(
                 f"{quoted(table.text[row, column])} is no id. Correct it.", row, column
             )
-    found = Factor.of(np.fromiter(map(tuple, table.text[:, columns]), object, len(table.lines)))
-    return found._replace(labels=[" ".join(label) for label in found.labels])
+    keys = [keys_of(table.text[:, j]) for j in columns] or [np.zeros(len(table.lines))]
+    found = Factor.of(zip(*keys, strict=True))
+    return found._replace(labels=list(map(" ".join, table.text[found.first_rows()][:, columns])))
 
 
 def rows_of_cells(table: Table, curve_of: Integers, point_of: Integers, points: int) -> Integers:
@@ -64,9 +81,14 @@ def rows_of_cells(table: Table, curve_of: Integers, point_of: Integers, points: 
 
 
 def gathered(
-    table: Table, roles: Roles, rows: Integers, values: Floats, axis: Axis, names: list[str]
+    table: Table,
+    roles: Roles,
+    rows: Integers,
+    values: Floats,
+    axis: Axis,
+    starts: Column | None = None,
 ) -> Found:
-    """`rows` is from `rows_of_cells`."""
+    """`rows` is from `rows_of_cells`, and `starts` has the beginning of each curve's period."""
     firsts, width = rows.max(axis=1), len(table.columns)
     ids = ", ".join(map(table.name, roles.ids or roles.key)) or table.options.period
     times = ", ".join(map(table.name, roles.time))
@@ -91,12 +113,21 @@ def gathered(
                 return " ".join(option("--where", f"{table.column_word(j)}!={x}") for x in theirs)
         return table.lines_without(rows[curves][rows[curves] >= 0])
 
-    groups, subjects = (
-        None if j is None else list(table.text[firsts, j]) for j in (roles.group, roles.subject)
-    )
+    cells = rows >= 0
+    own_firsts = np.broadcast_to(firsts[:, None], rows.shape)[cells]
+    beside = [j for j in others if (table.text[rows[cells], j] == table.text[own_firsts, j]).all()]
+    attributes = table.attributes([*roles.key, *beside], firsts)
+    attributes |= {role: table.attribute(j, firsts) for role, j in roles.given.items()}
+    naming = [table.attribute(j, firsts) for j in roles.naming]
+    shown = naming or [table.attribute(j, firsts) for j in roles.key]
+    if starts:
+        naming, shown = (
+            [*naming, starts],
+            [*(table.attribute(j, firsts) for j in roles.key), starts],
+        )
+        attributes |= {starts.name: starts, Role.TIME: starts}
+    attributes[Role.NAME] = Column.combined(shown)
+    attributes[Role.IDENTITY] = Column.combined(naming or shown)
+    curves = Curves(values[:, order], axis, attributes, "long", table.notes)
     value_name = table.header[roles.value] if table.header else ""
-    curves = Curves(values[:, order], axis, names, groups, "long", table.notes, value_name)
-    labelled = ((j, list(table.text[firsts, j])) for j in [*roles.key, *others])
-    return Found(
-        with_subjects(replace(curves, subjects=subjects), table, labelled), locate, removal
-    )
+    return Found(replace(curves, value_name=value_name), locate, removal)

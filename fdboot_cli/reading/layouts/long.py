@@ -1,16 +1,21 @@
 """Curves from a table with a row for each (id, t, value)."""
 
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
 
+from fdboot_cli.curves.attributes import Role
+from fdboot_cli.curves.axis import Axis, is_counting
+from fdboot_cli.curves.limits import MAX_GROUPS
 from fdboot_cli.engine.arrays import Integers
-from fdboot_cli.errors import listing, quoted
+from fdboot_cli.errors import option, quoted
 from fdboot_cli.reading import vocabulary
-from fdboot_cli.reading.axes import Axis
-from fdboot_cli.reading.curves import Found
-from fdboot_cli.reading.layouts.collisions import collision
+from fdboot_cli.reading.axes import unwrapped
+from fdboot_cli.reading.found import Found
+from fdboot_cli.reading.layouts.calendar import period_for
+from fdboot_cli.reading.layouts.collisions import check_spellings, collision
 from fdboot_cli.reading.layouts.keys import (
     Factor,
     Roles,
@@ -18,10 +23,11 @@ from fdboot_cli.reading.layouts.keys import (
     key_of,
     rows_of_cells,
 )
-from fdboot_cli.reading.layouts.repeats import group_and_subject
+from fdboot_cli.reading.layouts.timestamps import series_hint
 from fdboot_cli.reading.numbers import is_missing
 from fdboot_cli.reading.tables.table import Table, holds_text
 
+_SHORT = 8  # rows; so few values may count upwards by chance
 _WIDEST = 12  # a wider table is taken for long only if the user says so
 
 
@@ -71,6 +77,8 @@ def _key_columns(table: Table, group: int | None, subject: int | None) -> tuple[
     if subject is not None and not options.id:  # all that is named like an id tells repeats apart
         repeats = [j for j, name in enumerate(table.header or []) if vocabulary.names_repeat(name)]
         ids = [j for j in dict.fromkeys([subject, *ids, *repeats]) if j not in (group, *times)]
+    if len(times) > 1 and ids:  # a measured `angle` is no grid: its values do not recur
+        times = [j for j in times if 2 * len(set(table.text[:, j])) <= len(table.lines)] or times
     if len(times) == 1 and (len(ids) == 1 or options.id or subject is not None):
         return ids, times[0]
     pairs = _crossed_pairs(table)
@@ -85,7 +93,8 @@ def _key_columns(table: Table, group: int | None, subject: int | None) -> tuple[
         return [0], 1
     raise table.error(
         "the file looks long (a row for each value), but does not show which column is which. "
-        "Name them with --id, --time and --value, or give --layout."
+        f"It has {table.with_examples(range(len(table.columns)))}.{series_hint(table)} "
+        "Name the columns with --id, --time and --value, or give --layout."
     )
 
 
@@ -94,58 +103,82 @@ def _could_be_ids(table: Table, column: int) -> bool:
     return not axis.is_time and not np.nansum(axis.points % 1)
 
 
-def value_column(table: Table, ids: Factor, taken: set[int | None]) -> int:
+def value_column(table: Table, ids: Factor, taken: Collection[int | None]) -> int:
     if table.options.value:
         return table.find(table.options.value)
-    usable = (
-        table.select(table.options.columns)
-        if table.options.columns
-        else ~holds_text(table.text, table.numbers)
-    )
-    columns = [int(j) for j in usable.nonzero()[0] if j not in taken]
-    if table.header:
-        labelling = vocabulary.names_nothing, vocabulary.names_id, vocabulary.names_repeat
-        columns = [j for j in columns if not any(test(table.header[j]) for test in labelling)] or [
-            j for j in columns if not vocabulary.names_nothing(table.header[j])
-        ]
+    columns = value_candidates(table, taken)
     if not columns and len(table.columns) == 3:  # faulty values, to be named one by one
         columns = [j for j in range(3) if j not in taken]
     if len(columns) > 1:  # a covariate is the same throughout each curve
-        first = ids.first_rows()
-        columns = [
-            j for j in columns if (table.text[:, j] != table.text[first, j][ids.codes]).any()
-        ]
-    if len(columns) != 1:
-        found = listing(map(table.name, columns)) or "none"
-        raise table.error(f"columns that could hold the values: {found}. Name one with --value.")
+        first = ids.first_rows()[ids.codes]
+        columns = [j for j in columns if (table.text[:, j] != table.text[first, j]).any()]
+    if not columns:
+        raise table.error("no column is left that holds numbers. Name the values' with --value.")
+    if len(columns) > 1:
+        found = table.with_examples(columns)
+        raise table.error(f"the values could be in {found}. Name their column with --value.")
     return columns[0]
+
+
+def value_candidates(table: Table, taken: Collection[int | None]) -> list[int]:
+    """The columns of numbers. Labels, constants and row numbers count only if nothing else does."""
+    chosen = table.options.columns
+    usable = table.select(chosen) if chosen else ~holds_text(table.text, table.numbers)
+    names = table.header or ["?"] * len(usable)
+    columns = [
+        int(j)
+        for j in usable.nonzero()[0]
+        if j not in taken and not vocabulary.names_nothing(names[j])
+    ]
+    tests: list[Callable[[int], object]] = [
+        lambda j: len(np.unique(table.numbers[np.isfinite(table.numbers[:, j]), j])) < 2,
+        lambda j: vocabulary.names_id(names[j]) or vocabulary.names_repeat(names[j]),
+        lambda j: len(table.lines) > _SHORT and is_counting(table.numbers[:, j]),
+    ]
+    for is_unlikely in tests:
+        columns = [j for j in columns if not is_unlikely(j)] or columns
+    return columns
 
 
 def read_long(table: Table) -> Found:
     if len(table.columns) < 3:
         raise table.error("the long layout needs three columns: id, t and value. Check --layout.")
-    group, subject = group_and_subject(table)
-    ids, time = _key_columns(table, group, subject)
-    roles = Roles(ids, [time], -1, group, subject)
+    given = table.role_columns()
+    ids, time = _key_columns(table, given.get(Role.GROUP), given.get(Role.SUBJECT))
+    roles = Roles(ids, [time], -1, given)
     curves = key_of(table, roles.key)
     roles = roles._replace(value=value_column(table, curves, {*roles.key, time}))
-    axis, point_of = _points(table, time)
+    axis, point_of = _points(table, time, curves)
     rows = rows_of_cells(table, curves.codes, point_of, len(axis.points))
     twins = rows[curves.codes, point_of]
     if len(shadowed := np.flatnonzero(twins != np.arange(len(twins)))):
         name = curves.labels[curves.codes[shadowed[0]]]
-        raise collision(table, roles, shadowed, twins[shadowed], name)
-    names = key_of(table, [j for j in roles.key if j != group] or roles.key)
+        raise collision(table, roles, shadowed, twins[shadowed], name, (curves.codes, point_of))
+    if (rows < 0).any():
+        check_spellings(table, roles, curves, point_of)
+        _check_not_several_series(table, roles, axis, rows)
     values = np.where(rows >= 0, table.numbers[rows, roles.value], np.nan)
-    labels = [names.labels[code] for code in names.codes[curves.first_rows()]]
-    return gathered(table, roles, rows, values, axis, labels)
+    return gathered(table, roles, rows, values, axis)
 
 
-def _points(table: Table, column: int) -> tuple[Axis, Integers]:
+def _check_not_several_series(table: Table, roles: Roles, axis: Axis, rows: Integers) -> None:
+    """Series that cover different dates are no curves with holes."""
+    if axis.kind != "date" or table.options.missing != "error" or (rows < 0).mean() < 0.1:
+        return
+    if period := period_for(axis.points):
+        few = len(rows) <= MAX_GROUPS and len(roles.key) == 1
+        apart = option("--group" if few else "--id", ",".join(map(table.column_word, roles.key)))
+        raise table.error(
+            f"these are {len(rows):,} series in time, which cover different dates. Cut them into "
+            f"curves with {option('--period', period)} {apart}."
+        )
+
+
+def _points(table: Table, column: int, curves: Factor) -> tuple[Axis, Integers]:
     """The grid, and the place on it of each row."""
     times = Factor.of(table.text[:, column])
-    axis, name = table.axis(times.labels), table.header[column] if table.header else ""
-    faulty = ~np.isfinite(axis.points)
+    axis = table.axis_of(column, times.first_rows(), ordered=False)
+    name, faulty = table.header[column] if table.header else "", ~np.isfinite(axis.points)
     if faulty.mean() > 0.5 and not any(map(is_missing, times.labels)):
         points = np.arange(1.0, len(times.labels) + 1)
         return Axis(points, "label", name, labels=tuple(times.labels)), times.codes
@@ -153,5 +186,23 @@ def _points(table: Table, column: int) -> tuple[Axis, Integers]:
         row = int(faulty[times.codes].argmax())
         message = f"{quoted(table.text[row, column])} is no number, date or time. Correct it."
         raise table.error(message, row, column)
+    if axis.cycle:
+        axis = _from_its_start(axis, times, curves)
     points, point_of = np.unique(axis.points, return_inverse=True)
     return replace(axis, points=points, name=name), point_of[times.codes]
+
+
+def _from_its_start(axis: Axis, times: Factor, curves: Factor) -> Axis:
+    """A night runs past midnight if every curve's rows do, or if no other start leaves no hole."""
+    order = curves.codes.argsort(kind="stable")
+    within = np.diff(curves.codes[order]) == 0
+    for reading in (axis, unwrapped(axis)):
+        if (np.diff(reading.points[times.codes[order]])[within] > 0).all():
+            return reading
+    points = np.unique(axis.points)
+    steps = np.diff(points)
+    across = points[0] + axis.cycle - points[-1]
+    if len(steps) < 2 or not 0 < across <= 1.01 * np.median(steps) < steps.max() / 2:
+        return axis
+    later = axis.points <= points[steps.argmax()]
+    return replace(axis, points=axis.points + later * axis.cycle, wraps=True)

@@ -2,15 +2,14 @@
 
 import numpy as np
 
+from fdboot_cli.curves.attributes import Column
 from fdboot_cli.engine.arrays import Flags, Floats, Integers
-from fdboot_cli.errors import listing, option, quoted
-from fdboot_cli.reading import vocabulary
-from fdboot_cli.reading.axes import without_zone
+from fdboot_cli.errors import listing, option
 from fdboot_cli.reading.checks.codes import is_code
-from fdboot_cli.reading.curves import Found
+from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.layouts import calendar
 from fdboot_cli.reading.layouts.calendar import DAY, HOUR, at_clock_change, date_of
-from fdboot_cli.reading.layouts.collisions import collision
+from fdboot_cli.reading.layouts.collisions import Cells, collision
 from fdboot_cli.reading.layouts.keys import (
     Factor,
     Roles,
@@ -18,85 +17,77 @@ from fdboot_cli.reading.layouts.keys import (
     key_of,
     rows_of_cells,
 )
-from fdboot_cli.reading.layouts.long import value_column
-from fdboot_cli.reading.layouts.repeats import group_and_subject
-from fdboot_cli.reading.tables.table import Table, Texts, holds_text
+from fdboot_cli.reading.layouts.long import value_candidates, value_column
+from fdboot_cli.reading.layouts.timestamps import date_columns, read_moments
+from fdboot_cli.reading.tables.table import Table, holds_text
 
 _FEW_SERIES = 4
 
 
 def check_not_a_series(table: Table) -> None:
     """A few columns over many days are hardly a few curves."""
-    dated = _date_columns(table)
-    of_numbers = np.flatnonzero(~holds_text(table.text, table.numbers))
-    numeric = [j for j in of_numbers if not vocabulary.names_nothing(table.name(j))]
+    dated, numeric = date_columns(table), value_candidates(table, ())
     if len(dated) != 1 or not 0 < len(numeric) <= _FEW_SERIES:
         return
-    days = table.axis(list(table.text[:, dated[0]])).points
+    days = table.axis_of(dated[0]).points
     days = np.unique(days[np.isfinite(days)])
     if len(days) < max(0.9 * len(table.lines), 3):
         return
-    span, step = np.ptp(days), np.median(np.diff(days))
-    period = "day" if step < 1 and span > 2 else "year" if step < 95 and span > 730 else None
-    if period or len(numeric) == 1:
-        advice = option("--period", period or "week")
-        if len(numeric) > 1:
-            advice += f" {option('--value', table.column_word(numeric[0]))}"
-            advice += f" (the values are in {listing(map(table.name, numeric))})"
-        other = ", or take each column as one curve with --layout columns" * (len(numeric) > 1)
-        raise table.error(f"this is a series in time. Cut it into curves with {advice}{other}.")
-
-
-def _date_columns(table: Table) -> list[int]:
-    wordy = np.flatnonzero(holds_text(table.text, table.numbers))
-    step = max(len(table.lines) // 400, 1)
-    return [int(j) for j in wordy if table.axis(list(table.text[::step, j])).kind == "date"]
+    if (period := calendar.period_for(days)) or len(numeric) == 1:
+        advice = f"Cut it into curves with {option('--period', period or 'week')}."
+        if len(numeric) > 1 and not table.options.value:
+            advice += " To take each column as one curve instead, give --layout columns."
+        raise table.error(f"this is a series in time. {advice}")
 
 
 def read_series(table: Table) -> Found:
-    period, (group, subject) = str(table.options.period), group_and_subject(table)
-    time = table.find_all(table.options.time) or _date_columns(table)
-    if not time or (len(time) > 1 and not table.options.time):
-        raise table.error(
-            "--period needs the column of timestamps. Name it with --time, or the date's and the "
-            "time's with --time DATE,TIME."
-        )
-    roles = Roles(table.find_all(table.options.id), time, -1, group, subject)
-    moments = _moments(table, time)
+    period = str(table.options.period)
+    time = table.find_all(table.options.time) or _timestamp_columns(table)
+    roles = Roles(table.find_all(table.options.id), time, -1, table.role_columns())
+    moments, closing = read_moments(table, time)
     if not roles.key and (np.diff(moments) < 0).any():
         table.notes.append("The rows were put in the order of time.")
-    table, moments = _on_common_grid(table, moments, period)
-    series, parts = key_of(table, roles.key), calendar.cut(moments, period)
+    table, moments = _on_common_grid(table, moments, period, closing)
+    series, parts = key_of(table, roles.key), calendar.cut(moments, period, closing)
     roles = roles._replace(value=value_column(table, series, {*roles.key, *time}))
     starts, period_of = np.unique(parts.starts, return_inverse=True)
     keys, curve_of = np.unique(series.codes * len(starts) + period_of, return_inverse=True)
     places, point_of = np.unique(parts.places, return_inverse=True)
-    names = [f"{series.labels[k // len(starts)]} {starts[k % len(starts)]}".strip() for k in keys]
+    series_of, starts = keys // len(starts), starts[keys % len(starts)]
+    names = [
+        f"{series.labels[k]} {start}".strip() for k, start in zip(series_of, starts, strict=True)
+    ]
     rows = rows_of_cells(table, curve_of, point_of, len(places))
-    values = _values(
-        table, roles, rows, rows[curve_of, point_of], moments, np.array(names)[curve_of]
-    )
-    whole = _whole_periods(table, rows, keys // len(starts), names)
-    rows, values, names = rows[whole], values[whole], list(np.array(names, object)[whole])
+    values = _values(table, roles, rows, (curve_of, point_of), moments, names)
+    whole = _whole_periods(table, rows, series_of, names)
+    rows, values, starts = rows[whole], values[whole], starts[whole]
     _fill_skipped_hours(table, rows, values, moments, places)
-    return gathered(table, roles, rows, values, parts.axis(places), names)
+    begins = Column.of(period, starts.astype("M8[D]"), map(str, starts))
+    return gathered(table, roles, rows, values, parts.axis(places), begins)
 
 
-def _moments(table: Table, time: list[int]) -> Integers:
-    stamps = Factor.of(np.array([" ".join(cells) for cells in table.text[:, time]], object))
-    axis = table.axis(list(map(without_zone, stamps.labels)))
-    faulty = ~np.isfinite(axis.points) | (axis.kind != "date")
-    if faulty.any():
-        row = int(faulty[stamps.codes].argmax())
-        stamp = quoted(stamps.labels[stamps.codes[row]])
-        raise table.error(f"{stamp} is no date. Write it as 2021-03-08 14:30.", row, time[0])
-    if np.ptp(axis.points) == 0:
-        raise table.error("all rows have one timestamp. Check --time.", None, time[0])
-    return np.rint(axis.points * DAY).astype(np.int64)[stamps.codes]
+def _timestamp_columns(table: Table) -> list[int]:
+    """The only column of dates; and the only one of clock times, if the dates have none."""
+    dated = date_columns(table)
+    if len(dated) != 1:
+        found = f" It could be {table.with_examples(dated)}." if dated else ""
+        raise table.error(
+            f"--period needs the column of timestamps.{found} Name it with --time, or the date's "
+            "and the time's with --time DATE,TIME."
+        )
+    some = slice(None, None, max(len(table.lines) // 400, 1))
+    if np.nansum(table.axis_of(dated[0], some).points % 1):
+        return dated
+    wordy = np.flatnonzero(holds_text(table.text, table.numbers))
+    clocks = [int(j) for j in wordy if table.axis_of(j, some).kind == "clock"]
+    daily = len(set(table.text[:, dated[0]])) == len(table.lines) or table.options.period == "year"
+    return dated + clocks if len(clocks) == 1 and not daily else dated
 
 
-def _on_common_grid(table: Table, moments: Integers, period: str) -> tuple[Table, Integers]:
-    parts = calendar.cut(moments, period)
+def _on_common_grid(
+    table: Table, moments: Integers, period: str, closing: bool
+) -> tuple[Table, Integers]:
+    parts = calendar.cut(moments, period, closing)
     if parts.surplus.any():
         days = listing(dict.fromkeys(map(date_of, np.sort(moments[parts.surplus]))))
         table.notes.append(f"Left out, as other years lack that leap day or 53rd week: {days}.")
@@ -113,16 +104,18 @@ def _on_common_grid(table: Table, moments: Integers, period: str) -> tuple[Table
 
 
 def _values(
-    table: Table, roles: Roles, rows: Integers, twins: Integers, moments: Integers, names: Texts
+    table: Table, roles: Roles, rows: Integers, cells: Cells, moments: Integers, names: list[str]
 ) -> Floats:
-    """`twins` is the row that stands in `rows` for each row of the table."""
+    twins = rows[cells]  # the row that stands for each row's curve and point
     numbers = table.numbers[:, roles.value].copy()
     numbers[is_code(numbers, table.options.na)] = np.nan
     again = np.flatnonzero(twins != np.arange(len(twins)))
-    hour = at_clock_change(moments[again]) & _within_an_hour(moments[again])
+    hour = at_clock_change(moments[again]) & _within_an_hour(moments[again], cells[0][again])
     differing = again[~hour & (numbers[again] != numbers[twins[again]])]
     if len(differing):
-        raise collision(table, roles, differing, twins[differing], str(names[differing[0]]))
+        raise collision(
+            table, roles, differing, twins[differing], names[cells[0][differing[0]]], cells
+        )
     if hour.any():
         days = listing(dict.fromkeys(map(date_of, np.sort(moments[again[hour]]))))
         table.notes.append(f"Clock change: averaged the hour that comes twice on {days}.")
@@ -132,9 +125,9 @@ def _values(
     return np.where(rows >= 0, numbers[rows], np.nan)
 
 
-def _within_an_hour(moments: Integers) -> Flags:
-    """For each moment, whether all those of its day span less than an hour."""
-    _, day_of = np.unique(moments // DAY, return_inverse=True)
+def _within_an_hour(moments: Integers, curve_of: Integers) -> Flags:
+    """For each moment, whether all those of its curve and day span less than an hour."""
+    day_of = Factor.of(zip(curve_of, moments // DAY, strict=True)).codes.astype(np.int64)
     first, last = np.full(len(moments), np.inf), np.full(len(moments), -np.inf)
     np.minimum.at(first, day_of, moments)
     np.maximum.at(last, day_of, moments)

@@ -2,22 +2,25 @@
 
 from collections import Counter
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
+from fdboot_cli.curves.attributes import Column, Role
+from fdboot_cli.curves.axis import Axis
+from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Flags, Integers
 from fdboot_cli.errors import listing
 from fdboot_cli.reading import vocabulary
-from fdboot_cli.reading.axes import Axis, name_families
-from fdboot_cli.reading.curves import Curves, Found
-from fdboot_cli.reading.layouts.repeats import group_and_subject, with_subjects
+from fdboot_cli.reading.attributes import named
+from fdboot_cli.reading.axes import name_families
+from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.layouts.wide import (
     CHOOSE,
     candidates,
-    distinct,
+    check_labelled,
     first_column_is_index,
     in_grid_order,
-    labels_of,
     with_given_grid,
     within_grid,
 )
@@ -28,44 +31,44 @@ from fdboot_cli.reading.tables.table import Table, holds_text
 
 def read_rows(table: Table) -> Found:
     options = table.options
-    group, subject = group_and_subject(table)
+    roles, chosen = table.role_columns(), options.columns or table.values_in
     naming = table.find_all(options.id)
-    data = candidates(table, [group, subject, *naming])
+    data = candidates(table, [*roles.values(), *naming])
     axis = _header_axis(table, data)
-    if not options.columns and (axis is None or axis.kind == "number"):
+    if not chosen and (axis is None or axis.kind == "number"):
         data[0] &= not first_column_is_index(table, data, axis)
     if axis is None:
         *others, last = data.nonzero()[0]
-        if not options.columns and looks_like_codes(
-            table.numbers[:, last], table.numbers[:, others]
-        ):
+        if not chosen and looks_like_codes(table.numbers[:, last], table.numbers[:, others]):
             raise table.error(f"only this column is of whole numbers. {CHOOSE}", None, last)
-        axis = Axis.positions(len(data))
-        axis.points[data] = np.arange(1, data.sum() + 1)
+        words = list(compress(table.header or [], data))
+        axis = replace(
+            Axis.positions(data.sum(), words), points=np.where(data, data.cumsum(), np.nan)
+        )
     columns: Integers = (data & np.isfinite(axis.points)).nonzero()[0]
     axis = with_given_grid(table, axis, columns)
     columns = in_grid_order(table, axis, columns, False)
-    aside = sorted(set(range(len(data))) - set(columns) - {group})
+    aside = sorted(set(range(len(data))) - set(columns) - {roles.get(Role.GROUP)})
     if not naming and (best := _best_label(table, aside)) is not None:
         naming = [best]
-    names = [f"{table.row_word} {line}" for line in table.lines]
+    for role, column in roles.items():
+        check_labelled(table, role, column, None)
+    attributes = table.attributes(sorted({*aside, *roles.values()}))
+    attributes |= {role: table.attribute(column) for role, column in roles.items()}
+    labels = [""] * len(table.lines)
     if naming:
-        names = distinct([" ".join(cells) for cells in table.text[:, naming]], names)
+        attributes[Role.IDENTITY] = Column.combined(list(map(table.attribute, naming)))
+        labels = [" ".join(cells) for cells in table.text[:, naming]]
         table.notes.append(f"Names: {listing(map(table.name, naming))}.")
-    table.note_aside("Columns", [table.name(j) for j in aside if j not in (*naming, subject)])
-    groups, subjects = (
-        None if column is None else labels_of(table, table.text[:, column], what, column, None)
-        for column, what in ((group, "group"), (subject, "subject"))
+    attributes[Role.NAME] = named(labels, [f"{table.row_word} {line}" for line in table.lines])
+    table.note_aside(
+        "Columns", [table.name(j) for j in aside if j not in (*naming, *roles.values())]
     )
 
     def locate(curve: int, point: int) -> tuple[str, str]:
         return table.place(curve, columns[point]), table.text[curve, columns[point]]
 
-    values = table.numbers[:, columns]
-    curves = Curves(
-        values, axis.take(columns), names, groups, "rows", table.notes, subjects=subjects
-    )
-    curves = with_subjects(curves, table, ((j, list(table.text[:, j])) for j in aside))
+    curves = Curves(table.numbers[:, columns], axis.take(columns), attributes, "rows", table.notes)
     return Found(curves, locate, table.lines_without)
 
 
@@ -77,7 +80,7 @@ def _header_axis(table: Table, data: Flags) -> Axis | None:
     found = table.axis([table.header[j] for j in columns])
     fits = np.isfinite(found.points)
     listed = (table.options.grid or "").count(",") + 1 == len(columns)
-    if fits.sum() < 2 or ((table.options.columns or listed) and not fits.all()):
+    if fits.sum() < 2 or ((table.options.columns or table.values_in or listed) and not fits.all()):
         return None
     strangers = [table.header[j] for j in columns[~fits]]
     rivals = Counter(filter(None, name_families(strangers)[0]))

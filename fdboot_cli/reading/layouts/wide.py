@@ -1,16 +1,16 @@
 """What reading curves in rows and in columns have in common."""
 
-from collections import Counter
-
 import numpy as np
 
+from fdboot_cli.curves.attributes import Role
+from fdboot_cli.curves.axis import Axis, is_counting
 from fdboot_cli.engine.arrays import Flags, Integers
 from fdboot_cli.errors import quoted
 from fdboot_cli.reading import vocabulary
-from fdboot_cli.reading.axes import Axis, is_counting, name_families
+from fdboot_cli.reading.axes import name_families
 from fdboot_cli.reading.layouts.given_grid import given_grid
 from fdboot_cli.reading.tables.edges import is_axis
-from fdboot_cli.reading.tables.table import Table, Texts, holds_text
+from fdboot_cli.reading.tables.table import Table, holds_text
 
 CHOOSE = "Name the curves' columns with --columns FIRST:LAST, or leave some out with --drop."
 
@@ -19,6 +19,8 @@ def candidates(table: Table, taken: list[int | None]) -> Flags:
     """The columns that may hold values."""
     if table.options.columns:
         data = table.select(table.options.columns)
+    elif table.values_in:
+        data = np.isin(table.columns, table.values_in)
     else:
         data = ~holds_text(table.text, table.numbers)
         if table.header:
@@ -87,19 +89,10 @@ def in_grid_order(table: Table, axis: Axis, where: Integers, down: bool) -> Inte
     return order
 
 
-def distinct(labels: list[str], places: list[str]) -> list[str]:
-    counts = Counter(labels)
-    return [
-        label if label and counts[label] == 1 else f"{label} ({place})" if label else place
-        for label, place in zip(labels, places, strict=True)
-    ]
-
-
-def labels_of(
-    table: Table, cells: Texts, what: str, column: int | None, row: int | None
-) -> list[str]:
-    for k, cell in enumerate(cells):
-        if cell in ("", "NA"):
-            at = (k, column) if row is None else (row, k)
-            raise table.error(f"this curve has no {what}. Fill it in, or remove the curve.", *at)
-    return list(cells)
+def check_labelled(table: Table, role: Role, column: int | None, row: int | None) -> None:
+    """Of the column, or the row, that says whose curve each is."""
+    cells = table.text[:, column] if row is None else table.text[row]
+    for k in np.flatnonzero(np.isin(cells, ("", "NA")))[:1]:
+        at = (k, column) if row is None else (row, k)
+        message = f"this curve has no {role.name.lower()}. Fill it in, or remove the curve."
+        raise table.error(message, *at)

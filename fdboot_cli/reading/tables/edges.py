@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from fdboot_cli.curves.axis import is_counting, is_evenly_spaced, is_monotone
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.errors import listing
+from fdboot_cli.errors import listing, quoted
 from fdboot_cli.reading import vocabulary
-from fdboot_cli.reading.axes import is_counting, is_evenly_spaced, is_monotone
-from fdboot_cli.reading.numbers import is_missing
+from fdboot_cli.reading.numbers import is_missing, is_number
 from fdboot_cli.reading.tables.second_table import check_one_table
 from fdboot_cli.reading.tables.table import Table, holds_text
 
@@ -25,6 +25,7 @@ def split_header(table: Table) -> Table:
     body = replace(
         table.take_rows(slice(1, None)), header=list(table.text[0]), header_line=int(table.lines[0])
     )
+    body = _without_units(body)
     check_one_table(body)
     repeats = (body.text == table.text[0]).all(axis=1) & np.isnan(table.numbers[0]).any()
     if repeats.any():
@@ -34,6 +35,20 @@ def split_header(table: Table) -> Table:
     if repeats.all():
         raise table.error("there is a header but no data. Add the curves.")
     return body.take_rows(~repeats)
+
+
+def _without_units(body: Table) -> Table:
+    """Below a header of numbers, a row of units has one word above all of the values."""
+    numeric = ~holds_text(body.text, body.numbers)
+    words = set(body.text[0, numeric]) if len(body.lines) > 2 and numeric.sum() > 1 else set()
+    unit = words.pop() if len(words) == 1 else ""
+    if is_missing(unit) or is_number(unit) or any(body.text[0, ~numeric]):
+        return body
+    if body.options.missing == "error":
+        remedy = f"Leave it out with {body.lines_without([0])}."
+        raise body.error(f"this row holds the unit {quoted(unit)}, and no curve. {remedy}", 0)
+    body.notes.append(f"Skipped as units: {body.row_word} {body.lines[0]}.")
+    return body.take_rows(slice(1, None))
 
 
 def _check_second_row(table: Table) -> None:
@@ -58,6 +73,8 @@ def _has_header(table: Table) -> bool:
     if 2 * words[numeric].sum() >= numeric.sum():
         return True
     if vocabulary.names_id(top[0]) or vocabulary.names_only_time(top[0]):
+        return True
+    if table.options.layout != "columns" and table.options.row_labels & set(top[words]):
         return True
     if words[0] and not np.isnan(table.numbers[1:, 0]).any():
         return True  # a word above a column of numbers

@@ -39,7 +39,11 @@ def where(table: Table) -> Table:
 
 def _matches(table: Table, column: int, value: str, needed: bool = True) -> Flags:
     cells = table.text[:, column]
-    found = (cells == value) | (table.numbers[:, column] == either_number(value))
+    found = (
+        (cells == value)
+        | (cells == value.removesuffix(" 00:00:00"))
+        | (table.numbers[:, column] == either_number(value))
+    )
     if not found.any():
         found = np.array([cell.casefold() == value.casefold() for cell in cells])
     if not found.any() and not needed:  # of two files, only one may have it

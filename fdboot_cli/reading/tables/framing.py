@@ -1,11 +1,13 @@
 """Finding the table within a file's cells: without titles, comments and blank rows."""
 
-from itertools import compress
+import re
+from itertools import compress, pairwise
 from pathlib import Path
 from statistics import multimode
 
 import numpy as np
 
+from fdboot_cli.curves.attributes import Texts
 from fdboot_cli.errors import InputError, listing, located
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.formats.cells import Cells, check_cell_count, chosen_lines
@@ -14,12 +16,13 @@ from fdboot_cli.reading.numbers import (
     is_missing,
     is_number,
     is_spreadsheet_error,
-    to_number,
+    to_numbers,
 )
 from fdboot_cli.reading.options import ReadOptions
-from fdboot_cli.reading.tables.table import Table, Texts
+from fdboot_cli.reading.tables.table import Table
 
 Row = tuple[int, list[str]]
+_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d")  # as in a title
 
 
 def find_table(cells: Cells, path: Path, options: ReadOptions) -> Table:
@@ -33,7 +36,7 @@ def find_table(cells: Cells, path: Path, options: ReadOptions) -> Table:
         rows = [(line, ["NA" if cell in words else cell for cell in row]) for line, row in rows]
     if not rows:
         raise InputError(f"{path} is empty. Give a file of curves.")
-    body = rows if "header" in cells.implied else _without_titles(rows, cells)
+    body = rows if "header" in cells.implied else _without_titles(rows, cells, options)
     if len(body) < 2 or max(_used(row) for _, row in body[:50]) < 2:
         raise InputError(
             f"{path} holds no table of numbers. It needs at least two curves of two points, "
@@ -47,19 +50,24 @@ def find_table(cells: Cells, path: Path, options: ReadOptions) -> Table:
     filled = (text != "").any(axis=0)
     text = text[:, filled]
     decimal = _decimal(text, cells, path, options)
-    numbers = np.fromiter((to_number(cell, decimal) for cell in text.flat), np.float64, text.size)
     lines = np.array([line for line, _ in body])
+    if cells.numbers is None:
+        numbers = to_numbers(text, decimal)
+    else:  # rows count from 1
+        numbers = np.where(text == "NA", np.nan, cells.numbers[lines - 1][:, filled])
     columns = filled.nonzero()[0] + 1
     return Table(
         path,
         options,
         text,
-        numbers.reshape(text.shape),
+        numbers,
         lines,
         columns,
         cells.row_word,
         decimal,
         cells.notes,
+        typed={number: column.take(lines - 1) for number, column in cells.typed.items()},
+        values_in=cells.values_in,
     )
 
 
@@ -87,7 +95,7 @@ def _has_numbers(row: list[str]) -> bool:
     return any(map(is_number, row))
 
 
-def _without_titles(rows: list[Row], cells: Cells) -> list[Row]:
+def _without_titles(rows: list[Row], cells: Cells, options: ReadOptions) -> list[Row]:
     middle = rows[len(rows) // 2 :][:200]
     width = max(multimode(sum(map(bool, row)) for _, row in middle))
 
@@ -111,7 +119,7 @@ def _without_titles(rows: list[Row], cells: Cells) -> list[Row]:
     while stop > start and is_prose(rows[stop - 1][1]) and not _is_empty_curve(rows[stop - 1][1]):
         stop -= 1
     body = [each for each in rows[start:stop] if each[1][0][:1] != "#" or not is_prose(each[1])]
-    return _one_header(_without_preamble(body, width), width)
+    return _one_header(_without_preamble(body, width), width, options.row_labels)
 
 
 def _is_empty_curve(row: list[str]) -> bool:
@@ -146,7 +154,7 @@ def _without_preamble(rows: list[Row], width: int) -> list[Row]:
     return rows
 
 
-def _one_header(rows: list[Row], width: int) -> list[Row]:
+def _one_header(rows: list[Row], width: int, wanted: set[str]) -> list[Row]:
     """Keep the row of names among several rows of words that come before the data."""
     wordy = next((i for i, (_, row) in enumerate(rows) if _has_numbers(row)), 0)
     if wordy < 2:
@@ -155,8 +163,11 @@ def _one_header(rows: list[Row], width: int) -> list[Row]:
     variety = [
         len({cell for cell in row if cell and cell[0] not in "(["}) for _, row in rows[:wordy]
     ]
-    best = max(range(wordy), key=lambda i: (min(variety[i], width), -i))
-    gaps = [each for each in rows[best + 1 : wordy] if _is_all_missing(each[1])]
+    dated = [0 < sum(bool(_DATE.match(cell)) for cell in row) < 3 for _, row in rows[:wordy]]
+    best = max(range(wordy), key=lambda i: (min(variety[i], width), not dated[i], -i))
+    gaps = [
+        each for each in rows[best + 1 : wordy] if _is_all_missing(each[1]) or each[1][0] in wanted
+    ]
     return [rows[best], *gaps, *rows[wordy:]]
 
 
@@ -189,3 +200,21 @@ def _lacks_corner(body: list[Row]) -> bool:
     counts = labels == [str(i + 1) for i in range(len(labels))]
     words = not any(map(is_number, labels))
     return not _has_numbers(first) or counts or (words and is_number(first[0]))
+
+
+def other_table_hint(cells: Cells, options: ReadOptions) -> str:
+    """Where a file has several rows of names, each above rows of its own: how to pick one."""
+    rows = [(line, row) for line, row in zip(cells.lines, cells.rows, strict=True) if any(row)]
+    heads = [
+        k
+        for k, ((_, row), (_, below)) in enumerate(pairwise(rows[:5000]))
+        if _used(row) > 1 and not any(map(str.isdigit, "".join(each[:1] for each in row)))
+        if _has_numbers(below) and not _has_numbers(row) and _used(below) <= _used(row)
+    ]
+    if options.lines or len({tuple(rows[k][1]) for k in heads}) < 2:
+        return ""
+    choices = [
+        f"--lines {rows[k][0]}:{rows[end - 1][0]} ({listing(filter(None, rows[k][1]), 4)})"
+        for k, end in sorted(pairwise([*heads, len(rows)]), key=lambda ends: ends[0] - ends[1])
+    ]
+    return f"The file holds several tables, the longest first: {'; '.join(choices[:4])}. Pick one."

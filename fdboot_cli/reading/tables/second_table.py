@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fdboot_cli.reading.axes import is_monotone
-from fdboot_cli.reading.numbers import is_missing, is_number
+from fdboot_cli.curves.axis import is_monotone
+from fdboot_cli.reading.numbers import is_missing, is_number, odd_negative
 from fdboot_cli.reading.tables.table import Table, holds_text
 
 
@@ -33,16 +33,19 @@ def check_one_table(body: Table) -> None:
 def _further_headers(body: Table) -> list[int]:
     """Rows that start as the header does, or have names where the others have numbers."""
     assert body.header is not None
+    labels = body.options.row_labels - {body.header[0]}
     corner, numeric = body.header[0], ~holds_text(body.text, body.numbers)
     found = body.text[:, 0] == corner
     if not corner or is_number(corner):
         found &= (body.text == body.header).all(axis=1) & (not corner)
     for row in np.flatnonzero(np.isnan(body.numbers).all(axis=1)):
         names = {
-            cell for cell in body.text[row, numeric] if not is_missing(cell) and cell[0] not in "<>"
+            cell
+            for cell in body.text[row, numeric]
+            if not (is_missing(cell) or cell[0] in "<>" or odd_negative(cell))
         }
         found[row] |= len(names) > max(1, 0.75 * numeric.sum())
-    return [int(row) for row in np.flatnonzero(found) if row]
+    return [int(row) for row in np.flatnonzero(found) if row and body.text[row, 0] not in labels]
 
 
 def _repeat_the_header(body: Table, heads: list[int]) -> bool:

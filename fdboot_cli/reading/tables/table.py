@@ -6,17 +6,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fdboot_cli.curves.attributes import Column, Role, Texts
+from fdboot_cli.curves.axis import Axis
 from fdboot_cli.engine.arrays import Flags, Floats, Integers
 from fdboot_cli.errors import InputError, choose, listing, located, option, quoted
 from fdboot_cli.reading import axes
-from fdboot_cli.reading.axes import Axis
+from fdboot_cli.reading.attributes import typed
 from fdboot_cli.reading.formats.cells import chosen_lines
 from fdboot_cli.reading.numbers import is_missing
-from fdboot_cli.reading.options import ReadOptions
+from fdboot_cli.reading.options import NAMES, ReadOptions
 
-Texts = NDArray[Any]  # of str
 Index = int | np.integer[Any]
 
 
@@ -35,6 +35,8 @@ class Table:
     notes: list[str] = field(default_factory=list)
     header: list[str] | None = None
     header_line: int | None = None
+    typed: dict[int, Column] = field(default_factory=dict)  # by their numbers, in a binary file
+    values_in: range | None = None  # the numbers of the curves' columns, where the format says so
 
     def error(
         self, message: str, row: Index | None = None, column: Index | None = None
@@ -76,9 +78,9 @@ class Table:
         return name if unique else str(self.columns[column])
 
     def take_rows(self, rows: Integers | Flags | slice) -> "Table":
-        return replace(
-            self, text=self.text[rows], numbers=self.numbers[rows], lines=self.lines[rows]
-        )
+        text, numbers, lines = self.text[rows], self.numbers[rows], self.lines[rows]
+        known = {number: column.take(rows) for number, column in self.typed.items()}
+        return replace(self, text=text, numbers=numbers, lines=lines, typed=known)
 
     def take_columns(self, kept: Flags) -> "Table":
         header = self.header and [
@@ -91,6 +93,50 @@ class Table:
         with located(self.path):
             return axes.read_axis(labels, self.decimal, self.options.dates)
 
+    def axis_of(self, column: Index, rows: Any = slice(None), ordered: bool = True) -> Axis:
+        """A column as grid points. Only `ordered` rows can be seen to run past midnight."""
+        known = self.typed.get(self.columns[column])
+        if known and (axis := axes.of_times(known.values[rows])):
+            return axis
+        with located(self.path):
+            read = axes.read_axis if ordered else axes.read_labels
+            return read(list(self.text[rows, column]), self.decimal, self.options.dates)
+
+    def attribute(self, column: Index, rows: Any = slice(None)) -> Column:
+        """Named by the word that finds it again."""
+        name = self.column_word(column) if self.header and self.header[column] else ""
+        if known := self.typed.get(self.columns[column]):
+            return known.take(rows).called(name)
+        cells = self.text[rows, column], self.numbers[rows, column]
+        return typed(name, list(cells[0]), cells[1], self.options.dates)
+
+    def attributes(self, columns: Iterable[Index], rows: Any = slice(None)) -> dict[Any, Column]:
+        return {self.name(j): self.attribute(j, rows) for j in columns}
+
+    def with_examples(self, columns: Iterable[Index]) -> str:
+        """Each column's word for an option, and a few of its values."""
+        return listing(
+            (
+                f"{self.name(j) if self.column_word(j) == self.name(j) else self._numbered(j)} "
+                f"({listing(dict.fromkeys(c for c in self.text[:, j] if not is_missing(c)), 3)})"
+                for j in columns
+            ),
+            12,
+        )
+
+    def _numbered(self, column: Index) -> str:
+        named = f" {quoted(self.header[column])}" if self.header and self.header[column] else ""
+        return f"column {self.columns[column]}{named}"
+
+    def role_columns(self) -> dict[Role, int]:
+        """Of the options that name a column of this table."""
+        given = {Role.GROUP: self.options.group, Role.SUBJECT: self.options.subject}
+        return {
+            role: self.find(name)
+            for role, name in given.items()
+            if name and (name != NAMES or role is Role.GROUP or name in (self.header or []))
+        }
+
     def find(self, name: str) -> int:
         """A column by its name or, where no name matches, its number."""
         names = self.header or []
@@ -100,8 +146,9 @@ class Table:
                     raise self.error(f"two columns are called {quoted(name)}. Give its number.")
                 if wanted in matches:
                     return matches.index(wanted)
-        if name.strip().isdecimal() and int(name) in self.columns:
-            return int(np.searchsorted(self.columns, int(name)))
+        number = name.strip().removeprefix("column ")
+        if number.isdecimal() and int(number) in self.columns:
+            return int(np.searchsorted(self.columns, int(number)))
         with located(self.path):
             return names.index(choose(name, names or map(str, self.columns), "column"))
 

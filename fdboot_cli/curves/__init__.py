@@ -1,0 +1,1 @@
+"""Curves, their grid and their attributes, and what can be done with them before resampling."""

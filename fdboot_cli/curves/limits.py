@@ -1,0 +1,31 @@
+"""The largest samples that fdboot takes."""
+
+import numpy as np
+
+from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.errors import InputError
+
+MAX_CURVES = 100_000
+MAX_GROUPS = 8  # that a figure can tell apart
+MAX_POINTS = 100_000
+MAX_VALUES = 5_000_000
+LARGEST_VALUE = 1e60  # fourth powers must fit a float
+
+
+def check_shape(n: int, points: int) -> None:
+    if n < 2 or points < 2:
+        raise InputError(f"found {n} curves of {points} points; at least 2 of 2 are needed.")
+    if n > MAX_CURVES or points > MAX_POINTS or n * points > MAX_VALUES:
+        raise InputError(
+            f"{n:,} curves of {points:,} points is over the limits of {MAX_CURVES:,} curves, "
+            f"{MAX_POINTS:,} points and {MAX_VALUES:,} values. Use fewer curves or a coarser grid."
+        )
+
+
+def check_magnitude(values: Floats, points: Floats) -> None:
+    for what, array in (("values", values), ("grid points", points)):
+        if np.abs(array).max() > LARGEST_VALUE or 0 < np.ptp(array) < 1 / LARGEST_VALUE:
+            raise InputError(
+                f"the {what} run from {array.min():g} to {array.max():g}. "
+                f"Rescale them to a size between {1 / LARGEST_VALUE:g} and {LARGEST_VALUE:g}."
+            )

@@ -1,0 +1,137 @@
+"""Curves on a common grid, with what is known of each and an account of where they came from."""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fdboot_cli.curves.attributes import Attributes, Column, Role, rows_by, stack, take
+from fdboot_cli.curves.axis import Axis
+from fdboot_cli.engine.arrays import Flags, Floats, Integers
+from fdboot_cli.errors import listing
+
+
+class Dropped(NamedTuple):
+    """Curves that were left out for their missing values. Pairing still has to know of them."""
+
+    rows: Flags  # among all curves
+    attributes: Attributes
+
+
+@dataclass(frozen=True)
+class Curves:
+    values: Floats  # (n, T)
+    axis: Axis
+    attributes: Attributes
+    layout: str = "rows"
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    value_name: str = ""
+    unit: str = ""
+    may_be_series: bool = True  # false where the order of the curves is known to mean nothing
+    dropped: Dropped | None = None
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.attributes[Role.NAME].labels)
+
+    @property
+    def groups(self) -> list[str] | None:
+        return self.labels(Role.GROUP)
+
+    @property
+    def subjects(self) -> list[str] | None:
+        return self.labels(Role.SUBJECT)
+
+    def labels(self, role: Role) -> list[str] | None:
+        return list(self.attributes[role].labels) if role in self.attributes else None
+
+    def count(self, role: Role) -> int:
+        """Of different groups or subjects, say; 0 if the curves have none."""
+        return len(set(self.attributes[role].keys)) if role in self.attributes else 0
+
+    def rows_by(self, *roles: Role) -> list[list[int]]:
+        """The curves that agree in those of these roles that there are."""
+        keys = [self.attributes[role].keys for role in roles if role in self.attributes]
+        everyone = [list(range(len(self.values)))]
+        return list(rows_by(zip(*keys, strict=True)).values()) if keys else everyone
+
+    def having(self, added: Attributes) -> "Curves":
+        return replace(self, attributes={**self.attributes, **added})
+
+    def noting(self, *notes: str) -> "Curves":
+        return replace(self, notes=[*self.notes, *notes])
+
+    def warning(self, *warnings: str) -> "Curves":
+        return replace(self, warnings=[*self.warnings, *warnings])
+
+    def take(self, rows: Flags | Integers | list[int]) -> "Curves":
+        chosen = np.asarray(rows)
+        attributes = take(self.attributes, chosen)
+        return replace(self, values=self.values[chosen], attributes=attributes, dropped=None)
+
+    @property
+    def is_empty(self) -> Flags:
+        """For each curve, whether it has no value at all."""
+        return np.asarray(np.isnan(self.values).all(axis=1))
+
+    def without_empty(self) -> "Curves":
+        if not (empty := self.is_empty).any():
+            return self
+        return replace(self.take(~empty), dropped=Dropped(empty, take(self.attributes, empty)))
+
+    def with_dropped(self) -> "Curves":
+        """Undoes `without_empty`."""
+        if not self.dropped:
+            return self
+        rows, attributes = self.dropped
+        values = np.full((len(rows), self.values.shape[1]), np.nan)
+        values[~rows] = self.values
+        order = np.r_[np.flatnonzero(~rows), np.flatnonzero(rows)].argsort()
+        attributes = take(stack([self.attributes, attributes]), order)
+        return replace(self, values=values, attributes=attributes, dropped=None)
+
+    def by_group(self) -> dict[str | None, "Curves"]:
+        if Role.GROUP not in self.attributes:
+            return {None: self}
+        groups = self.attributes[Role.GROUP].rows_by_label()
+        return {group: self.take(rows) for group, rows in groups.items()}
+
+    def by_subject(self) -> "Curves":
+        """One curve for each subject in each group: the average of theirs."""
+        if Role.SUBJECT not in self.attributes:
+            return self
+        owned = self.rows_by(Role.GROUP, Role.SUBJECT)
+        firsts, first_of = np.array([rows[0] for rows in owned]), np.empty(len(self.values), int)
+        for rows in owned:
+            first_of[rows] = rows[0]
+        kept: dict[str | Role, Column] = {
+            key: column.take(firsts)
+            for key, column in self.attributes.items()
+            if column.is_constant_within(first_of) and key is not Role.LIKELY_SUBJECT
+        }
+        kept[Role.NAME] = kept[Role.IDENTITY] = kept[Role.SUBJECT]
+        values = np.array([average(self.values[rows]) for rows in owned])
+        return replace(self, values=values, attributes=kept, dropped=None)
+
+    def account(self) -> list[str]:
+        """How the file was read, in sentences."""
+        (n, points), axis = self.values.shape, self.axis
+        steps = np.diff(axis.points)
+        spacing = "evenly" if np.ptp(steps) <= 1e-4 * steps.max() else "unevenly"
+        first, last = axis.label(axis.points[0]), axis.label(axis.points[-1])
+        grid = (
+            f"Grid: {axis.name + ' ' if axis.name else ''}from {first} to {last}, {spacing} spaced."
+        )
+        if axis.kind == "position":
+            grid = f"Grid: the file gives none, so 1 to {points}."
+        if axis.kind == "label":
+            grid = f"Grid: {listing(axis.labels, 12)}, in the order of the file."
+        return [f"{n} curves of {points} points; layout: {self.layout}.", grid, *self.notes]
+
+
+def average(values: Floats) -> Floats:
+    """At each point, of the curves that have it; NaN where none has."""
+    known = ~np.isnan(values)
+    with np.errstate(invalid="ignore"):
+        return np.where(known, values, 0).sum(axis=0) / known.sum(axis=0)

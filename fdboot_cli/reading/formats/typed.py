@@ -1,0 +1,147 @@
+"""Arrays and data frames from binary files, as cells that keep their numbers and types."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fdboot_cli.curves.attributes import Column
+from fdboot_cli.curves.axis import is_counting, is_monotone
+from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.reading import vocabulary
+from fdboot_cli.reading.formats.cells import Cells
+from fdboot_cli.reading.numbers import is_number, to_number
+
+
+@dataclass(frozen=True)
+class Array:
+    """Numbers, with what their format says about them."""
+
+    values: Any
+    labels: Sequence[Column | None] = (None, None)  # along each dimension
+    layout: str | None = None  # set for a curve object, which has its grid as labels
+    grid_name: str = ""
+    value_name: str = ""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.values.shape)
+
+    def cells(self) -> Cells:
+        numbers = np.ma.filled(self.values.astype(np.float64), np.nan)
+        rows = [list(map(repr, row.tolist())) for row in numbers]
+        down, across = self.labels
+        cells = Cells(rows, [], implied={"layout": self.layout}, marks_unknown=False)
+        if down:
+            for label, row in zip(down.labels, rows, strict=True):
+                row.insert(0, label)
+            numbers = np.column_stack([_numbers_of(down), numbers])
+            cells.implied |= {"index": True, "header": False}
+            cells.typed = _typed([down], bool(across))
+        if across:
+            rows.insert(0, [""] * bool(down) + list(across.labels))
+            numbers = np.vstack([list(map(to_number, rows[0])), numbers])
+            cells.implied["header"] = True
+        cells.lines, cells.numbers = list(range(1, len(rows) + 1)), numbers
+        cells.grid_name, cells.value_name = self.grid_name, self.value_name
+        return cells
+
+
+@dataclass(frozen=True)
+class Frame:
+    columns: list[Column]
+    index: Column | None = None  # the rows' labels, if they have no name
+    values_from: int | None = None  # the first of the columns that came as one matrix
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.columns[0].values) if self.columns else 0, len(self.columns)
+
+    def cells(self) -> Cells:
+        columns = [self.index] * self._index_says_something() + self.columns
+        known = [column for column in columns if column]
+        header = [column.name for column in known]
+        texts = [[label or "NA" for label in column.labels.tolist()] for column in known]
+        rows = [header, *map(list, zip(*texts, strict=True))]
+        cells = Cells(rows, list(range(1, len(rows) + 1)), None, list(self.notes), False)
+        body = np.column_stack(list(map(_numbers_of, known)))
+        cells.numbers = np.vstack([list(map(to_number, header)), body])
+        cells.typed, cells.implied = _typed(known, True), {"header": True}
+        if self.values_from is not None:
+            first = len(known) - len(self.columns) + self.values_from + 1
+            cells.values_in, cells.implied["layout"] = range(first, len(known) + 1), "rows"
+        return cells
+
+    def _index_says_something(self) -> bool:
+        """Whole numbers are a grid only where the frame has no other; filtering leaves such too."""
+        if not self.index or not len(values := self.index.values):
+            return False
+        numbers = _numbers_of(self.index)
+        if is_counting(numbers) and numbers[0] in (0, 1):
+            return False
+        if values.dtype.kind not in "iu":
+            return True
+        names = [column.name for column in self.columns]
+        telling = vocabulary.names_time, vocabulary.names_id, is_number
+        first = _numbers_of(self.columns[0])
+        return (
+            is_monotone(numbers)
+            and self.values_from is None
+            and all(column.values.dtype.kind in "fiu" for column in self.columns)
+            and not any(test(name) for name in names for test in telling)
+            and not (is_monotone(first) and not is_monotone(_numbers_of(self.columns[-1])))
+        )
+
+
+def _numbers_of(column: Column) -> Floats:
+    if column.values.dtype.kind in "fiu":
+        return column.values.astype(np.float64)
+    if column.values.dtype.kind != "O":
+        return np.full(len(column.values), np.nan)
+    found = {label: to_number(label) for label in dict.fromkeys(column.labels.tolist())}
+    return np.fromiter(map(found.__getitem__, column.labels), np.float64, len(column.labels))
+
+
+def _typed(columns: list[Column], below_header: bool) -> dict[int, Column]:
+    """Those that text would not bring back. The header's row repeats the first entry."""
+    return {
+        number: column.take(np.r_[[0] * below_header, 0 : len(column.values)].astype(int))
+        for number, column in enumerate(columns, 1)
+        if column.values.dtype.kind in "Mmbiu" or column.levels
+    }
+
+
+def column_of(name: object, series: Any, zone: str | None = None) -> Column:
+    """From a pandas Series or Index. Times with a zone become those on its clocks, or `zone`'s."""
+    import pandas as pd
+
+    series, name = pd.Series(series), "" if name is None else str(name).strip()
+    if isinstance(series.dtype, pd.CategoricalDtype):
+        levels = tuple(map(str, series.cat.categories))
+        plain = column_of(name, series.astype(object).infer_objects(), zone)
+        return Column(name, plain.labels, plain.labels, plain.keys, levels)
+    kind = pd.api.types.infer_dtype(series, skipna=True)
+    if series.dtype == object and kind in ("date", "datetime"):
+        series = pd.to_datetime(series, utc=any(getattr(x, "tzinfo", None) for x in series[:9]))
+    if isinstance(series.dtype, pd.DatetimeTZDtype):
+        series = series.dt.tz_convert(zone or series.dt.tz).dt.tz_localize(None)
+    absent = series.isna().to_numpy()
+    if series.dtype.kind in "Mm" or (series.dtype.kind in "iub" and not absent.any()):
+        return Column.of(name, np.asarray(series.to_numpy()))
+    if series.dtype.kind in "fiu" or kind == "decimal":
+        return Column.of(name, series.to_numpy(np.float64, na_value=np.nan))
+    return Column.of(
+        name, ("" if no else str(x).strip() for x, no in zip(series, absent, strict=True))
+    )
+
+
+def frame_of(frame: Any, zone: str | None = None) -> Frame:
+    """From a pandas DataFrame."""
+    levels = [frame.index.get_level_values(k) for k in range(frame.index.nlevels)]
+    index = [column_of(level.name, level, zone) for level in levels]
+    columns = [column_of(name, series, zone) for name, series in frame.items()]
+    if len(index) == 1 and not index[0].name:
+        return Frame(columns, index[0])
+    return Frame([*index, *columns])

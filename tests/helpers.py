@@ -10,11 +10,14 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import psutil
+import pytest
 import yaml
 from click.testing import CliRunner
 
 from fdboot_cli.cli import main
+from fdboot_cli.engine.metrics import Metric
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "fdboot_cli"]
@@ -98,3 +101,12 @@ def read_as_advised(path, *words, tries=3):
         assert advice, result.stderr
         words += [word.rstrip(",.") for word in shlex.split(advice[0])]
     raise AssertionError(result.stderr)
+
+
+def simulated_limits(study, replication=0):
+    """The lower and upper limits of every band that a replication is judged by, end to end."""
+    seen, band = [], Metric.band
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Metric, "band", lambda *given: seen.append(band(*given)) or seen[-1])
+        study.replicate(0, replication)
+    return np.concatenate(seen, axis=-1)[:, 0]

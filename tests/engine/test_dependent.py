@@ -24,7 +24,7 @@ from fdboot_cli.simulation.dependence import autoregression, fractional_noise
 from fdboot_cli.simulation.study import Study
 
 import obvious
-from helpers import SMALL, fdboot, refusal, simulate, write_config
+from helpers import SMALL, fdboot, refusal, simulate, simulated_limits, write_config
 
 pytestmark = pytest.mark.filterwarnings("ignore::fdboot_cli.BootstrapWarning")
 QUICK = {"B1": 99, "B2": 59}
@@ -164,8 +164,7 @@ def test_the_band_drawn_is_the_band_simulated(resampling):
     study = Study(*load_config(config | {"resampling": resampling}))
     sample = study.draw(60, 0)[0]
     frame = bands(sample.curves, resampling=resampling, **QUICK).to_frame()
-    widths = sample.grid.average((frame.upper - frame.lower).to_numpy().reshape(2, 5))
-    assert_allclose(widths, study.replicate(0, 0).values[..., 1].ravel())
+    assert_allclose(frame[["lower", "upper"]].T, simulated_limits(study))
 
 
 def test_blocks_serve_every_statistic_and_differences():

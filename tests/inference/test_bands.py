@@ -14,6 +14,8 @@ from fdboot_cli.inference import sharing
 from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.study import Study
 
+from helpers import simulated_limits
+
 pytestmark = pytest.mark.filterwarnings("ignore::fdboot_cli.BootstrapWarning")
 
 X = np.random.default_rng(0).normal(size=(30, 8)).cumsum(axis=1)
@@ -52,8 +54,7 @@ def test_the_band_drawn_is_the_band_simulated(metric, B2, method):
     frame = bands(
         sample.curves, sample.grid.points, names, metric=metric, B1=59, B2=B2, seed=3
     ).to_frame()
-    widths = np.trapezoid((frame.upper - frame.lower).to_numpy().reshape(6, -1), sample.grid.points)
-    assert_allclose(widths, study.replicate(0, 0).values[..., 1].ravel())
+    assert_allclose(frame[["lower", "upper"]].T, simulated_limits(study))
 
 
 def test_supt_band_of_the_mean_is_a_multiple_of_the_standard_error():

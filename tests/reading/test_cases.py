@@ -30,7 +30,7 @@ RIGHT = {
     ),
     "trials_long.csv": ("8 curves of 3", [0.9825, 1.2788, 1.6]),
     "timestamp_value.csv": DAYS,
-    "timestamp_two_values.csv": DAYS,
+    "timestamp_two_values.csv --value used --period day": DAYS,
     "age_open.txt --id Year --time Age --value Female": ("0 to 3", [0.0933, 0.32, 0.5067, 0.71]),
     "dose_row.csv": ("4 curves of 6", [0.1975, 0.2975, 0.395, 0.495, 0.605, 0.6875]),
     "season_long.csv --id year --time season": ("DJF, MAM, JJA, SON", [1.01, 1.3525, 1.555, 1.895]),

@@ -89,7 +89,10 @@ CASES = {
     "day or month": ("date,a,b\n01/01/2020,1,2\n01/02/2020,3,1\n01/03/2020,2,5\n", "--dates"),
     "repeated long row": ("id,t,y\na,0,1\na,1,2\nb,0,3\nb,1,4\nb,1,5\n", "line 5.*line 6"),
     "absent long row": ("id,t,y\na,0,1\na,1,2\na,2,2\nb,0,3\nb,2,4\n", "'b' at 1 is missing"),
-    "two value columns": ("id,t,y,z\na,0,1,2\na,1,2,3\nb,0,3,4\nb,1,4,6\n", "y, z.*--value"),
+    "two value columns": (
+        "id,t,y,z\na,0,1,2\na,1,2,3\nb,0,3,4\nb,1,4,6\n",
+        r"y \(1, 2, 3.*z \(2, 3, 4.*--value",
+    ),
     "too large": (CLEAN.replace("4.5", "1e200"), "Rescale"),
     "pickled npy": (saved(np.save, np.array([{}]), allow_pickle=True), "Python objects"),
     "npy of three axes": (saved(np.save, np.zeros((2, 3, 4))), "two-dimensional"),

@@ -37,7 +37,8 @@ def looks_long(table: Table) -> bool:
         return True
     if not 3 <= width <= _WIDEST:
         return False
-    if table.header and np.isfinite(table.axis(table.header).points).sum() > 3:
+    across = table.axis(table.header or [""])
+    if np.isfinite(across.points).sum() > (2 if across.kind == "number" else 3):
         return False
     ids, times = _named(table)
     if ids and times and len(set(table.text[:, ids[0]])) < len(table.lines):

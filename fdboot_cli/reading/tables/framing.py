@@ -208,7 +208,7 @@ def other_table_hint(cells: Cells, options: ReadOptions) -> str:
     heads = [
         k
         for k, ((_, row), (_, below)) in enumerate(pairwise(rows[:5000]))
-        if _used(row) > 1 and not any(map(str.isdigit, "".join(each[:1] for each in row)))
+        if len({each for each in row if each[:1].isalpha() and not is_missing(each)}) > 1
         if _has_numbers(below) and not _has_numbers(row) and _used(below) <= _used(row)
     ]
     if options.lines or len({tuple(rows[k][1]) for k in heads}) < 2:

@@ -1,6 +1,7 @@
 """The cores and memory that this process may use: its allocation, not the whole node."""
 
 import contextlib
+import math
 import os
 from collections.abc import Iterator
 from numbers import Integral
@@ -16,7 +17,7 @@ _OWN_CGROUPS, _CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 def usable_cores() -> int:
     import joblib  # slow to import, and one job needs none of it
 
-    cores = int(joblib.cpu_count())  # respects affinity masks and cgroup quotas
+    cores = min([int(joblib.cpu_count()), *_cgroup_cores()])  # joblib reads only the root's quota
     for name in _CORE_VARIABLES:
         if os.environ.get(name, "").isdecimal():
             return max(min(cores, int(os.environ[name])), 1)
@@ -25,7 +26,7 @@ def usable_cores() -> int:
 
 def usable_memory() -> int:
     """In bytes: the least of the machine's memory, the cgroups' limits and Slurm's."""
-    limits = [2**40, *_cgroup_limits(), *_slurm_limits()]
+    limits = [2**40, *_cgroup_memory(), *_slurm_limits()]
     with contextlib.suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
     return min(limit for limit in limits if limit > 0)
@@ -46,18 +47,37 @@ def _slurm_limits() -> list[int]:
     return [each * 2**20 for each in megabytes]
 
 
-def _cgroup_limits() -> Iterator[int]:
-    """Of this process's cgroup and all above it, since a job's limit is on one of those."""
-    own = {"": "/", "memory": "/"}  # in version 2, and in version 1
+def _cgroup_memory() -> Iterator[int]:
+    for controller, name in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
+        for folder in _cgroups(controller):
+            with contextlib.suppress(OSError, ValueError):
+                yield int((folder / name).read_text())
+
+
+def _cgroup_cores() -> Iterator[int]:
+    for controller, names in (
+        ("", ["cpu.max"]),
+        ("cpu", ["cpu.cfs_quota_us", "cpu.cfs_period_us"]),
+    ):
+        for folder in _cgroups(controller):
+            with contextlib.suppress(OSError, ValueError):  # no quota is `max`, or -1
+                quota, period = map(int, " ".join((folder / n).read_text() for n in names).split())
+                if quota > 0:
+                    yield math.ceil(quota / period)
+
+
+def _cgroups(controller: str) -> list[Path]:
+    """This process's and all above it, since a job's limit is on one of those.
+
+    Version 1 has a tree for each controller. Version 2 has one for all, whose name is empty.
+    """
+    own = "/"
     with contextlib.suppress(OSError, ValueError):
         for line in _OWN_CGROUPS.read_text().splitlines():
             _, controllers, path = line.split(":", 2)
-            own |= dict.fromkeys(own.keys() & controllers.split(","), path)
-    for controller, name in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
-        lowest = PurePosixPath(own[controller].lstrip("/"))
-        for folder in (lowest, *lowest.parents):
-            with contextlib.suppress(OSError, ValueError):
-                yield int((_CGROUPS / controller / folder / name).read_text())
+            own = path if controller in controllers.split(",") else own
+    lowest = PurePosixPath(own.lstrip("/"))
+    return [_CGROUPS / controller / folder for folder in (lowest, *lowest.parents)]
 
 
 def jobs_that_fit(jobs: int | None, bytes_each: int, remedy: str) -> int:

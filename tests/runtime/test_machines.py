@@ -66,3 +66,24 @@ def test_commands_are_quoted_for_windows(monkeypatch):
     monkeypatch.setattr("sys.platform", "win32")
     words = [r"C:\runs\a", "it's mine\\", "n=20,35", "a&b", "2/3"]
     assert errors.shell_words(words) == r"""C:\runs\a "it's mine\\" "n=20,35" "a&b" 2/3"""
+
+
+@pytest.mark.parametrize(
+    ("line", "files"),
+    [
+        ("0::/job/step", {"job/cpu.max": "250000 100000", "job/step/cpu.max": "max 100000"}),
+        (
+            "3:cpu,cpuacct:/job/step",
+            {"cpu/job/cpu.cfs_quota_us": 250000, "cpu/job/step/cpu.cfs_quota_us": -1}
+            | {"cpu/job/cpu.cfs_period_us": 100000, "cpu/job/step/cpu.cfs_period_us": 100000},
+        ),
+    ],
+)
+def test_a_cpu_quota_above_the_own_cgroup_counts(line, files, monkeypatch, tmp_path):
+    for name, text in (files | {"own": line}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{text}\n")
+    monkeypatch.setattr("joblib.cpu_count", lambda: 64)
+    monkeypatch.setattr(resources, "_OWN_CGROUPS", tmp_path / "own")
+    monkeypatch.setattr(resources, "_CGROUPS", tmp_path)
+    assert resources.usable_cores() == 3

@@ -18,7 +18,7 @@ def compare(run: Path) -> None:
     from fdboot_cli.simulation.paper import beside_paper, departures
 
     manifest, coverage = read_results(run)
-    cells = beside_paper(coverage)
+    cells = beside_paper(coverage, manifest.config)
     if cells.empty:
         raise InputError(
             f"{run} has no row of Table B.1. That takes the method double, smooth: false, n of 100 "

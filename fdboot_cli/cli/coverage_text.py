@@ -31,11 +31,13 @@ def aligned(rows: list[list[str]], left: int = 1) -> str:
 
 
 def _print_by_level(rows: "pd.DataFrame", value: str) -> None:
-    from fdboot_cli.simulation.coverage_tables import ROW_KEYS, by_level
+    from fdboot_cli.simulation.coverage_tables import by_level, row_keys
 
     table = by_level(rows, value)
     body = [[*map(str, key), *(f"{x:.2f}" for x in row)] for key, row in table.iterrows()]
-    click.echo(aligned([[*ROW_KEYS, *map(str, table.columns)], *body]))
+    click.echo(
+        aligned([[*row_keys(rows), *map(str, table.columns)], *body], 1 + ("process" in rows))
+    )
 
 
 def print_coverage(coverage: "pd.DataFrame") -> None:

@@ -13,6 +13,9 @@ from fdboot_cli.cli.outputs import check_outputs, write_output
 @click.argument("runs", metavar="DIR...", nargs=-1, required=True, type=options.PATH)
 @click.option("--out", required=True, type=options.PATH, metavar="FILE", help=".png, .pdf or .svg")
 @click.option("--error", is_flag=True, help="Plot the error from nominal coverage instead.")
+@click.option(
+    "--process", multiple=True, metavar="NAME", help="Only these populations.  [default: all]"
+)
 @click.option("--statistic", multiple=True, metavar="NAME", help="Only these.  [default: all]")
 @click.option("--metric", multiple=True, metavar="NAME", help="Only these.  [default: all]")
 @click.option("--method", multiple=True, metavar="NAME", help="Only these.  [default: all]")

@@ -14,7 +14,7 @@ from fdboot_cli.errors import InputError, RunError
 
 if TYPE_CHECKING:
     from fdboot_cli.engine.arrays import Flags
-    from fdboot_cli.simulation.study import Study
+    from fdboot_cli.simulation.sweep import Sweep
 
 
 def _read_shard(ctx: click.Context, _: click.Parameter, text: str | None) -> tuple[int, int] | None:
@@ -45,6 +45,9 @@ def _read_shard(ctx: click.Context, _: click.Parameter, text: str | None) -> tup
     metavar="SECONDS",
     help="How long the Dask cluster may be without workers.",
 )
+@click.option(
+    "--accept-edit", is_flag=True, help="Resume although your own code was edited meanwhile."
+)
 @options.overwrite_run
 def simulate(
     config: Path,
@@ -56,36 +59,39 @@ def simulate(
     shard: tuple[int, int] | None,
     scheduler: str | None,
     wait: float,
+    accept_edit: bool,
     overwrite: bool,
 ) -> None:
     """Measure how often bands cover, as the YAML file CONFIG says.
 
-    The same command again continues a run that was stopped.
+    The same command again continues a run that was stopped. A config that names your own functions
+    runs their code.
     """
     from fdboot_cli.runtime.cluster import Cluster
     from fdboot_cli.simulation.config.loading import load_config
     from fdboot_cli.simulation.folder.pieces import Shard
+    from fdboot_cli.simulation.own_code import OwnCodeError
     from fdboot_cli.simulation.runner import FolderRun
-    from fdboot_cli.simulation.study import Study
+    from fdboot_cli.simulation.sweep import Sweep
 
     show_log(quiet)
-    study = Study(*load_config(config, settings))
-    for note in study.population.notes:
+    sweep = Sweep(*load_config(config, settings))
+    for note in dict.fromkeys(note for study in sweep.studies for note in study.population.notes):
         log.info("Population: %s", note)
-    wanted, jobs = jobs, study.jobs_that_fit(jobs)
+    wanted, jobs = jobs, sweep.jobs_that_fit(jobs)
     if wanted and jobs < wanted:
         log.warning("Using %d of the %d jobs asked for, to fit in memory.", jobs, wanted)
     out = out or Path("results", config.stem)
     share = Shard(*shard) if shard else None
     if dry_run:
         try:
-            todo = FolderRun(study, out, share, overwrite).todo
+            todo = FolderRun(sweep, out, share, overwrite, accept_edit).todo
         except InputError as error:
             log.warning("A real run would stop here: %s", error)
-            todo = (share or Shard()).mask(study.config)
-        _print_forecast(study, todo, jobs)
+            todo = (share or Shard()).mask(sweep.config)
+        _print_forecast(sweep, todo, jobs)
         return
-    run = FolderRun(study, out, share, overwrite)
+    run = FolderRun(sweep, out, share, overwrite, accept_edit)
     with contextlib.ExitStack() as stack:
         cluster = None
         if scheduler and run.todo.any():
@@ -94,6 +100,8 @@ def simulate(
             coverage, was_done = run.finish(jobs, cluster, meter)
         except (KeyboardInterrupt, RunError, OSError, MemoryError) as error:
             again = "the same command" + (" without --overwrite" if overwrite else "")
+            if isinstance(error, OwnCodeError):
+                again += ", with --accept-edit if your mending changes none of their numbers"
             error.add_note(f"Finished replications are kept in {out}. To resume, run {again}.")
             raise
     if was_done:
@@ -108,13 +116,13 @@ def simulate(
         log.info("Shard %s is done. When all are, build the tables with `fdboot merge`.", share)
 
 
-def _print_forecast(study: "Study", todo: "Flags", jobs: int) -> None:
+def _print_forecast(sweep: "Sweep", todo: "Flags", jobs: int) -> None:
     from fdboot_cli.simulation.forecast import seconds_per_replication, wall_seconds
 
-    config = study.config
+    config = sweep.config
     cells = [
         [statistic.name, metric.name, str(B1), str(B2), str(n), scheme.title]
-        for n, scheme in config.groups
+        for n, scheme, _ in sweep.studies[0].config.groups
         for statistic, metric, B1, B2 in config.design.cells
     ]
     click.echo(aligned([["statistic", "metric", "B1", "B2", "n", "resampling"], *cells], left=2))
@@ -124,12 +132,13 @@ def _print_forecast(study: "Study", todo: "Flags", jobs: int) -> None:
     core_seconds = 0.0
     for group, its_todo in zip(config.groups, todo, strict=True):
         if left := int(its_todo.sum()):
-            each = seconds_per_replication(study, group)
+            each = seconds_per_replication(sweep.studies[group.process], group)
             core_seconds += each * left
-            kind = f"n = {group.n}, {group.scheme.title}"
+            kind = f"{config.process[group.process].title}, " * (len(config.process) > 1)
+            kind += f"n = {group.n}, {group.scheme.title}"
             click.echo(f"{kind}: {left:,} replications to do, {each:.3g} s each")
     click.echo(
         f"Estimated time: {duration(wall_seconds(core_seconds, jobs))} with --jobs {jobs} "
         f"({core_seconds / 3600:.3g} core-hours)\n"
-        f"Estimated memory: {study.bytes_per_job / 1e6:,.0f} MB for each job"
+        f"Estimated memory: {sweep.bytes_per_job / 1e6:,.0f} MB for each job"
     )

@@ -62,10 +62,10 @@ class Grid:
         >>> Grid([0, 1, 2]).band_depth_weights, Grid([0, 1, 10]).band_depth_weights
         (array([ 4., 16.,  4.]), array([ 1., 10.,  9.]))
         """
-        simpson = self._simpson()
+        simpson = self.simpson()
         return simpson if simpson.min() >= 0 else self.trapezoid
 
-    def _simpson(self) -> Floats:
+    def simpson(self) -> Floats:
         """Proportional to the weights that `scipy.integrate.simpson` applies without exposing."""
         steps = self._steps
         if len(steps) == 1:

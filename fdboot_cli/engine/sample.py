@@ -120,10 +120,20 @@ class Sample:
     @lazy
     def by_distance(self) -> SortedLists:
         """For each curve, all curves from nearest to farthest, by weighted squared distance."""
-        from scipy.spatial.distance import pdist, squareform  # slow to import, and seldom needed
+        from scipy.spatial.distance import squareform
 
-        squares = pdist(self.curves, "sqeuclidean", w=self.grid.trapezoid)
-        return SortedLists.of(squareform(_without_rounding(squares)))
+        return SortedLists.of(squareform(_without_rounding(_squares(self.curves, self.grid))))
+
+
+def _squares(curves: Floats, grid: Grid) -> Floats:
+    from scipy.spatial.distance import pdist  # slow to import, and seldom needed
+
+    return np.asarray(pdist(curves, "sqeuclidean", w=grid.trapezoid))
+
+
+def has_stray_distances(curves: Floats, grid: Grid) -> bool:
+    """Whether rounding sets apart distances that are equal on paper."""
+    return len(_strays(np.sort(_squares(curves, grid)))[0]) > 0
 
 
 def _without_rounding(squares: Floats) -> Floats:

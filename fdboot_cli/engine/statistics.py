@@ -29,6 +29,7 @@ class Statistic:
     standard_error: Summary | None = field(default=None, compare=False)
     depth: Depth | None = field(default=None, compare=False)
     trims: bool = False
+    is_centre: bool = False  # of a symmetric population; no other value can be assumed
     nonnegative: bool = False
     spread_power: int = 0  # 1 for the sd and 2 for the variance; 0 for what is not a spread
     share: float | None = None  # of the values that lie below a pointwise quantile
@@ -40,6 +41,11 @@ class Statistic:
     def signed(self) -> "Statistic":
         """For a contrast: a difference of variances may be negative."""
         return replace(self, nonnegative=False)
+
+    @property
+    def is_known(self) -> bool:
+        """Whether it is a centre, a spread or a quantile, and so has rules for its true value."""
+        return bool(self.is_centre or self.spread_power or self.share)
 
     @property
     def is_one_curve(self) -> bool:
@@ -100,6 +106,7 @@ def _depth_statistics(depth: Depth) -> list[Statistic]:
             methodcaller(summary, depth),
             depth=depth,
             trims=kind != "median",
+            is_centre=True,
         )
         for kind, summary in (
             ("median", "deepest_curve"),
@@ -111,10 +118,14 @@ def _depth_statistics(depth: Depth) -> list[Statistic]:
 
 def from_function(name: str, function: Callable[[Floats], Floats]) -> Statistic:
     """A statistic from a function of an `(n, T)` array. Every resample is written out for it."""
-    return Statistic(name, name, lambda batch: np.array([function(x) for x in batch.arrays()]))
+    return Statistic(name, name, partial(_of_each, function))
 
 
-MEAN = Statistic("mean", "Mean", mean, mean_error, steadying=1 / 3)
+def _of_each(function: Callable[[Floats], Floats], batch: Resamples) -> Floats:
+    return np.array([function(x) for x in batch.arrays()])
+
+
+MEAN = Statistic("mean", "Mean", mean, mean_error, is_centre=True, steadying=1 / 3)
 _SPREAD: dict[str, Any] = {"nonnegative": True, "steadying": 0.75}
 
 STATISTICS = {

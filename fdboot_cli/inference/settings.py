@@ -157,10 +157,10 @@ def _statistic(given: Any, taken: dict[str, Statistic]) -> Statistic:
     name = getattr(given, "__name__", "statistic").replace("<lambda>", "statistic")
     if name in taken or name in STATISTICS:
         name = f"{name}_{len(taken) + 1}"
-    return from_function(name, partial(_checked, given, name))
+    return from_function(name, partial(checked, given, name))
 
 
-def _checked(function: Callable[[Floats], Any], name: str, curves: Floats) -> Floats:
+def checked(function: Callable[[Floats], Any], name: str, curves: Floats) -> Floats:
     value = np.asanyarray(function(curves))
     if value.shape != curves.shape[1:] or value.dtype.kind not in "fiub":
         raise InputError(

@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from fdboot_cli.engine.schemes import SCHEMES
-from fdboot_cli.engine.statistics import statistic_named
 from fdboot_cli.errors import InputError
-from fdboot_cli.plots.canvas import add_legend, tidy
+from fdboot_cli.plots.canvas import AS_TYPED, add_legend, short, tidy
+from fdboot_cli.simulation.config.references import statistic_for
 
 MAX_PANELS = 72
 _METHODS = {
@@ -27,12 +27,14 @@ _IDEAL: dict[str, Any] = {"color": "0.6", "linewidth": 1, "zorder": 1}
 def draw_coverage(rows: pd.DataFrame, error: bool = False) -> Figure:
     """`rows` are of coverage.csv, with one (B1, B2) for each kind of resampling."""
     across = ["metric", "n"] if rows.groupby(["metric", "n"]).ngroups <= 4 else ["n"]
-    down = [key for key in ("statistic", "metric") if key not in across]
+    down = [key for key in ("process", "statistic", "metric") if key in rows and key not in across]
+    if "process" in rows and rows.groupby(across).ngroups == 1:
+        across, down = ["process"], down[1:]
     height, width = rows.groupby(down).ngroups, rows.groupby(across).ngroups
     if height * width > MAX_PANELS:
         raise InputError(
             f"this would be {height * width} panels, and the limit is {MAX_PANELS}. "
-            "Choose some with --statistic, --metric or --n."
+            "Choose some with --process, --statistic, --metric or --n."
         )
     size = 4.4 if width <= 2 else 3.2
     figure = Figure(
@@ -81,8 +83,10 @@ def _draw_panel(ax: Axes, panel: pd.DataFrame, error: bool) -> dict[str, Any]:
             label=name,
         )
     first = panel.iloc[0]
-    title = statistic_named(first["statistic"]).title
-    ax.set_title(f"{title}\n{first['metric']}, n = {first['n']}", fontsize=10)
+    title = statistic_for(first["statistic"]).title
+    population = f"{short(first['process'])}\n" if "process" in first else ""
+    facts = f"{first['metric']}, n = {first['n']}"
+    ax.set_title(f"{population}{short(title)}\n{facts}", fontsize=10, **AS_TYPED)
     ax.set_xlim(*ends)
     tidy(ax)
     return entries
@@ -96,4 +100,10 @@ def _caption(rows: pd.DataFrame) -> str:
     caption = " ".join(parts) + "\nBars: ± 1 Monte Carlo standard error."
     if (rows["method"] == "double").any():
         caption += " “double” is the bootstrap's own estimate of the single band's coverage."
+    for scheme, nested in rows[["scheme", "nested"]].drop_duplicates().itertuples(index=False):
+        if nested:
+            caption += (
+                f"\n{SCHEMES[scheme].title.capitalize()} “double” averages over {nested} of the B1 "
+                "resamples, each with all B2 of its own, which estimates the same number."
+            )
     return caption

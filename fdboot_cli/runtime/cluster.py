@@ -103,6 +103,8 @@ class Cluster:
 
     def _explain_unless_progressing(self, batch: _Batch, error: BaseException) -> None:
         """Dask fails a task at its fourth lost worker, however those workers ended."""
+        if isinstance(error, RunError):  # it is worded already
+            raise error
         if type(error).__name__ != "KilledWorker":
             self._threads(patient=True)  # a worker with another fdboot fails in any way
             raise RunError(f"A task failed on the cluster: {error!r}.") from error

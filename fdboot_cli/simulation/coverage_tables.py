@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fdboot_cli.simulation.config.keys import Config
+from fdboot_cli.simulation.latex import latex_table
 from fdboot_cli.simulation.tally import Tally
 
 ROW_KEYS = ["statistic", "B1", "B2", "metric", "n"]
@@ -15,14 +16,22 @@ CELL_KEYS = ["statistic", "smooth", "B1", "B2", "metric", "n", "method", "level"
 
 def columns_of(config: Config) -> list[str]:
     resampling = ["resampling"] * (config.resampling != ("iid",))
-    return [*CELL_KEYS, "coverage", "se", "R", *config.measures, *resampling]
+    process = ["process"] * (len(config.process) > 1)
+    return [*process, *CELL_KEYS, "coverage", "se", "R", *config.measures, *resampling]
+
+
+def row_keys(coverage: pd.DataFrame) -> list[str]:
+    return ["process"] * ("process" in coverage) + ROW_KEYS
 
 
 def coverage_frame(tally: Tally) -> pd.DataFrame:
     config = tally.config
     values = np.array([tally.summary(group) for group in range(len(config.groups))])
-    values = values.reshape(len(config.schemes), len(config.n), *values.shape[1:])
+    values = values.reshape(
+        len(config.process), len(config.schemes), len(config.n), *values.shape[1:]
+    )
     axes = {
+        "process": [process.title for process in config.process],
         "statistic": config.statistic,
         "scheme": [scheme.name for scheme in config.schemes],
         "B1": config.B1,
@@ -32,7 +41,7 @@ def coverage_frame(tally: Tally) -> pd.DataFrame:
         "method": config.methods,
         "level": config.levels,
     }
-    stored = ["scheme", "n", "statistic", "metric", "B1", "B2", "method", "level"]
+    stored = ["process", "scheme", "n", "statistic", "metric", "B1", "B2", "method", "level"]
     values = values.transpose(*map(stored.index, axes), len(stored))
     frame = pd.DataFrame(list(product(*axes.values())), columns=list(axes))
     frame[["coverage", "se", *config.measures]] = values.reshape(len(frame), -1)
@@ -50,8 +59,8 @@ def with_schemes(coverage: pd.DataFrame) -> pd.DataFrame:
 
 def by_level(rows: pd.DataFrame, value: str = "coverage") -> pd.DataFrame:
     """One method's rows with a column for each level, in their original order."""
-    wide = rows.pivot(index=ROW_KEYS, columns="level", values=value)
-    order = pd.MultiIndex.from_frame(rows[ROW_KEYS].drop_duplicates())
+    wide = rows.pivot(index=row_keys(rows), columns="level", values=value)
+    order = pd.MultiIndex.from_frame(rows[row_keys(rows)].drop_duplicates())
     return wide.reindex(index=order, columns=rows["level"].unique())
 
 
@@ -59,8 +68,10 @@ def appendix_tables(coverage: pd.DataFrame) -> Iterator[tuple[str, str]]:
     """The name and text of each table file."""
     for (method, scheme), rows in with_schemes(coverage).groupby(["method", "scheme"], sort=False):
         table = by_level(rows).rename(columns=str)
-        yield table_name(method, scheme), table.to_csv(float_format="%.2f", lineterminator="\n")
+        name = table_name(method, scheme)
+        yield f"{name}.csv", table.to_csv(float_format="%.2f", lineterminator="\n")
+        yield f"{name}.tex", latex_table(table)
 
 
 def table_name(method: str, scheme: str) -> str:
-    return f"table_{method}.csv" if scheme == "iid" else f"table_{method}_{scheme}.csv"
+    return f"table_{method}" if scheme == "iid" else f"table_{method}_{scheme}"

@@ -15,11 +15,12 @@ from fdboot_cli.runtime.workers import (
     one_blas_thread,
     prepare_worker,
 )
-from fdboot_cli.simulation.study import Outcome, Study
+from fdboot_cli.simulation.study import Outcome
+from fdboot_cli.simulation.sweep import Sweep
 
 
 def outcomes(
-    study: Study,
+    sweep: Sweep,
     todo: Flags,
     jobs: int,
     cluster: Cluster | None = None,
@@ -29,8 +30,8 @@ def outcomes(
     with one_blas_thread():
         alone = np.zeros_like(todo) if cluster else todo if jobs == 1 else _leftovers(todo, jobs)
         if (whole := todo & ~alone).any():
-            # Inside the function, the study travels with each task and dies with no worker.
-            task = partial(_replicate, study)
+            # Inside the function, the sweep travels with each task and dies with no worker.
+            task = partial(_replicate, sweep)
             units = _units(whole)
             results = cluster.run(task, units) if cluster else in_parallel(task, units, jobs)
             with contextlib.closing(results):
@@ -38,12 +39,12 @@ def outcomes(
                     progress(1)
                     yield outcome
         for group, replication in _units(alone):
-            yield study.replicate(group, replication, jobs, progress)
+            yield sweep.replicate(group, replication, jobs, progress)
 
 
-def _replicate(study: Study, group: int, replication: int) -> Outcome:
+def _replicate(sweep: Sweep, group: int, replication: int) -> Outcome:
     prepare_worker()
-    return study.replicate(group, replication)
+    return sweep.replicate(group, replication)
 
 
 def _units(todo: Flags) -> Iterator[tuple[int, int]]:

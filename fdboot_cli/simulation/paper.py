@@ -9,18 +9,30 @@ from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.coverage_tables import ROW_KEYS, with_schemes
 
 
-def beside_paper(coverage: pd.DataFrame) -> pd.DataFrame:
+def beside_paper(coverage: pd.DataFrame, config: Config) -> pd.DataFrame:
     """The cells that the paper has too, with `published` and `difference`, in the paper's order."""
     ours = with_schemes(coverage).query("method == 'double' and scheme == 'iid'")
+    if "process" in ours:
+        ours = ours[ours["process"] == _nearest_to_paper(config).title]
     both = table_b1().merge(ours, on=[*ROW_KEYS, "level"])
     return both.assign(difference=both["coverage"] - both["published"])
+
+
+def _is_the_papers(process: Process) -> bool:
+    return process.resolved() | {"name": ""} == Process().resolved() | {"name": ""}
+
+
+def _nearest_to_paper(config: Config) -> Process:
+    return max(config.process, key=_is_the_papers)
 
 
 def departures(config: Config) -> list[str]:
     """What to bear in mind when setting this run beside the paper's study."""
     notes = []
-    if config.process.resolved() != Process().resolved() or config.against:
+    if not _is_the_papers(_nearest_to_paper(config)) or config.against:
         notes.append("the process is not the paper's")
+    if len(config.process) > 1:
+        notes.append(f"these rows are of the population {_nearest_to_paper(config).title}")
     if (config.gamma, config.alpha) != (Tuning.gamma, Tuning.alpha):
         notes.append("gamma or alpha is not the paper's")
     if "median_fm" in config.statistic and config.ties != "rounding":

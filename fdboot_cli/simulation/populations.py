@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -10,12 +10,10 @@ from fdboot_cli.curves.sample import Curves
 from fdboot_cli.datasets import weather
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.count_vectors import Counted
-from fdboot_cli.engine.batches.written_out import WrittenOut
-from fdboot_cli.engine.exact import as_typed, ceil_product
+from fdboot_cli.engine.exact import as_typed
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.sample import Sample, Tuning
-from fdboot_cli.engine.statistics import Statistic
-from fdboot_cli.engine.streams import Purpose, Stream
+from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.errors import InputError
 from fdboot_cli.inference.bands import units_to_resample
 from fdboot_cli.inference.doubts import doubts_about_repeats
@@ -23,16 +21,9 @@ from fdboot_cli.reading.from_file import read_curves
 from fdboot_cli.simulation.config.loading import Origin
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.dependence import Draws
+from fdboot_cli.simulation.large_sample import LARGE_SAMPLE, Truth, from_large_sample, size_for
 from fdboot_cli.simulation.processes import DISTRIBUTIONS, deviation_and_root, mean_function
 from fdboot_cli.simulation.shapes import SHAPES
-
-LARGE_SAMPLE = 100_000
-_RADIUS_REFERENCE = 2_000
-
-
-class Truth(NamedTuple):
-    value: Floats
-    origin: str  # how it was found, for run.json
 
 
 class Population(Protocol):
@@ -61,10 +52,12 @@ class ProcessPopulation:
 
     def bytes_for_truth(self, statistic: Statistic) -> int:
         depth, points = statistic.depth, len(self.grid)
+        if not statistic.is_known:
+            return 32 * points * (points + size_for(points))
         if self._symmetric or depth is None:
             return 32 * points**2
         if depth.pairwise:
-            _refuse_deepest_curve(statistic, self._process)
+            refuse_deepest_curve(statistic, self._process)
         return 32 * points * (points + LARGE_SAMPLE * statistic.trims)
 
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
@@ -73,12 +66,13 @@ class ProcessPopulation:
             return Truth(deviation**power, "closed form")
         if statistic.share:
             return Truth(centre + deviation * self._quantile(statistic.share), "closed form")
-        if statistic.depth is None or self._symmetric:
+        if statistic == MEAN or (statistic.is_centre and self._symmetric):
             return Truth(centre, "closed form: the mean function")
         if statistic.is_one_curve:
             median = centre + deviation * self._quantile(0.5)
             return Truth(median, "closed form: the pointwise median, which has the greatest depth")
-        return _from_large_sample(self, statistic, tuning)
+        size = LARGE_SAMPLE if statistic.is_known else size_for(len(self.grid))
+        return from_large_sample(self.draw, size, self.grid, statistic, tuning)
 
     @property
     def _symmetric(self) -> bool:
@@ -113,46 +107,19 @@ class ShapePopulation:
         return self._shape.draw(self.grid.points, n, rng)
 
     def bytes_for_truth(self, statistic: Statistic) -> int:
-        _refuse_deepest_curve(statistic, self._process)
+        refuse_deepest_curve(statistic, self._process)
         return 48 * LARGE_SAMPLE * len(self.grid)
 
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
-        return _from_large_sample(self, statistic, tuning)
+        return from_large_sample(self.draw, LARGE_SAMPLE, self.grid, statistic, tuning)
 
 
-def _refuse_deepest_curve(statistic: Statistic, process: Process) -> None:
+def refuse_deepest_curve(statistic: Statistic, process: Process) -> None:
     if statistic.depth and statistic.is_one_curve:
         raise InputError(
-            f"{statistic.name} has no population value under the {process.distribution} "
-            "distribution: there is no centre of symmetry, and the deepest of ever more "
-            f"curves does not settle. Use trimmed_median_{statistic.depth.name} or median."
-        )
-
-
-def _from_large_sample(population: Population, statistic: Statistic, tuning: Tuning) -> Truth:
-    rng = Stream(0, LARGE_SAMPLE).generator(Purpose.POPULATION)
-    sample = Sample(population.draw(LARGE_SAMPLE, rng), population.grid, tuning)
-    whole = _LargeSample(sample, sample.curves.T.copy())
-    origin = f"from {LARGE_SAMPLE:,} curves"
-    if statistic.depth and statistic.depth.pairwise:
-        origin += f", with radii among the first {_RADIUS_REFERENCE:,}"
-    return Truth(statistic.value(whole)[0].copy(), origin)
-
-
-class _LargeSample(WrittenOut):
-    """Too large for a table of all pairs: radii are taken among a part of it."""
-
-    def scores(self, depth: Any) -> Floats:
-        if not depth.pairwise:
-            return super().scores(depth)
-        scaled = self.sample.centred * np.sqrt(self.sample.grid.trapezoid)
-        reference, norms = scaled[:_RADIUS_REFERENCE], (scaled**2).sum(axis=1)
-        rank = ceil_product(self.sample.tuning.alpha, len(reference)) - 1
-        return norms + np.concatenate(
-            [
-                np.partition(norms[: len(reference)] - 2 * part @ reference.T, rank)[:, rank].copy()
-                for part in np.array_split(scaled, 200)
-            ]
+            f"{statistic.name} has no population value under {process.title}: there is no known "
+            "centre of symmetry, and the deepest of ever more curves does not settle. Use "
+            f"trimmed_median_{statistic.depth.name} or median."
         )
 
 
@@ -171,7 +138,8 @@ class FilePopulation:
 
     def bytes_for_truth(self, statistic: Statistic) -> int:
         pairwise = statistic.depth is not None and statistic.depth.pairwise
-        return 64 * self._curves.size + 24 * pairwise * len(self._curves) ** 2
+        copied = 0 if statistic.is_known else size_for(len(self.grid)) * len(self.grid)
+        return 64 * self._curves.size + 24 * copied + 24 * pairwise * len(self._curves) ** 2
 
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
         count = len(self._curves)
@@ -182,6 +150,8 @@ class FilePopulation:
         # Copies stand in for n going to infinity: exactly the share gamma is cut, within a curve.
         unit = min(as_typed(tuning.gamma).denominator, 1000)
         copies = unit * (10_000 // unit) if statistic.depth or statistic.share else 1
+        if not statistic.is_known:
+            copies = max(size_for(len(self.grid)) // count, 1)
         origin = f"of the {count:,} curves with {copies:,} copies of each"
         return Truth(statistic.value(Counted.whole(sample, copies))[0].copy(), origin)
 

@@ -5,22 +5,24 @@ import json
 import logging
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
-from fdboot_cli.errors import located
+from fdboot_cli.errors import InputError, located
 from fdboot_cli.runtime.cluster import Cluster
 from fdboot_cli.runtime.files import check_writable
-from fdboot_cli.runtime.workers import Progress
+from fdboot_cli.runtime.workers import Progress, one_blas_thread
+from fdboot_cli.simulation import corrections
 from fdboot_cli.simulation.coverage_tables import coverage_frame
 from fdboot_cli.simulation.dispatch import outcomes
 from fdboot_cli.simulation.environment import environment, versions
-from fdboot_cli.simulation.folder.manifest import Manifest
+from fdboot_cli.simulation.folder.manifest import Manifest, read_manifest
 from fdboot_cli.simulation.folder.pieces import PieceWriter, Shard
 from fdboot_cli.simulation.folder.store import RunFolder
-from fdboot_cli.simulation.study import Study
+from fdboot_cli.simulation.sweep import Sweep
 from fdboot_cli.simulation.tally import Tally
 
 log = logging.getLogger(__name__)
@@ -33,10 +35,10 @@ class Finished(NamedTuple):
     was_done: bool
 
 
-def run_in_memory(study: Study, jobs: int) -> pd.DataFrame:
-    study.warm_up()
-    tally = Tally(study.config)
-    with contextlib.closing(outcomes(study, ~tally.done, jobs)) as results:
+def run_in_memory(sweep: Sweep, jobs: int) -> pd.DataFrame:
+    sweep.warm_up()
+    tally = Tally(sweep.config)
+    with contextlib.closing(outcomes(sweep, ~tally.done, jobs)) as results:
         for outcome in results:
             tally.add(outcome)
     return coverage_frame(tally)
@@ -45,22 +47,31 @@ def run_in_memory(study: Study, jobs: int) -> pd.DataFrame:
 class FolderRun:
     """What a folder lacks of a run, or of one shard. Nothing is written before `finish`."""
 
-    def __init__(self, study: Study, path: Path, shard: Shard | None, overwrite: bool) -> None:
-        self._study, self._shard, self._overwrite = study, shard, overwrite
+    def __init__(
+        self,
+        sweep: Sweep,
+        path: Path,
+        shard: Shard | None,
+        overwrite: bool,
+        accept_edit: bool = False,
+    ) -> None:
+        self._sweep, self._shard, self._overwrite = sweep, shard, overwrite
         self._restart = overwrite and shard is None
-        command = [str(study.source.path or "CONFIG")]
-        command += [word for setting in study.source.settings for word in ("--set", setting)]
-        manifest = Manifest(
-            study.config, study.population.sha256, command, (shard or Shard()).total
-        )
-        self._folder, self._tally = RunFolder(path, manifest), Tally(study.config)
+        command = [str(sweep.source.path or "CONFIG")]
+        command += [word for setting in sweep.source.settings for word in ("--set", setting)]
+        manifest = Manifest(sweep.config, sweep.data_sha256, command, (shard or Shard()).total)
+        manifest.code_sha256.extend(self._code_hashes(path, accept_edit))
+        self._folder, self._tally = RunFolder(path, manifest), Tally(sweep.config)
         stored = self._folder.check(overwrite)
-        self._is_claimed = stored is not None
         if stored and not self._restart:
             manifest.contributors.extend(stored.contributors)
             manifest.population_values.update(stored.population_values)
+        self._folder.manifest = replace(manifest, oldest_valid=self._oldest_valid(stored))
+        self._is_claimed = (
+            stored is not None and not accept_edit and (stored.oldest_valid or not shard)
+        )
         self._damaged = [] if self._restart else self._folder.count_into(self._tally, shard)
-        self._wanted = (shard or Shard()).mask(study.config)
+        self._wanted = (shard or Shard()).mask(sweep.config)
         self.todo = self._wanted & ~self._tally.done
         if self.todo.any():
             check_writable(path)
@@ -72,8 +83,7 @@ class FolderRun:
     def finish(self, jobs: int, cluster: Cluster | None, meter: Meter) -> Finished:
         """Whatever stops this, the replications that were finished are kept."""
         if self.todo.any() or not self._is_claimed:
-            origins = {name: truth.origin for name, truth in self._study.truths.items()}
-            self._folder.manifest.population_values.update(origins)
+            self._folder.manifest.population_values.update(self._sweep.origins_of_truths)
             self._folder.claim(self._overwrite, self._restart)
         self._folder.set_aside(self._damaged)
         if self.todo.any():
@@ -82,6 +92,39 @@ class FolderRun:
             return Finished(None, not self.todo.any())
         coverage, wrote = self._folder.write_results(self._tally)
         return Finished(coverage, not self.todo.any() and not wrote)
+
+    def _code_hashes(self, path: Path, accept_edit: bool) -> list[str]:
+        """An edit that was accepted keeps the run's identity, which is the first of these."""
+        if not (current := self._sweep.code.sha256):
+            return []
+        with contextlib.suppress(InputError):
+            earlier = read_manifest(path).code_sha256
+            if not self._restart and (current in earlier or accept_edit):
+                return list(dict.fromkeys([*earlier, current]))
+        return [current]
+
+    def _oldest_valid(self, stored: Manifest | None) -> int | None:
+        """Replications that a correction has outdated are computed again, and never mixed in."""
+        if self._restart:
+            return 1
+        if stored and stored.oldest_valid:
+            return stored.oldest_valid
+        samples = self._folder.one_of_each_piece()
+        with one_blas_thread():
+            oldest = corrections.oldest_valid(self._sweep, samples)
+        generations = {corrections.generation_of(each.environment) for each in samples}
+        if oldest <= min(generations, default=oldest):
+            return oldest
+        said = f"{self._folder.path} has replications from before a correction that changes them."
+        finished = stored and stored.timing and stored.config.R == self._sweep.config.R
+        if finished and len(generations) == 1 and not self._shard:
+            whole = Tally(self._sweep.config)
+            self._folder.count_into(whole)
+            if whole.done.all():
+                log.warning("%s It is left as it is; --overwrite computes it afresh.", said)
+                return None
+        log.warning("%s They are computed again.", said)
+        return oldest
 
     def _warn_if_unverifiable(self) -> None:
         for old in map(json.loads, self._tally.environments):
@@ -97,13 +140,13 @@ class FolderRun:
         left, total = int(self.todo.sum()), int(self._wanted.sum())
         if left < total:
             log.info("Resuming: %d of %d replications are done.", total - left, total)
-        self._study.warm_up()
+        self._sweep.warm_up()
         folder = self._folder
         writer = PieceWriter(folder.path, folder.manifest.fingerprint, self._shard or Shard())
         with (
             meter(left) as progress,
             contextlib.closing(
-                outcomes(self._study, self.todo, jobs, cluster, progress)
+                outcomes(self._sweep, self.todo, jobs, cluster, progress)
             ) as results,
         ):
             try:

@@ -1,6 +1,8 @@
-"""A config with its population: all that is needed to compute any one replication."""
+"""A config with its one population: all that is needed to compute any one replication."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -21,18 +23,39 @@ from fdboot_cli.engine.schemes import Scheme
 from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.engine.schemes.rebuilt import Rebuilt
 from fdboot_cli.engine.source import Source
-from fdboot_cli.engine.statistics import statistic_named
+from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Purpose, Stream
-from fdboot_cli.errors import located
+from fdboot_cli.errors import InputError, located
 from fdboot_cli.inference.limits import sides_of_zero
+from fdboot_cli.inference.settings import checked
 from fdboot_cli.inference.sharing import run_second_level
-from fdboot_cli.runtime.resources import jobs_that_fit
 from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread
 from fdboot_cli.simulation.config.keys import Config, Group
 from fdboot_cli.simulation.config.loading import Origin
+from fdboot_cli.simulation.config.references import statistic_for
 from fdboot_cli.simulation.environment import environment
-from fdboot_cli.simulation.populations import Population, Truth, population_for
-from fdboot_cli.simulation.second_group import Comparison
+from fdboot_cli.simulation.large_sample import Truth
+from fdboot_cli.simulation.own_code import Code, OwnCodeError, OwnFunction
+from fdboot_cli.simulation.own_population import GivenTruth, OwnPopulation
+from fdboot_cli.simulation.populations import Population, population_for
+from fdboot_cli.simulation.second_group import Comparison, Finder
+
+
+class _OwnStatistic(OwnFunction):
+    def __call__(self, *arguments: Any) -> Floats:
+        try:
+            return checked(super().__call__, self.reference, *arguments)
+        except InputError as error:
+            raise self.fault(error) from error
+
+
+@contextmanager
+def _during(when: str) -> Iterator[None]:
+    try:
+        yield
+    except OwnCodeError as error:
+        said = "It happened" in str(error)
+        raise OwnCodeError(f"{error}{'' if said else f' It happened {when}.'}") from error
 
 
 class Outcome(NamedTuple):
@@ -49,17 +72,24 @@ class Outcome(NamedTuple):
 class Study:
     config: Config
     source: Origin = field(default_factory=Origin)
+    code: Code = field(default_factory=Code)
 
     def __post_init__(self) -> None:
-        self.population: Population = population_for(self.config.process, self.source)
-        statistics = [statistic_named(name) for name in self.config.statistic]
+        (self.process,) = self.config.process
+        self.population = self._population()
+        self._truth: Finder = self.population.truth
+        if self.process.truth:
+            self._truth = GivenTruth(self.population, OwnFunction(self.code, self.process.truth))
+        self.statistics = [
+            statistic_for(name, _OwnStatistic(self.code, name)) for name in self.config.statistic
+        ]
         with located(self.source.place("statistic")):
-            for_truth = max(map(self.population.bytes_for_truth, statistics))
+            for_truth = max(map(self.population.bytes_for_truth, self.statistics))
         against, self.comparison = self.config.against, None
         if against:
             with located(self.source.place("against")):
-                self.comparison = Comparison(self.population, against, self.config.process)
-                for statistic in statistics:
+                self.comparison = Comparison(self.population, against, self.process, self._truth)
+                for statistic in self.statistics:
                     self.comparison.check(statistic)
         self.bytes_per_job = for_truth + max(
             peak_bytes(
@@ -71,25 +101,29 @@ class Study:
             for group in self.config.groups
         )
 
-    def jobs_that_fit(self, jobs: int | None) -> int:
-        with located(self.source.place()):
-            return jobs_that_fit(jobs, self.bytes_per_job, "Lower n, B1, B2 or process.points.")
+    def _population(self) -> Population:
+        if not self.process.function:
+            return population_for(self.process, self.source)
+        with located(self.source.place("process")):
+            try:
+                return OwnPopulation(self.process, OwnFunction(self.code, self.process.function))
+            except OwnCodeError as error:  # no work has started
+                raise InputError(str(error)) from error
+
+    @property
+    def design(self) -> Design:
+        statistics = map(Statistic.signed, self.statistics) if self.comparison else self.statistics
+        return replace(self.config.design, statistics=tuple(statistics))
 
     @cached_property
     def truths(self) -> dict[str, Truth]:
-        with one_blas_thread():
-            return {
-                name: (self.comparison or self.population).truth(
-                    statistic_named(name), self.config.tuning
-                )
-                for name in self.config.statistic
-            }
+        find = self.comparison.truth if self.comparison else self._truth
+        with one_blas_thread(), _during("while finding the population value"):
+            return {each.name: find(each, self.config.tuning) for each in self.statistics}
 
     def draw(self, n: int, replication: int) -> tuple[Sample, Stream]:
         stream = Stream(self.config.seed, n, replication)
-        curves = self.population.draw(
-            n, self.config.process.draws(stream.generator(Purpose.SAMPLE))
-        )
+        curves = self.population.draw(n, self.process.draws(stream.generator(Purpose.SAMPLE)))
         return Sample(curves, self.population.grid, self.config.tuning), stream
 
     def draw_groups(self, n: int, replication: int) -> tuple[list[Sample], Stream]:
@@ -105,9 +139,9 @@ class Study:
         self, group: int, replication: int, jobs: int = 1, progress: Progress = no_progress
     ) -> Outcome:
         began = time.perf_counter()
-        values = self._analyse(
-            self.config.groups[group], replication, self.config.design, jobs, progress
-        )
+        own = self.config.groups[group]
+        with _during(f"in replication {replication + 1} at n = {own.n}"):
+            values = self._analyse(own, replication, self.design, jobs, progress)
         return Outcome(
             group, replication, values, (time.perf_counter() - began) * jobs, environment()
         )
@@ -122,12 +156,13 @@ class Study:
 
     def rehearse(self, group: Group, B1: int, B2: int) -> float:
         """The seconds that a replication takes with B1 and B2 capped."""
-        design = self.config.design
+        design = self.design
         design = replace(
             design, B1=tuple(min(B, B1) for B in design.B1), B2=tuple(min(B, B2) for B in design.B2)
         )
         began = time.perf_counter()
-        self._analyse(group, 0, design, 1, no_progress)
+        with _during(f"in a trial of replication 1 at n = {group.n}"):
+            self._analyse(group, 0, design, 1, no_progress)
         return time.perf_counter() - began
 
     def _analyse(

@@ -118,7 +118,7 @@ def test_jobs_default_to_the_allocation(monkeypatch):
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
-def test_a_stored_folder_of_each_format_opens_and_extends(version, tmp_path):
+def test_a_stored_folder_of_each_format_opens_and_extends(version, tmp_path, monkeypatch):
     stored = STORED / f"run_format_{version}"
     run = shutil.copytree(stored, tmp_path / "run")
     config = run / "config.yaml"
@@ -129,11 +129,12 @@ def test_a_stored_folder_of_each_format_opens_and_extends(version, tmp_path):
     ).read_bytes()
     fdboot("plot", run, "--out", tmp_path / "plot.png")
     # Old and new replications may share a folder only while the same config gives the same numbers.
-    simulate(config, run, "--set", "R=5")
+    assert "Resuming" in fdboot("simulate", config, "--out", run, "--set=R=5", "--jobs=1").stderr
     before, after = (json.loads((each / "run.json").read_text()) for each in (stored, run))
     assert after["contributors"][0].items() >= before["versions"].items()
     assert after["contributors"][-1]["streams"] == environment.streams_hash()
-    fresh = fdboot_cli.simulate({**read_results(run)[0].config.resolved()}, jobs=1)
+    monkeypatch.chdir(run)  # where its own code is
+    fresh = fdboot_cli.simulate(read_results(run)[0].config.resolved(), jobs=1)
     pd.testing.assert_frame_equal(read_results(run)[1], fresh, rtol=1e-5)
 
 

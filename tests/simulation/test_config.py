@@ -110,7 +110,7 @@ def test_b2_of_one_changes_the_default_methods(tmp_path):
 def test_set_overrides_and_is_blamed(tmp_path):
     path = write(tmp_path, CLEAN)
     config, _ = load_config(path, ["r=5", "n=30,40", "metric=[l2, supt]", "process.scale=0.1"])
-    assert (config.R, config.n, config.metric, config.process.scale) == (
+    assert (config.R, config.n, config.metric, config.process[0].scale) == (
         5,
         (30, 40),
         ("L2", "supt"),

@@ -1,6 +1,7 @@
 """The keys of a config, their defaults and limits, and the rules between them."""
 
 import math
+from itertools import product
 from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import model_validator
@@ -12,11 +13,13 @@ from fdboot_cli.engine.metrics import METRICS
 from fdboot_cli.engine.sample import Tuning
 from fdboot_cli.engine.schemes import Scheme
 from fdboot_cli.engine.schemes.blocks import Blocks
-from fdboot_cli.engine.statistics import Statistic, statistic_named
+from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.errors import InputError
 from fdboot_cli.inference.settings import RESAMPLINGS, scheme_for
 from fdboot_cli.simulation.config.populations import Against, Process
+from fdboot_cli.simulation.config.references import statistic_for, statistic_name
 from fdboot_cli.simulation.config.section import KeyProblem, Section
+from fdboot_cli.simulation.config.sweeps import populations
 from fdboot_cli.simulation.config.validators import filled, one, several
 from fdboot_cli.values import (
     CURVE_COUNT,
@@ -41,6 +44,7 @@ class Group(NamedTuple):
 
     n: int
     scheme: type[Scheme]
+    process: int = 0  # its place among the config's
 
 
 class Config(Section):
@@ -49,7 +53,7 @@ class Config(Section):
     B2: Annotated[tuple[int, ...], several(RESAMPLE_COUNT)]
     nested: Annotated[int | None, one(RESAMPLE_COUNT)] = None
     R: Annotated[int, one(whole(1, 10_000_000))]
-    statistic: Annotated[tuple[str, ...], several(lambda word: statistic_named(word).name)]
+    statistic: Annotated[tuple[str, ...], several(statistic_name)]
     metric: Annotated[tuple[str, ...], several(name(METRICS, "metric"))]
     smooth: Annotated[tuple[bool, ...], several(flag)] = (False,)
     resampling: Annotated[tuple[str, ...], several(name(RESAMPLINGS, "resampling"))] = ("iid",)
@@ -61,7 +65,7 @@ class Config(Section):
     beta: Annotated[float, one(TUNING["beta"])] = Tuning.beta
     gamma: Annotated[float, one(TUNING["gamma"])] = Tuning.gamma
     alpha: Annotated[float, one(TUNING["alpha"])] = Tuning.alpha
-    process: Process = Process()
+    process: Annotated[tuple[Process, ...], filled(populations)] = (Process(),)
     against: Annotated[Against | None, filled(lambda given: given)] = None
 
     @property
@@ -76,17 +80,37 @@ class Config(Section):
         return Tuning(self.gamma, self.alpha, self.beta, self.block)
 
     @property
+    def statistics(self) -> list[Statistic]:
+        return list(map(statistic_for, self.statistic))
+
+    @property
+    def references(self) -> list[str]:
+        """To all of the user's own code."""
+        of_processes = (each for p in self.process for each in (p.function, p.truth) if each)
+        return [*(each for each in self.statistic if ":" in each), *of_processes]
+
+    def each_alone(self) -> list["Config"]:
+        """The config that each population would have by itself."""
+        configs = []
+        for process in self.process:
+            against = self.against
+            if against and process.shift is not None:
+                against = against.model_copy(update={"shift": process.shift})
+            configs.append(self.model_copy(update={"process": (process,), "against": against}))
+        return configs
+
+    @property
     def schemes(self) -> list[type[Scheme]]:
-        statistics = list(map(statistic_named, self.statistic))
         return [
-            scheme_for(each, smooth, statistics)
+            scheme_for(each, smooth, self.statistics)
             for smooth in self.smooth
             for each in self.resampling
         ]
 
     @property
     def groups(self) -> list[Group]:
-        return [Group(n, scheme) for scheme in self.schemes for n in self.n]
+        every = product(range(len(self.process)), self.schemes, self.n)
+        return [Group(n, scheme, process) for process, scheme, n in every]
 
     @property
     def measures(self) -> tuple[str, ...]:
@@ -105,7 +129,7 @@ class Config(Section):
 
     @property
     def design(self) -> Design:
-        statistics = map(statistic_named, self.statistic)
+        statistics = self.statistics
         return Design(
             tuple(map(Statistic.signed, statistics) if self.against else statistics),
             self.metric,
@@ -118,13 +142,16 @@ class Config(Section):
 
     def resolved(self) -> dict[str, Any]:
         """With every default filled in; it reads back as an equal run."""
-        complete = {"method": list(self.methods), "process": self.process.resolved()}
+        first, *others = processes = [process.resolved() for process in self.process]
+        complete = {"method": list(self.methods), "process": processes if others else first}
         # Keys that came after the first release are left out while they change nothing, so that
         # a stored run keeps its fingerprint.
         later = {
             key for key in _LATER_KEYS if getattr(self, key) == Config.model_fields[key].default
         }
-        return self.model_dump(mode="json", exclude=later, exclude_none=True) | complete
+        return (
+            self.model_dump(mode="json", exclude=later, exclude_none=True, by_alias=True) | complete
+        )
 
     @model_validator(mode="after")
     def _levels_can_be_resolved(self) -> Self:
@@ -161,7 +188,7 @@ class Config(Section):
     def _sizes_make_sense(self) -> Self:
         n = min(*self.n, self.against.n if self.against and self.against.n else self.n[0])
         if (
-            any(statistic_named(key).trims for key in self.statistic)
+            any(statistic.trims for statistic in self.statistics)
             and ceil_product(self.gamma, n) >= n
         ):
             raise KeyProblem("gamma", f"{self.gamma} trims all {n} curves. Lower it.")
@@ -173,6 +200,8 @@ class Config(Section):
             raise KeyProblem("block", "has no effect without `resampling: blocks`. Remove it.")
         if self.block and self.block > n // 2:
             raise KeyProblem("block", f"{n} curves hold no two blocks of {self.block}. Lower it.")
+        if not self.against and any(process.shift is not None for process in self.process):
+            raise KeyProblem("process", "a `shift` has no effect without `against`. Add that.")
         if self.rows > MAX_ROWS:
             raise InputError(
                 f"the lists multiply to {self.rows:,} coverages, and the limit is {MAX_ROWS:,}. "

@@ -12,7 +12,9 @@ from fdboot_cli.errors import InputError, quoted
 from fdboot_cli.reading.formats.decoding import decode, read_bytes
 from fdboot_cli.simulation.config import yaml_text
 from fdboot_cli.simulation.config.keys import Config
-from fdboot_cli.simulation.config.section import KeyProblem
+from fdboot_cli.simulation.config.references import Functions, with_references
+from fdboot_cli.simulation.config.section import problem_in
+from fdboot_cli.simulation.config.sweeps import SWEPT_KEYS
 from fdboot_cli.simulation.config.yaml_text import Key
 
 ConfigLike = str | os.PathLike[str] | Mapping[str, Any]
@@ -27,22 +29,28 @@ class Origin:
     path: Path | None = None
     settings: Sequence[str] = ()
     places: dict[Key, str] = field(default_factory=dict)
+    functions: Functions = field(default_factory=dict)  # that a config from Python holds
 
     def place(self, *key: str) -> str:
         key = tuple(word.strip().lower() for word in key)
-        return self.places.get(key) or self.places.get(key[:1]) or str(self.path or "config")
+        paths = (path for k in range(len(key), 0, -1) for path in (key[:k], _plain(key[:k])))
+        return next(filter(None, map(self.places.get, paths)), str(self.path or "config"))
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent if self.path else Path()
 
     def locate(self, data: str) -> Path:
         """A path in a config is relative to the config; one typed after --set, to the shell."""
         typed = self.place("process", "data").startswith("--set")
-        folder = self.path.parent if self.path and not typed else Path()
+        folder = Path() if typed else self.folder
         return folder / os.path.expanduser(data)
 
 
 def load_config(given: ConfigLike, settings: Sequence[str] = ()) -> tuple[Config, Origin]:
     source = Origin(settings=settings)
     if isinstance(given, Mapping):
-        values: Any = dict(given)
+        values: Any = with_references(given, source.functions)
     elif isinstance(given, str | os.PathLike):
         source.path = Path(given)
         text = decode(read_bytes(source.path, yaml_text.MAX_BYTES), source.path).text
@@ -63,17 +71,13 @@ def validate(values: Any, source: Origin) -> Config:
     try:
         return Config.model_validate(values)
     except ValidationError as error:
-        problems = error.errors()
-    missing = [str(problem["loc"][0]) for problem in problems if problem["type"] == "missing"]
-    if missing:
-        raise InputError(
-            f"{source.place()}: missing key {', '.join(missing)}. Add a line for each."
-        )
-    key, cause = tuple(map(str, problems[0]["loc"])), problems[0].get("ctx", {}).get("error")
-    if isinstance(cause, KeyProblem):
-        key += (cause.key,)
-    about = "" if not key or str(cause).startswith("unknown key") else f"{'.'.join(key)}: "
-    raise InputError(f"{source.place(*key)}: {about}{cause or problems[0]['msg']}")
+        missing = [each["loc"] for each in error.errors() if each["type"] == "missing"]
+        key, message = problem_in(error)
+    if absent := [str(path[0]) for path in missing if len(path) == 1]:
+        raise InputError(f"{source.place()}: missing key {', '.join(absent)}. Add a line for each.")
+    words = ".".join(_plain(key))
+    about = "" if not key or message.startswith("unknown key") else f"{words}: "
+    raise InputError(f"{source.place(*key)}: {about}{message}")
 
 
 def _apply(setting: str, values: dict[str, Any], source: Origin) -> None:
@@ -82,14 +86,33 @@ def _apply(setting: str, values: dict[str, Any], source: Origin) -> None:
     if not equals or not dotted.strip():
         raise InputError(f"{place}: expected KEY=VALUE, such as R=50 or process.scale=0.1.")
     path = tuple(word.strip().lower() for word in dotted.split("."))
-    if "," in text and path[0] in _LIST_KEYS and "[" not in text:
+    listed = path[0] in _LIST_KEYS or (path[0] == "process" and path[-1] in SWEPT_KEYS[:8])
+    if "," in text and listed and "[" not in text:
         text = f"[{text}]"  # brackets need quoting in a shell, so they may be left out
-    section: Any = values
-    for word in path:
-        if not isinstance(section, dict):
-            raise InputError(f"{place}: only `process` and `against` have keys of their own.")
-        key = next((key for key in section if key.strip().lower() == word), word)
-        parent, section = section, section.setdefault(key, {})
-    parent[key] = yaml_text.parse(text, place)[0]
-    source.places = {key: at for key, at in source.places.items() if key[: len(path)] != path}
+    _set(values, path, yaml_text.parse(text, place)[0], place)
+    source.places = {
+        key: at for key, at in source.places.items() if _plain(key)[: len(path)] != path
+    }
     source.places[path] = place
+
+
+def _set(section: Any, path: Key, value: Any, place: str) -> None:
+    """In a list of sections, in each of them."""
+    if isinstance(section, list) and all(isinstance(each, dict) for each in section):
+        for each in section:
+            _set(each, path, value, place)
+        return
+    if not isinstance(section, dict):
+        raise InputError(
+            f"{place}: only `process`, `against` and a local `shift` have keys of their own."
+        )
+    key = next((key for key in section if key.strip().lower() == path[0]), path[0])
+    if len(path) == 1:
+        section[key] = value
+    else:
+        _set(section.setdefault(key, {}), path[1:], value, place)
+
+
+def _plain(key: Key) -> Key:
+    """Without the numbers of a list's entries."""
+    return tuple(word for word in key if not word.isdecimal())

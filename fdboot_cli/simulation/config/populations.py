@@ -1,19 +1,25 @@
 """The sections of a config that say where the curves come from."""
 
+import re
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import create_model, model_validator
+from pydantic import Field, ValidationInfo, create_model, model_validator
 
+from fdboot_cli import values
+from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.errors import InputError
 from fdboot_cli.reading.options import DECLARATIONS, ReadOptions
+from fdboot_cli.simulation.config.references import reference
 from fdboot_cli.simulation.config.section import KeyProblem, Section
-from fdboot_cli.simulation.config.validators import filled, one
+from fdboot_cli.simulation.config.validators import filled, one, scalar
 from fdboot_cli.simulation.dependence import Draws, in_series
 from fdboot_cli.simulation.processes import COVARIANCES, DISTRIBUTIONS
 from fdboot_cli.simulation.shapes import SHAPES
 from fdboot_cli.values import (
     CURVE_COUNT,
-    name,
     number,
     whole,
 )
@@ -26,11 +32,48 @@ _READING_FIELDS: dict[str, Any] = {
 _ReadingKeys: Any = create_model("ReadingKeys", __base__=Section, **_READING_FIELDS)
 
 
+_SIZE = number(lambda x: abs(x) <= 1e60, "at most 1e60 in size")
+
+
+class LocalShift(Section):
+    """An effect that lasts for part of the curve. The ends are in the grid's unit, and included."""
+
+    heading = "shift"
+
+    size: Annotated[float, one(_SIZE)]
+    first: Annotated[float | None, one(_SIZE)] = Field(None, alias="from")
+    last: Annotated[float | None, one(_SIZE)] = Field(None, alias="to")
+
+    def on(self, points: Floats) -> Floats:
+        after = points >= (-np.inf if self.first is None else self.first - 1e-9 * np.ptp(points))
+        before = points <= (np.inf if self.last is None else self.last + 1e-9 * np.ptp(points))
+        if not (after & before).any():
+            raise InputError(
+                f"no point of the grid, which runs from {points[0]:g} to {points[-1]:g}, lies "
+                "between the shift's `from` and `to`. Give them in the grid's unit."
+            )
+        return np.where(after & before, self.size, 0.0)
+
+
+def _shift(given: Any) -> float | LocalShift:
+    if not isinstance(given, Mapping | LocalShift):
+        return float(scalar(_SIZE, given))
+    return LocalShift.model_validate(given) if isinstance(given, Mapping) else given
+
+
+def _label(given: Any) -> str:
+    if not re.fullmatch(r"[^-=+@\s][^\x00-\x1f]{0,199}", text := str(given).strip()):
+        raise InputError("must be one short line, and not start with - = + or @ as a formula does.")
+    return text
+
+
 class Process(_ReadingKeys):
     heading = "process"
 
-    distribution: Annotated[str, one(name([*DISTRIBUTIONS, *SHAPES], "distribution"))] = "gaussian"
-    covariance: Annotated[str, one(name(COVARIANCES, "covariance"))] = "exponential"
+    distribution: Annotated[str, one(values.name([*DISTRIBUTIONS, *SHAPES], "distribution"))] = (
+        "gaussian"
+    )
+    covariance: Annotated[str, one(values.name(COVARIANCES, "covariance"))] = "exponential"
     scale: Annotated[float, one(number(lambda x: 1e-9 <= x <= 1e9, "from 1e-9 to 1e9"))] = 0.3
     points: Annotated[int, one(whole(2, 10_000))] = 101
     df: Annotated[float, one(number(lambda x: 2 < x <= 1e9, "above 2, to have a variance"))] = 5.0
@@ -38,11 +81,16 @@ class Process(_ReadingKeys):
     rho: Annotated[float, one(number(lambda x: -1 < x < 1, "between -1 and 1"))] = 0.0
     memory: Annotated[float, one(number(lambda x: 0 <= x < 0.5, "from 0 to below 0.5"))] = 0.0
     data: Annotated[str | None, one(str)] = None
+    function: Annotated[str | None, one(reference)] = None
+    truth: Annotated[str | None, one(reference)] = None
+    name: Annotated[str | None, one(_label)] = None
+    shift: Annotated[Any, filled(_shift)] = None  # replaces that of `against`, for this population
 
     @model_validator(mode="after")
-    def _no_idle_keys(self) -> Self:
-        for key in sorted(self.model_fields_set - set(self._keys_in_use())):
+    def _no_idle_keys(self, info: ValidationInfo) -> Self:
+        for key in () if info.context else sorted(self.model_fields_set - set(self.keys_in_use)):
             source = "curves from a file" if self.data else f"the {self.distribution} distribution"
+            source = "curves from your function" if self.function and not self.data else source
             raise KeyProblem(key, f"has no effect on {source}. Remove it.")
         if self.rho and self.memory:
             raise KeyProblem("memory", "curves follow `rho` or `memory`, not both. Remove one.")
@@ -55,9 +103,20 @@ class Process(_ReadingKeys):
     def draws(self, rng: np.random.Generator) -> Draws:
         return in_series(rng, self.rho, self.memory)
 
-    def _keys_in_use(self) -> tuple[str, ...]:
+    @property
+    def title(self) -> str:
+        source = Path(self.data).stem.lstrip("-=+@") if self.data else self.function
+        return self.name or source or self.distribution
+
+    @property
+    def keys_in_use(self) -> tuple[str, ...]:
+        return ("name", *self._keys_of_source(), "truth", "shift")
+
+    def _keys_of_source(self) -> tuple[str, ...]:
         if self.data:
             return _FILE_KEYS
+        if self.function:
+            return ("function", "grid")
         if self.distribution in SHAPES:
             return ("distribution", "rho", "memory")
         parameter = DISTRIBUTIONS[self.distribution].parameter
@@ -72,9 +131,11 @@ class Process(_ReadingKeys):
         )
 
     def resolved(self) -> dict[str, Any]:
-        values = self.model_dump(mode="json")
+        dumped = self.model_dump(mode="json", by_alias=True, exclude_none=True)
         return {
-            key: values[key] for key in self._keys_in_use() if values[key] or values[key] is False
+            key: dumped[key]
+            for key in self.keys_in_use
+            if key in dumped and (dumped[key] or dumped[key] is False or key == "shift")
         }
 
 
@@ -86,7 +147,7 @@ class Against(Section):
     n: Annotated[int | None, one(CURVE_COUNT)] = None
     paired: Annotated[float | None, one(number(lambda x: -1 < x < 1, "between -1 and 1"))] = None
     spread: Annotated[float, one(number(lambda x: 1e-6 <= x <= 1e6, "from 1e-6 to 1e6"))] = 1.0
-    shift: Annotated[float, one(number(lambda x: abs(x) <= 1e60, "at most 1e60 in size"))] = 0.0
+    shift: Annotated[Any, filled(_shift)] = 0.0
 
     @model_validator(mode="after")
     def _pairs_have_one_size(self) -> Self:

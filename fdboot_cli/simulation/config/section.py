@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from fdboot_cli.errors import InputError, choose
 
@@ -11,9 +11,19 @@ from fdboot_cli.errors import InputError, choose
 class KeyProblem(InputError):
     """A broken rule, with the key to point at."""
 
-    def __init__(self, key: str, message: str) -> None:
+    def __init__(self, key: str | tuple[str, ...], message: str) -> None:
         super().__init__(message)
-        self.key = key
+        self.key = (key,) if isinstance(key, str) else key
+
+
+def problem_in(error: ValidationError) -> tuple[tuple[str, ...], str]:
+    """The path of keys to the first fault, and what it is."""
+    problem = error.errors()[0]
+    key, cause = tuple(map(str, problem["loc"])), problem.get("ctx", {}).get("error")
+    message = (
+        "is missing. Add it." if problem["type"] == "missing" else str(cause or problem["msg"])
+    )
+    return key + (cause.key if isinstance(cause, KeyProblem) else ()), message
 
 
 class Section(BaseModel):
@@ -30,7 +40,7 @@ class Section(BaseModel):
         spelled: dict[str, Any] = {}
         for typed, value in given.items():
             try:
-                key = choose(typed, cls.model_fields, "key")
+                key = choose(typed, [f.alias or k for k, f in cls.model_fields.items()], "key")
             except InputError as error:
                 raise KeyProblem(str(typed), f"{error}{_misplaced(str(typed))}") from error
             if key in spelled:

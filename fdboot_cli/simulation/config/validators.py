@@ -10,7 +10,7 @@ from fdboot_cli.errors import InputError
 from fdboot_cli.values import Reader
 
 
-def _is_list(value: Any) -> bool:
+def is_list(value: Any) -> bool:
     return isinstance(value, list | tuple | range) or np.ndim(value) > 0
 
 
@@ -25,22 +25,22 @@ def filled(read: Reader) -> BeforeValidator:
     return BeforeValidator(lambda value: read(_present(value)))
 
 
-def _scalar(read: Reader, value: Any) -> Any:
+def scalar(read: Reader, value: Any) -> Any:
     _present(value)
-    if _is_list(value) or isinstance(value, Mapping):
+    if is_list(value) or isinstance(value, Mapping):
         raise InputError("expected one value here, not a list or a mapping.")
     return read(value)
 
 
 def one(read: Reader) -> BeforeValidator:
-    return BeforeValidator(lambda value: _scalar(read, value))
+    return BeforeValidator(lambda value: scalar(read, value))
 
 
 def several(read: Reader) -> BeforeValidator:
     """One value or a list of different ones, as a tuple."""
 
     def read_all(given: Any) -> tuple[Any, ...]:
-        values = tuple(_scalar(read, item) for item in (given if _is_list(given) else [given]))
+        values = tuple(scalar(read, item) for item in (given if is_list(given) else [given]))
         if not values:
             raise InputError("the list is empty. Give at least one value.")
         if len(set(values)) < len(values):

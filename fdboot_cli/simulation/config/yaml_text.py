@@ -11,7 +11,7 @@ from fdboot_cli.errors import InputError, quoted
 
 MAX_BYTES = 100_000
 MAX_ALIASES = 50
-_MAX_DEPTH = 4
+_MAX_DEPTH = 5
 _MAX_VALUES = 10_000
 
 Key = tuple[str, ...]
@@ -77,7 +77,8 @@ class _Converter:
         if isinstance(node, yaml.ScalarNode):
             return None if node.value in ("", "~", "null") else node.value
         if isinstance(node, yaml.SequenceNode):
-            return [self.convert(item, path, depth + 1) for item in node.value]
+            items = enumerate(node.value, 1)
+            return [self.convert(item, (*path, str(k)), depth + 1) for k, item in items]
         mapping = {}
         seen: dict[str, int] = {}
         for key, value in node.value:

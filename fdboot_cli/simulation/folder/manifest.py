@@ -12,7 +12,8 @@ from fdboot_cli.simulation.config.loading import Origin, validate
 from fdboot_cli.simulation.environment import versions
 
 NAME = "run.json"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+OWN_CODE = "your own code"
 
 
 class DamagedManifest(InputError):
@@ -22,12 +23,14 @@ class DamagedManifest(InputError):
 @dataclass(frozen=True)
 class Manifest:
     config: Config
-    data_sha256: str | None = None
+    data_sha256: str | list[str | None] | None = None  # a list has an entry for each population
     command: list[str] = field(default_factory=list)  # the config's path and --set options
     shards: int = 1
     population_values: dict[str, str] = field(default_factory=dict)
     timing: dict[str, Any] | None = None  # set once the tables are written
     contributors: list[str] = field(default_factory=list)  # environments
+    code_sha256: list[str] = field(default_factory=list)  # at the start, and after accepted edits
+    oldest_valid: int | None = None  # see `corrections`; none if that has not been checked
 
     @property
     def identity(self) -> dict[str, Any]:
@@ -35,9 +38,14 @@ class Manifest:
         keys = self.config.resolved()
         del keys["R"]
         for section in ("process", "against"):
-            keys |= {f"{section}.{key}": value for key, value in keys.pop(section, {}).items()}
-        if self.data_sha256:
-            keys["process.data"] = f"a file with SHA-256 {self.data_sha256[:16]}"
+            given = keys.pop(section, {})
+            for prefix, entry in _numbered(section, given):
+                keys |= {f"{prefix}.{key}": value for key, value in entry.items()}
+        for prefix, sha256 in _numbered("process", self.data_sha256):
+            if sha256:
+                keys[f"{prefix}.data"] = f"a file with SHA-256 {sha256[:16]}"
+        if self.code_sha256:
+            keys[OWN_CODE] = f"SHA-256 {self.code_sha256[0][:16]}"
         return keys
 
     @property
@@ -57,6 +65,8 @@ class Manifest:
             "format_version": FORMAT_VERSION,
             "config": self.config.resolved(),
             "data_sha256": self.data_sha256,
+            "code_sha256": self.code_sha256,
+            "oldest_valid": self.oldest_valid,
             "population_values": self.population_values,
             "command": self.command,
             "shards": self.shards,
@@ -65,6 +75,12 @@ class Manifest:
             "timing": self.timing,
         }
         return json.dumps(content, indent=2) + "\n"
+
+
+def _numbered(section: str, given: Any) -> list[tuple[str, Any]]:
+    if not isinstance(given, list):
+        return [(section, given)]
+    return [(f"{section}.{number}", entry) for number, entry in enumerate(given, 1)]
 
 
 def read_manifest(run: Path) -> Manifest:
@@ -83,6 +99,8 @@ def read_manifest(run: Path) -> Manifest:
                 dict(content["population_values"]),
                 content["timing"],
                 [json.dumps(dict(each), sort_keys=True) for each in contributors],
+                list(content.get("code_sha256", [])),
+                content.get("oldest_valid") and int(content["oldest_valid"]),
             )
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error

@@ -22,8 +22,13 @@ def rows_to_plot(
             f"{listing(runs)} cannot share a figure. Give one run, or runs of the same process "
             "that differ in their resampling."
         )
-    rows = pd.concat([with_schemes(coverage) for _, coverage in results], ignore_index=True)
+    parts = [with_schemes(rows).assign(nested=each.config.nested or 0) for each, rows in results]
+    rows = pd.concat(parts, ignore_index=True)
     for column, given in wanted.items():
+        if column not in rows:
+            if given:
+                raise InputError(f"{listing(runs)} has only one {column}. Leave out --{column}.")
+            continue
         present = rows[column].astype(str)
         words = [given] if isinstance(given, str) else given or present.unique()
         what = f"{column} in {listing(runs)}:"

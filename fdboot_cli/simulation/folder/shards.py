@@ -1,5 +1,6 @@
 """Joining the shards of one run."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,11 +10,14 @@ import pandas as pd
 
 from fdboot_cli.errors import InputError, listing, shell_words
 from fdboot_cli.runtime.files import write_atomically
+from fdboot_cli.simulation import corrections
 from fdboot_cli.simulation.folder import pieces
 from fdboot_cli.simulation.folder.manifest import read_manifest
 from fdboot_cli.simulation.folder.pieces import Shard
 from fdboot_cli.simulation.folder.store import RunFolder
 from fdboot_cli.simulation.tally import Tally
+
+log = logging.getLogger(__name__)
 
 _MOST_COMMANDS = 20
 
@@ -31,17 +35,39 @@ def merge(runs: Sequence[Path], out: Path, overwrite: bool = False) -> pd.DataFr
     stored = target.check(overwrite)
     if stored and not any(out.samefile(run) for run in runs):
         sources.append(RunFolder(out, stored))
+    _keep_generations_apart(sources)
     tally = Tally(target.manifest.config)
     damaged = [piece for source in sources for piece in source.count_into(tally)]
     if not tally.done.all():
         raise InputError(_what_is_missing(sources, target, tally))
-    target.manifest = replace(target.manifest, contributors=tally.environments)
+    target.manifest = replace(
+        target.manifest,
+        contributors=tally.environments,
+        oldest_valid=max(each.manifest.oldest_valid or 0 for each in sources) or None,
+        code_sha256=list(dict.fromkeys(x for each in sources for x in each.manifest.code_sha256)),
+    )
     target.claim(overwrite)
     for piece in (piece for source in sources for piece in source.pieces()):
         copy = out / pieces.FOLDER / piece.path.name
         if piece not in damaged and not (copy.exists() and copy.samefile(piece.path)):
             write_atomically(copy, piece.path.read_bytes())
     return target.write_results(tally)[0]
+
+
+def _keep_generations_apart(sources: list[RunFolder]) -> None:
+    """Older replications join newer ones only once `simulate` has checked them."""
+    unchecked = [source for source in sources if source.manifest.oldest_valid is None]
+    if not unchecked or not corrections.may_be_touched(sources[0].manifest.config):
+        return
+    outcomes = (outcome for source in sources for outcome in source.one_of_each_piece())
+    generations = {corrections.generation_of(outcome.environment) for outcome in outcomes}
+    if len(generations) > 1:
+        log.warning(
+            "These replications are from different versions of fdboot, and a correction may lie "
+            "between them. The older ones count only once `fdboot simulate` has checked them."
+        )
+        for source in unchecked:
+            source.manifest = replace(source.manifest, oldest_valid=max(generations))
 
 
 def _what_is_missing(sources: list[RunFolder], target: RunFolder, tally: Tally) -> str:

@@ -13,10 +13,12 @@ import pandas as pd
 from fdboot_cli.errors import InputError, located
 from fdboot_cli.runtime.files import check_writable, write_atomically, write_if_absent
 from fdboot_cli.simulation import coverage_tables
+from fdboot_cli.simulation.corrections import generation_of
 from fdboot_cli.simulation.folder import manifest as manifests
 from fdboot_cli.simulation.folder import pieces
 from fdboot_cli.simulation.folder.manifest import DamagedManifest, Manifest, read_manifest
 from fdboot_cli.simulation.folder.pieces import Piece, Shard, find_pieces
+from fdboot_cli.simulation.study import Outcome
 from fdboot_cli.simulation.tally import Tally
 
 log = logging.getLogger(__name__)
@@ -51,7 +53,7 @@ class RunFolder:
             stored = None
         if not write_if_absent(self.path / manifests.NAME, self.manifest.to_json()):
             stored = self.check(overwrite) if not restart else None  # another may just have won
-            if stored is None or stored.config.R < self.manifest.config.R:
+            if stored is None or _has_news(self.manifest, stored):
                 write_atomically(self.path / manifests.NAME, self.manifest.to_json())
         (self.path / pieces.FOLDER).mkdir(exist_ok=True)
 
@@ -61,6 +63,10 @@ class RunFolder:
         return [
             piece for piece in found if piece.fingerprint == fingerprint and not piece.set_aside
         ]
+
+    def one_of_each_piece(self) -> list[Outcome]:
+        """A piece was written by one command, and so by one version."""
+        return [x for piece in self.pieces() for x in (piece.read(self.manifest.config) or ())[:1]]
 
     def count_into(self, tally: Tally, shard: Shard | None = None) -> list[Piece]:
         """Add the stored replications, or at least a shard's. Returns the damaged pieces."""
@@ -79,7 +85,8 @@ class RunFolder:
                 log.warning("%s is damaged; its replications count as not done.", piece.path)
                 damaged.append(piece)
             for outcome in outcomes or ():
-                tally.add(outcome)
+                if generation_of(outcome.environment) >= (self.manifest.oldest_valid or 1):
+                    tally.add(outcome)
         return damaged
 
     @staticmethod
@@ -95,10 +102,10 @@ class RunFolder:
         files[COVERAGE] = coverage.to_csv(index=False, lineterminator="\n")
         stale = [name for name, text in files.items() if not _holds(self.path / name, text)]
         stored = self._stored()  # another command may have taken the folder meanwhile
-        if not stale and stored and stored.timing:
-            return coverage, False
         for name in stale:
             write_atomically(self.path / name, files[name])
+        if all(name.endswith(".tex") for name in stale) and stored and stored.timing:
+            return coverage, False  # earlier formats had no LaTeX
         timing = {
             "finished": datetime.now(UTC).isoformat(timespec="seconds"),
             "core_seconds": round(tally.seconds, 3),
@@ -126,6 +133,12 @@ class RunFolder:
         differences = stored.differences(self.manifest)
         if stored.config.R > self.manifest.config.R:
             differences.append(f"R ({stored.config.R} against {self.manifest.config.R})")
+        if len(differences) == 1 and differences[0].startswith(manifests.OWN_CODE):
+            raise InputError(
+                f"your own code has been edited since the run in {self.path} began. If the edit "
+                "leaves the numbers of the finished replications as they are, go on with "
+                f"--accept-edit. If not: {_WAY_OUT}"
+            )
         if differences:
             raise InputError(
                 f"{self.path} holds another run. The stored config differs from this one in "
@@ -144,7 +157,8 @@ class RunFolder:
         config = manifest.config
         schemes = [scheme.name for scheme in config.schemes]
         names = starmap(coverage_tables.table_name, product(config.methods, schemes))
-        return [self.path / name for name in (COVERAGE, *names)]
+        tables = [self.path / f"{name}{suffix}" for name in names for suffix in (".csv", ".tex")]
+        return [self.path / COVERAGE, *tables]
 
     def _clear(self, own_pieces_too: bool) -> None:
         previous = self.manifest
@@ -159,6 +173,14 @@ class RunFolder:
         ]
         for path in doomed:
             path.unlink(missing_ok=True)
+
+
+def _has_news(manifest: Manifest, stored: Manifest) -> bool:
+    return (
+        stored.config.R < manifest.config.R
+        or stored.oldest_valid != manifest.oldest_valid
+        or stored.code_sha256 != manifest.code_sha256
+    )
 
 
 def _holds(path: Path, text: str) -> bool:
@@ -177,12 +199,15 @@ def read_results(run: Path) -> tuple[Manifest, pd.DataFrame]:
     )
     numbers |= dict.fromkeys(("B1", "B2", "n", "R"), int) | {"smooth": bool}
     try:
-        coverage = pd.read_csv(path, dtype=numbers)[coverage_tables.columns_of(manifest.config)]
+        coverage = pd.read_csv(path, dtype=numbers, converters={"process": str})
+        coverage = coverage[coverage_tables.columns_of(manifest.config)]
         config = manifest.config
         names = {"statistic": config.statistic, "metric": config.metric, "method": config.methods}
         known = all(set(coverage[column]) == set(values) for column, values in names.items())
         cells = coverage_tables.with_schemes(coverage).dropna(subset="coverage")
-        whole = len(cells.drop_duplicates([*coverage_tables.CELL_KEYS, "scheme"]))
+        whole = len(
+            cells.drop_duplicates([*coverage_tables.row_keys(cells), "method", "level", "scheme"])
+        )
         if known and whole == len(coverage) == config.rows:
             return manifest, coverage
     except (ValueError, KeyError, OSError):

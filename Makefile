@@ -5,17 +5,8 @@ BIN := .venv/bin
 FLAGS ?=
 # In the order of the paper's Figures 1 to 6 (L2) and A.1 to A.6 (Linf).
 PAPER_STATISTICS := mean median_fm trimmed_median_radius trimmed_mean_fm trimmed_mean_radius variance
-POPULATIONS := gaussian student_t lognormal weather
-SHAPES := daylight stance peak rain
 
-# $(call study,CONFIG,POPULATIONS,MORE) runs configs/CONFIG.yaml on each, into results/CONFIG/.
-# MORE names a function from the population to further options.
-shifted = --set against.shift=$(if $(filter stance,$1),30,0.8)
-process = $(if $(filter weather,$1),data,distribution)=$1
-study = $(foreach each,$2,$(BIN)/fdboot simulate configs/$1.yaml --set process.$(call process,$(each)) \
-  $(call $3,$(each)) --out results/$1/$(each) $(FLAGS) &&) true
-
-.PHONY: demo install test lint table smooth figures weather coverage default-band differences dependent peers bench scaling
+.PHONY: always demo install test lint table smooth figures weather coverage default-band differences dependent peers bench scaling
 .NOTPARALLEL:
 
 $(BIN)/python:
@@ -43,12 +34,13 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 
-table: .venv/installed
-	$(BIN)/fdboot simulate configs/table_b1.yaml $(FLAGS)
+results/%: configs/%.yaml .venv/installed always
+	$(BIN)/fdboot simulate $< $(FLAGS)
+
+table: results/table_b1
 	$(BIN)/fdboot compare results/table_b1
 
-smooth: .venv/installed
-	$(BIN)/fdboot simulate configs/smooth.yaml $(FLAGS)
+smooth: results/smooth
 
 figures: .venv/installed
 	number=0; for statistic in $(PAPER_STATISTICS); do number=$$((number + 1)); \
@@ -64,39 +56,21 @@ weather: .venv/installed
 	$(BIN)/fdboot weather --out docs/weather.png --curves docs/stations.png --overwrite
 	$(BIN)/fdboot difference weather --groups Atlantic,Continental --out docs/difference.png --overwrite
 
-coverage: .venv/installed
-	for population in $(POPULATIONS); do \
-	  $(BIN)/fdboot simulate configs/coverage_$$population.yaml $(FLAGS) || exit; \
-	done
+coverage: results/coverage
 
-default-band: .venv/installed
-	$(call study,default_band,$(POPULATIONS) $(SHAPES))
-	$(call study,default_band_rivals,$(POPULATIONS) $(SHAPES))
-	$(call study,default_band_full_size,lognormal stance)
-	$(call study,default_band_robust,gaussian lognormal stance peak)
+default-band: results/default_band results/default_band_rivals results/default_band_full_size \
+  results/default_band_robust
 	$(BIN)/python -m benchmarks.default_band
 
-differences: .venv/installed-bench
-	$(call study,difference_equal,gaussian lognormal stance,shifted)
-	$(call study,difference_paired,gaussian lognormal stance,shifted)
-	$(call study,difference_unequal,gaussian lognormal stance,shifted)
+differences: results/difference_equal results/difference_paired results/difference_unequal \
+  .venv/installed-bench
 	$(BIN)/python -m benchmarks.differences
 
-dependent: .venv/installed
-	for law in gaussian lognormal; do for rho in 0 0.5 0.8; do \
-	  $(BIN)/fdboot simulate configs/dependent_blocks.yaml --set process.distribution=$$law \
-	    --set process.rho=$$rho --out results/dependent_blocks/$${law}_$$rho $(FLAGS) || exit; \
-	done; done
-	for d in 0 0.15 0.3 0.4; do \
-	  $(BIN)/fdboot simulate configs/dependent_memory.yaml --set process.memory=$$d \
-	    --out results/dependent_memory/gaussian_$$d $(FLAGS) || exit; \
-	done
-	$(call study,dependent_other,gaussian)
+dependent: results/dependent_blocks results/dependent_memory results/dependent_other
 	$(BIN)/python -m benchmarks.dependent
 
 peers: .venv/installed-bench
-	$(BIN)/python -m benchmarks.peer_bands $(POPULATIONS:%=configs/coverage_%.yaml) \
-	  --out results/peer_bands.csv $(FLAGS)
+	$(BIN)/python -m benchmarks.peer_bands configs/coverage.yaml --out results/peer_bands.csv $(FLAGS)
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks.speed

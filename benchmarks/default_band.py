@@ -24,7 +24,7 @@ UNITS = {"mean": "half-width, in true standard errors", "variance": "width, over
 
 def gather() -> pd.DataFrame:
     parts = []
-    for _, study, rows in runs_of(*STUDIES):
+    for study, rows in runs_of(*STUDIES):
         grid = study.population.grid
         variance = study.population.truth(STATISTICS["variance"], study.config.tuning).value
         errors = 2 * grid.average(np.sqrt(variance)) / np.sqrt(rows["n"])

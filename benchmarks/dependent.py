@@ -23,7 +23,7 @@ def ideal_width(study: Study, name: str, n: int) -> float:
 
 def main() -> None:
     parts = []
-    for _, study, rows in runs_of("dependent_blocks", "dependent_memory", "dependent_other"):
+    for study, rows in runs_of("dependent_blocks", "dependent_memory", "dependent_other"):
         for (name, n), cell in rows.groupby(["statistic", "n"]):
             parts.append(cell.assign(over_ideal=cell["median_width"] / ideal_width(study, name, n)))
     table = pd.concat(parts)[COLUMNS]

@@ -1,20 +1,19 @@
 """`make differences`: spm1d's two tests on the very samples of the study of differences."""
 
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import spm1d
 
 from benchmarks.measuring import print_table
-from benchmarks.stored_runs import RESULTS, save
+from benchmarks.stored_runs import RESULTS, save, studies_of
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.runtime.resources import usable_cores
 from fdboot_cli.runtime.workers import in_parallel
-from fdboot_cli.simulation.folder.store import read_results
 from fdboot_cli.simulation.study import Study
 
+DESIGNS = "equal", "paired", "unequal"
 PERMUTATIONS = 199
 SAMPLES = 500  # the first of the study's; spm1d is slow
 
@@ -29,12 +28,14 @@ def permutation(a: Floats, b: Floats, paired: bool, alpha: float) -> bool:
     return test.inference(alpha, two_tailed=True, iterations=PERMUTATIONS).h0reject
 
 
-def measure(run: Path) -> list[dict[str, object]]:
+def measure(study: Study, coverage: pd.DataFrame) -> list[dict[str, object]]:
     """spm1d refuses points at which a group does not vary, so it is given the others."""
-    manifest, coverage = read_results(run)
-    study, shift = Study(manifest.config), manifest.config.against.shift
+    shift = study.config.against.shift
     (n,), (level,) = study.config.n, study.config.levels
-    cell = {"design": run.parent.name.removeprefix("difference_"), "population": run.name}
+    cell = {
+        "design": coverage["study"].iloc[0].removeprefix("difference_"),
+        "population": study.process.title,
+    }
     rows = [
         cell
         | {"test": f"fdboot {row.method}", "R": row.R, "size": 1 - row.coverage, "power": row.power}
@@ -57,7 +58,7 @@ def measure(run: Path) -> list[dict[str, object]]:
 
 
 def main() -> None:
-    runs = [(run,) for run in sorted(RESULTS.glob("difference_*/*"))]
+    runs = [each for name in DESIGNS for each in studies_of(RESULTS / f"difference_{name}")]
     rows = [row for result in in_parallel(measure, runs, usable_cores()) for row in result]
     table = pd.DataFrame(rows).sort_values(["design", "population", "test"])
     save(table, "differences.csv")

@@ -16,6 +16,7 @@ from fdboot_cli.runtime.resources import usable_cores
 from fdboot_cli.runtime.workers import in_parallel
 from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.study import Study
+from fdboot_cli.simulation.sweep import Sweep
 
 Limits = tuple[Floats, Floats]
 
@@ -55,8 +56,7 @@ BANDS = {
 }
 
 
-def measure(path: Path, n: int, name: str) -> list[dict[str, object]]:
-    study = Study(*load_config(path, ["statistic=mean"]))
+def measure(study: Study, n: int, name: str) -> list[dict[str, object]]:
     config, grid, truth = study.config, study.population.grid, study.truths["mean"].value
     rows = []
     for level in config.levels:
@@ -66,7 +66,7 @@ def measure(path: Path, n: int, name: str) -> list[dict[str, object]]:
             lower, upper = BANDS[name](curves, grid.points, level, max(config.B1), rng)
             covered.append(bool(((lower <= truth) & (truth <= upper)).all()))
             widths.append(grid.average(upper - lower))
-        cell = {"config": path.stem, "n": n, "band": name, "level": level}
+        cell = {"population": study.process.title, "n": n, "band": name, "level": level}
         found = {"coverage": np.mean(covered), "se": stats.sem(covered), "R": config.R}
         rows.append(cell | found | {"width": np.mean(widths)})
     return rows
@@ -74,22 +74,22 @@ def measure(path: Path, n: int, name: str) -> list[dict[str, object]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("configs", nargs="+", type=Path)
+    parser.add_argument("config", type=Path)
     parser.add_argument("--out", required=True, type=Path)
     parser.add_argument("--overwrite", action="store_true", help="keep no row that is there")
     arguments = parser.parse_args()
     rows = []
     if arguments.out.exists() and not arguments.overwrite:
         rows = pd.read_csv(arguments.out).to_dict("records")
-    done = {(row["config"], row["n"], row["band"]) for row in rows}
+    done = {(row["population"], row["n"], row["band"]) for row in rows}
     cells = [
-        (path, n, name)
-        for path in arguments.configs
-        for n, name in product(load_config(path)[0].n, BANDS)
-        if (path.stem, n, name) not in done
+        (study, n, name)
+        for study in Sweep(*load_config(arguments.config, ["statistic=mean"])).studies
+        for n, name in product(study.config.n, BANDS)
+        if (study.process.title, n, name) not in done
     ]
     rows += [row for result in in_parallel(measure, cells, usable_cores()) for row in result]
-    table = pd.DataFrame(rows).sort_values(["config", "n", "band"])
+    table = pd.DataFrame(rows).sort_values(["population", "n", "band"])
     write_atomically(arguments.out, table.to_csv(index=False, lineterminator="\n"))
     print(table.to_string(index=False))
 

@@ -10,36 +10,50 @@ import pandas as pd
 from benchmarks.measuring import ROOT
 from fdboot_cli.runtime.files import write_atomically
 from fdboot_cli.simulation.coverage_tables import with_schemes
-from fdboot_cli.simulation.folder.pieces import find_pieces
-from fdboot_cli.simulation.folder.store import read_results
+from fdboot_cli.simulation.folder.manifest import read_manifest
+from fdboot_cli.simulation.folder.store import RunFolder, read_results
 from fdboot_cli.simulation.study import Study
+from fdboot_cli.simulation.sweep import Sweep
 
 RESULTS = ROOT / "results"
 
 
-def runs_of(*studies: str) -> Iterator[tuple[Path, Study, pd.DataFrame]]:
-    """Each run's folder, study and coverage, with the column `median_width` added."""
-    for run in (run for study in studies for run in sorted((RESULTS / study).iterdir())):
-        manifest, coverage = read_results(run)
-        config = manifest.config
-        pieces = [each for each in find_pieces(run) if each.fingerprint == manifest.fingerprint]
-        widths = np.full((len(config.groups), config.R, *config.outcome_shape[:-1]), np.nan)
-        for outcome in (outcome for piece in pieces for outcome in piece.read(config) or ()):
+def studies_of(run: Path) -> Iterator[tuple[Study, pd.DataFrame]]:
+    """Each population's study, with its rows of the coverage."""
+    manifest, coverage = read_results(run)
+    for study in Sweep(manifest.config).studies:
+        name = study.process.title
+        rows = coverage[coverage["process"] == name] if "process" in coverage else coverage
+        yield study, with_schemes(rows).assign(study=run.name, population=name)
+
+
+def runs_of(*names: str) -> Iterator[tuple[Study, pd.DataFrame]]:
+    """As `studies_of`, with the column `median_width` added."""
+    for run in (RESULTS / name for name in names):
+        medians = _median_widths(run)
+        for number, (study, rows) in enumerate(studies_of(run)):
+            yield study, rows.merge(medians[medians["number"] == number])
+
+
+def _median_widths(run: Path) -> pd.DataFrame:
+    manifest = read_manifest(run)
+    config = manifest.config
+    widths = np.full((len(config.groups), config.R, *config.outcome_shape[:-1]), np.nan)
+    for piece in RunFolder(run, manifest).pieces():
+        for outcome in piece.read(config) or ():
             widths[outcome.group, outcome.replication] = outcome.values[..., 1]
-        keys = ["statistic", "metric", "B1", "B2", "method", "level"]
-        cells = list(
-            product(*(getattr(config, key) for key in keys[:4]), config.methods, config.levels)
+    if np.isnan(widths).any():
+        raise SystemExit(f"{run} lacks its pieces. Run its `make` target.")
+    keys = ["statistic", "metric", "B1", "B2", "method", "level"]
+    cells = list(
+        product(*(getattr(config, key) for key in keys[:4]), config.methods, config.levels)
+    )
+    return pd.concat(
+        pd.DataFrame(cells, columns=keys).assign(
+            n=n, scheme=scheme.name, number=number, median_width=np.median(own, axis=0).ravel()
         )
-        medians = pd.concat(
-            pd.DataFrame(cells, columns=keys).assign(
-                n=n, scheme=scheme.name, median_width=np.median(own, axis=0).ravel()
-            )
-            for (n, scheme), own in zip(config.groups, widths, strict=True)
-        )
-        if medians["median_width"].isna().any():
-            raise SystemExit(f"{run} lacks its pieces. Run its `make` target.")
-        rows = with_schemes(coverage).merge(medians)
-        yield run, Study(config), rows.assign(study=run.parent.name, population=run.name)
+        for (n, scheme, number), own in zip(config.groups, widths, strict=True)
+    )
 
 
 def save(table: pd.DataFrame, name: str) -> None:

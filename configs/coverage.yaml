@@ -1,5 +1,7 @@
 # True coverage of 95% bands in L2, Linf and supt, at their default B1 and B2: `make coverage`.
-process: {distribution: gaussian}
+process:
+  - distribution: [gaussian, student_t, lognormal]
+  - data: weather
 n: [20, 35, 100]
 B1: 199
 B2: 99

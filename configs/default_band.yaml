@@ -1,4 +1,8 @@
-# The default band's true coverage. `make default-band` runs it on eight populations.
+# The default band's true coverage on eight populations: `make default-band`.
+process:
+  - distribution: [gaussian, student_t, lognormal]
+  - data: weather
+  - distribution: [daylight, stance, peak, rain]
 n: [10, 20, 35, 100]
 B1: 399
 B2: 199

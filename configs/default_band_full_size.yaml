@@ -1,4 +1,5 @@
 # Some cells of default_band.yaml again, at the B1 and B2 that `fdboot bands` uses.
+process: {distribution: [lognormal, stance]}
 n: 35
 B1: 1999
 B2: 399

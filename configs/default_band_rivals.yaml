@@ -1,4 +1,8 @@
 # The other simultaneous metrics, at their default sizes, on the samples of default_band.yaml.
+process:
+  - distribution: [gaussian, student_t, lognormal]
+  - data: weather
+  - distribution: [daylight, stance, peak, rain]
 n: 35
 B1: 199
 B2: 99

@@ -1,4 +1,5 @@
 # The default band for statistics that have no formula for their standard error.
+process: {distribution: [gaussian, lognormal, stance, peak]}
 n: [35, 100]
 B1: 199
 B2: 99

@@ -1,5 +1,5 @@
-# Blocks beside independent draws. `make dependent` sets the distribution and rho.
-process: {points: 24}
+# Blocks beside independent draws: `make dependent`.
+process: {distribution: [gaussian, lognormal], rho: [0, 0.5, 0.8], points: 24}
 n: [50, 100, 300]
 statistic: mean
 resampling: [iid, blocks]

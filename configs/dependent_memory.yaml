@@ -1,5 +1,5 @@
-# Long memory beside independent draws. `make dependent` sets the memory.
-process: {points: 24}
+# Long memory beside independent draws: `make dependent`.
+process: {memory: [0, 0.15, 0.3, 0.4], points: 24}
 n: [100, 300]
 statistic: mean
 resampling: [iid, long_memory]

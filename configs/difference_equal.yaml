@@ -1,5 +1,8 @@
 # The default band for a difference of means, 15 against 15 curves.
-# `make differences` runs it on three populations, with a shift that suits each.
+# `make differences` runs it. Each population has a shift that suits its unit.
+process:
+  - {distribution: [gaussian, lognormal], shift: 0.8}
+  - {distribution: stance, shift: 30}
 n: 15
 against: {n: 15}
 B1: 399

@@ -22,18 +22,36 @@ class Balance:
 
     def distance(self, a: Estimates, b: Floats, grid: Grid) -> Floats:
         out = np.empty((2, len(a.curves)))
-        loops.balanced_distances(out, a.curves, b, a.errors, self._steadying)
+        loops.balanced_distances(out, a.curves, b, a.errors, self._steadying, grid.panels)
         return out
 
     def limits(self, cloud: Cloud, cutoffs: Floats) -> tuple[Floats, Floats]:
         """An estimate that may lie far above the truth needs a band that reaches far below it."""
         up, down = cutoffs
-        return self._moved(cloud.estimate, -up), self._moved(cloud.estimate, down)
+        return self._moved(cloud.estimate, -up, cloud), self._moved(cloud.estimate, down, cloud)
 
-    def _moved(self, estimate: Estimates, steps: Floats) -> Floats:
+    def _moved(self, estimate: Estimates, steps: Floats, cloud: Cloud) -> Floats:
         curve, errors = estimate
         assert errors is not None
-        return curve + steps[:, None] * (errors + self._steadying * np.sqrt(np.mean(errors**2)))
+        return curve + steps[:, None] * steadied(errors, self._steadying, cloud.panels)
+
+
+def steadied(errors: Floats, steadying: float, panels: int) -> Floats:
+    """`se + kappa * rms(se)` in each row, with each panel's own root mean square."""
+    by_panel = errors.reshape(len(errors), panels, -1)
+    counts = np.maximum(np.isfinite(by_panel).sum(axis=-1, keepdims=True), 1)
+    squares = np.nansum(by_panel**2, axis=-1, keepdims=True) / counts
+    return (by_panel + steadying * np.sqrt(squares)).reshape(errors.shape)
+
+
+class EvenBalance(Balance):
+    """One cut-off for both sides, where the curves cannot show skew or their order is arbitrary."""
+
+    def distance(self, a: Estimates, b: Floats, grid: Grid) -> Floats:
+        return super().distance(a, b, grid).max(axis=0, keepdims=True)
+
+    def limits(self, cloud: Cloud, cutoffs: Floats) -> tuple[Floats, Floats]:
+        return super().limits(cloud, cutoffs.repeat(2, axis=0))
 
 
 class SpreadBalance(Balance):
@@ -54,7 +72,10 @@ class SpreadBalance(Balance):
 
     def limits(self, cloud: Cloud, cutoffs: Floats) -> tuple[Floats, Floats]:
         (sd, variance), (up, down) = self._on_scales(cloud.estimate), cutoffs
-        lower, upper = np.maximum(self._moved(sd, -up), 0), self._moved(variance, down)
+        lower, upper = (
+            np.maximum(self._moved(sd, -up, cloud), 0),
+            self._moved(variance, down, cloud),
+        )
         lower, upper = (lower**2, upper) if self._is_variance else (lower, np.sqrt(upper))
         estimate = cloud.estimate.curves  # which a root's rounding could leave outside
         return np.minimum(lower, estimate), np.maximum(upper, estimate)

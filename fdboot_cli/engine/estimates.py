@@ -64,3 +64,4 @@ class Cloud(NamedTuple):
     resampled: Estimates
     distances: Floats  # [side, b]
     nonnegative: bool = False
+    panels: int = 1  # that lie side by side in each curve

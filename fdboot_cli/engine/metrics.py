@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.engine.balance import Balance, SpreadBalance
+from fdboot_cli.engine.balance import Balance, EvenBalance, SpreadBalance
 from fdboot_cli.engine.estimates import Cloud, Estimates
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.kernels import distances as loops
@@ -96,6 +96,18 @@ def balanced(statistic: Statistic) -> Metric:
         rounded=True,
         steadying=steadying,
         spread_power=power,
+    )
+
+
+def even(steadying: float) -> Metric:
+    balance = EvenBalance(steadying)
+    return Metric(
+        "even",
+        balance.distance,
+        balance.limits,
+        studentised=True,
+        rounded=True,
+        steadying=steadying,
     )
 
 

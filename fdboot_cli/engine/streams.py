@@ -22,6 +22,9 @@ class Purpose(IntEnum):
     POPULATION = 4
     COMBINATIONS = 5
     ORDER = 6
+    NORMAL_CURVES = 7
+    HOLES = 8
+    SIGNS = 9
 
 
 _PURPOSES_A_GROUP = 16

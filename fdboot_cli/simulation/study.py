@@ -170,6 +170,7 @@ class Study:
     ) -> Floats:
         samples, stream = self.draw_groups(group.n, replication)
         source = self._source(self._scheme_for(group), samples, stream)
+        design = replace(design, auto=group.scheme.auto_metric)
         bootstrap = DoubleBootstrap(source, design)
         run_second_level(bootstrap, jobs, progress)
         return self._judge(bootstrap).reshape(self.config.outcome_shape)

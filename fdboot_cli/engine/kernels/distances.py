@@ -79,38 +79,50 @@ def studentised_distances(out: Floats, curves: Floats, centre: Floats, errors: F
         out[h] = peak
 
 
+@njit(error_model="numpy", inline="always")
+def _root_mean_square(errors: Floats, start: int, width: int) -> float:
+    whole, squares, counts = start + width - width % LANES, splat(errors, 0), splat(errors, 0)
+    for t in range(start, whole, LANES):
+        error = load(errors, t)
+        squares += where(error >= 0, error * error, 0)
+        counts = where(error >= 0, counts + 1, counts)
+    total, count = lane_sum(squares), lane_sum(counts)
+    for t in range(np.uint64(whole), np.uint64(start + width)):
+        if errors[t] >= 0:
+            total, count = total + errors[t] * errors[t], count + 1
+    return np.sqrt(total / count)
+
+
 @kernel
 def balanced_distances(
-    out: Floats, curves: Floats, centre: Floats, errors: Floats, steadying: float
+    out: Floats, curves: Floats, centre: Floats, errors: Floats, steadying: float, panels: int
 ) -> None:
-    """How far each curve lies above `centre`, and below it, in units of the steadied error."""
-    points = len(centre)
-    whole, flat, flat_errors = points - points % LANES, curves.ravel(), errors.ravel()
-    floor = 0.0
+    """How far each curve lies above `centre`, and below it, in units of the steadied error.
+
+    Each panel is steadied by its own errors. A point that is NaN says nothing.
+    """
+    points, flat, flat_errors = len(centre), curves.ravel(), errors.ravel()
+    width, floors = points // panels, np.empty(panels)
     for h in range(len(curves)):
         own = h if len(errors) > 1 else 0
-        if own == h:
-            squares = splat(out, 0)
-            for t in range(0, whole, LANES):
-                error = load(flat_errors, own * points + t)
-                squares += error * error
-            total = lane_sum(squares)
-            for t in range(np.uint64(whole), np.uint64(points)):
-                total += errors[own, t] * errors[own, t]
-            floor = steadying * np.sqrt(total / points)
-        up, down = 0.0, 0.0
-        if floor > 0 and whole:
-            ups, downs = splat(out, 0), splat(out, 0)
-            for t in range(0, whole, LANES):
+        up, down, ups, downs = 0.0, 0.0, splat(out, 0), splat(out, 0)
+        for panel in range(panels):
+            start = panel * width
+            if own == h:
+                floors[panel] = steadying * _root_mean_square(
+                    flat_errors, own * points + start, width
+                )
+            floor, whole = floors[panel], start + width - width % LANES
+            if not floor > 0:
+                continue
+            for t in range(start, whole, LANES):
                 gaps = load(flat, h * points + t) - load(centre, t)
                 ratios = gaps / (load(flat_errors, own * points + t) + floor)
                 ups, downs = larger(ratios, ups), larger(ratios * -1, downs)
-            up, down = lane_max(ups), lane_max(downs)
-        if floor > 0:
-            for t in range(np.uint64(whole), np.uint64(points)):
+            for t in range(np.uint64(whole), np.uint64(start + width)):
                 ratio = (curves[h, t] - centre[t]) / (errors[own, t] + floor)
-                up, down = max(up, ratio), max(down, -ratio)
-        out[0, h], out[1, h] = rounded(up), rounded(down)
+                up, down = ratio if ratio > up else up, -ratio if -ratio > down else down
+        out[0, h], out[1, h] = rounded(max(up, lane_max(ups))), rounded(max(down, lane_max(downs)))
 
 
 @kernel

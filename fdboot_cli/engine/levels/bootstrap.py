@@ -40,7 +40,7 @@ class DoubleBootstrap:
             errors = spread(est_b.curves, self.source)
             est, est_b = est._replace(errors=errors), est_b._replace(errors=errors)
         d_b = cell.metric.distance(est_b, est.curves[0], self.source.grid)
-        return Cloud(est, est_b, d_b, cell.statistic.nonnegative)
+        return Cloud(est, est_b, d_b, cell.statistic.nonnegative, self.source.grid.panels)
 
     @cached_property
     def rounds(self) -> list[Integers]:

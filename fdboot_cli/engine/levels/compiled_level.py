@@ -17,8 +17,8 @@ _MOST_CURVES, _MOST_VALUES = 400, 200_000  # with more, matrix products are fast
 
 
 def serves(source: Source, track: Track) -> bool:
-    """It sums in another order than the loop, which only a rounded metric forgives."""
-    if not track.metric.rounded or track.statistic.name not in _KINDS:
+    """It sums in another order than the loop, which only the rounded, balanced metric forgives."""
+    if track.metric.sides < 2 or source.grid.panels > 1 or track.statistic.name not in _KINDS:
         return False
     samples = source.plain_samples(track.statistic)
     return bool(samples) and all(

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from fdboot_cli.engine.estimates import Request
 from fdboot_cli.engine.kernels.simd import LANES
-from fdboot_cli.engine.metrics import METRICS, Metric
+from fdboot_cli.engine.metrics import METRICS, Metric, even
 from fdboot_cli.engine.statistics import Statistic
 
 # With fewer second-level resamples than this, their spread is too rough to divide by.
@@ -59,11 +59,19 @@ class Design:
     second_level: bool = True
     lowest_level: float | None = None  # set if level two serves only to calibrate, from here up
     nested: int | None = None  # set if only the first so many b get a second level
+    one_cutoff: bool = False  # for both sides of `auto` and `balanced`
+    auto: Metric | None = None  # what `auto` stands for, if the scheme has a metric of its own
+
+    def metric(self, name: str, statistic: Statistic) -> Metric:
+        if self.auto and name == "auto":
+            return self.auto
+        metric = METRICS[name](statistic)
+        return even(metric.steadying) if self.one_cutoff and metric.sides > 1 else metric
 
     @cached_property
     def cells(self) -> list[Cell]:
         return [
-            Cell(statistic, METRICS[metric](statistic), B1, B2)
+            Cell(statistic, self.metric(metric, statistic), B1, B2)
             for statistic, metric, B1, B2 in product(
                 self.statistics, self.metrics, self.B1, self.B2
             )

@@ -2,6 +2,7 @@
 
 from fdboot_cli.engine.schemes.base import Scheme
 from fdboot_cli.engine.schemes.blocks import Blocks
+from fdboot_cli.engine.schemes.gaussian import Gaussian
 from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.engine.schemes.long_memory import LongMemory
 from fdboot_cli.engine.schemes.smooth import Smooth
@@ -13,4 +14,5 @@ SCHEMES: dict[str, type[Scheme]] = {
     Smooth.name: Smooth,
     Blocks.name: Blocks,
     LongMemory.name: LongMemory,
+    Gaussian.name: Gaussian,
 }

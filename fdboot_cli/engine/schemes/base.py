@@ -1,6 +1,5 @@
 """What all schemes have in common."""
 
-from abc import abstractmethod
 from collections.abc import Iterator
 from itertools import groupby
 from typing import ClassVar, Self
@@ -9,6 +8,7 @@ from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.batches.count_vectors import Counted, batch_size
 from fdboot_cli.engine.estimates import Request, Results
 from fdboot_cli.engine.kernels.simd import LANES
+from fdboot_cli.engine.metrics import Metric
 from fdboot_cli.engine.sample import Sample, Tuning
 from fdboot_cli.engine.source import Source
 from fdboot_cli.engine.statistics import Statistic
@@ -22,6 +22,7 @@ class Scheme(Source):
     title: ClassVar[str]  # in words
     in_time_order: ClassVar[bool] = False  # whether the order of the curves matters
     only_statistic: ClassVar[Statistic | None] = None
+    auto_metric: ClassVar[Metric | None] = None  # what `auto` means under it, if not `balanced`
 
     def __init__(self, sample: Sample, stream: Stream) -> None:
         self.sample, self.stream, self.grid = sample, stream, sample.grid
@@ -35,9 +36,9 @@ class Scheme(Source):
     def __reduce__(self) -> tuple[type[Self], tuple[Sample, Stream]]:
         return type(self), (self.sample, self.stream)  # without what it has cached
 
-    @abstractmethod
     def samples_in_block(self, start: int, lanes: list[int]) -> Iterator[Sample]:
         """The resamples `start + lane`, where `start` is a multiple of LANES."""
+        raise NotImplementedError("a scheme defines this, or else `resamples` itself")
 
     @staticmethod
     def extra_values(n: int, points: int) -> int:

@@ -1,0 +1,86 @@
+"""The mean of curves with missing points: at each point, of the curves that have it."""
+
+from collections.abc import Iterator
+from typing import Self
+
+import numpy as np
+
+from fdboot_cli.engine.arrays import Flags, Floats, Integers
+from fdboot_cli.engine.estimates import Estimates, Request, Results
+from fdboot_cli.engine.kernels.simd import LANES
+from fdboot_cli.engine.sample import Resample, Sample
+from fdboot_cli.engine.schemes.base import Scheme, by_block
+from fdboot_cli.engine.schemes.iid import draw_counts
+from fdboot_cli.engine.statistics import MEAN
+from fdboot_cli.engine.streams import Stream
+
+_ENOUGH = 5
+_CANCELLED = 1e-12  # a sum of squares that falls below this share of itself is of equal values
+
+
+def fewest_for_band(n: int) -> int:
+    """The curves that a point must have: five, or half of a smaller sample."""
+    return max(min(_ENOUGH, -(-n // 2)), 2)
+
+
+def centred(curves: Floats) -> tuple[Floats, Floats, Flags]:
+    """The mean, the curves less it with zeros in their holes, and where they have values."""
+    known = ~np.isnan(curves)
+    with np.errstate(invalid="ignore"):
+        first = curves[known.argmax(axis=0), np.arange(curves.shape[1])]
+        gaps = np.where(known, curves - first, 0)  # exactly zero where all curves agree
+        shift = gaps.sum(axis=0) / known.sum(axis=0)
+    return first + shift, np.where(known, gaps - shift, 0), known
+
+
+def from_sums(
+    centre: Floats, counts: Floats, sums: Floats, squares: Floats, banded: Flags
+) -> Results:
+    """The error is NaN where fewer than two curves have the point, or it is not `banded`."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        means = sums / counts
+        spread = squares - sums * means
+        spread[spread < _CANCELLED * squares] = 0
+        errors = np.sqrt(spread / np.where(banded & (counts > 1), counts * (counts - 1), np.nan))
+    return {MEAN: Estimates(centre + means, errors)}
+
+
+class WithHoles(Scheme):
+    """Whole curves are drawn with replacement, holes and all."""
+
+    name, title = "iid", "plain"
+    only_statistic = MEAN
+
+    def __init__(self, sample: Sample, stream: Stream) -> None:
+        super().__init__(sample, stream)
+        self._mean, gaps, known = centred(sample.curves)
+        self._banded = known.sum(axis=0) >= fewest_for_band(sample.n)
+        self._terms = np.array([known, gaps, gaps**2])[:, None]
+
+    @property
+    def centre(self) -> Floats:
+        return self._mean
+
+    def estimate(self, request: Request) -> Results:
+        counts, sums, squares = self._terms[:, :, self.sample.slots].sum(axis=2)
+        return from_sums(self._mean, counts, sums, squares, self._banded)
+
+    def estimates(self, request: Request, count: int, step: int) -> Iterator[Results]:
+        for batch in draw_counts(self.sample, self.stream, 0, count, step):
+            # One product for each block: BLAS rounds by shape, and the shape must not depend on B.
+            sums = batch.counts.transpose(0, 2, 1).astype(np.float64) @ self._terms
+            counts, first, second = sums.reshape(3, -1, len(self.grid))[:, : batch.size]
+            yield from_sums(self._mean, counts, first, second, self._banded)
+
+    def resamples(self, which: Integers) -> Iterator[Self]:
+        for start, lanes in by_block(which):
+            (batch,) = draw_counts(self.sample, self.stream, start, start + LANES, LANES)
+            for lane in lanes:
+                child, counts = object.__new__(type(self)), batch.counts_of(lane)
+                vars(child).update(vars(self))  # the sample's centre and points serve it too
+                child.sample, child.stream = (
+                    Resample(self.sample, counts),
+                    self.stream.below(start + lane),
+                )
+                child._terms = self._terms[:, :, counts > 0]
+                yield child

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -22,7 +22,7 @@ from fdboot_cli.inference.bands import BandSet, compute_bands
 from fdboot_cli.inference.difference import DifferenceSet, Finding, compute_difference
 from fdboot_cli.inference.report import band_columns, describe
 from fdboot_cli.inference.settings import StatisticLike, read_settings
-from fdboot_cli.reading.from_file import read_curves
+from fdboot_cli.reading.from_files import read_curves
 from fdboot_cli.reading.from_python import curves_from_object
 from fdboot_cli.reading.options import read_options
 from fdboot_cli.simulation.config.loading import ConfigLike, load_config
@@ -31,6 +31,8 @@ from fdboot_cli.simulation.sweep import Sweep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+PathLike = str | os.PathLike[str]
 
 
 def simulate(config: ConfigLike, *, jobs: int | None = None) -> pd.DataFrame:
@@ -86,18 +88,26 @@ class Data:
         return "\n".join(self._curves.account())
 
 
-def read(path: str | os.PathLike[str], **options: Any) -> Data:
-    """The curves in a file, read as `fdboot bands` reads them.
+def read(path: PathLike | Iterable[PathLike], **options: Any) -> Data:
+    """The curves in a file, a folder, a pattern or a list of these, as `fdboot bands` reads them.
 
     The keywords are the command's reading options, such as `layout="rows"`, `na=[-999]`,
     `id=["subject", "trial"]` or `where={"region": "frontal"}`. A curve that is absurdly far from
     the others comes with a `BootstrapWarning`.
     """
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path must name a file, and a {type(path).__name__} does not.")
-    curves = read_curves(Path(path).expanduser(), read_options(options))
+    curves = read_curves(_paths(path), read_options(options))
     _warn(curves.warnings)
     return Data(curves)
+
+
+def _paths(given: Any) -> list[Path]:
+    listed = isinstance(given, list | tuple | set | Iterator)
+    paths = sorted(given) if isinstance(given, set | Iterator) else given if listed else [given]
+    if not paths or not all(isinstance(each, str | os.PathLike) for each in paths):
+        raise InputError(
+            f"path must name a file, or list some, and this {type(given).__name__} does not."
+        )
+    return [Path(each).expanduser() for each in paths]
 
 
 def _warn(messages: list[str]) -> None:

@@ -21,11 +21,16 @@ class BootstrapWarning(UserWarning):
 
 
 @contextmanager
-def located(place: object, context: str = "") -> Iterator[None]:
-    """Put `place` before the message of an InputError from code that does not know it."""
+def located(place: object, context: str = "", once: bool = False) -> Iterator[None]:
+    """Put `place` before the message of an InputError from code that does not know it.
+
+    With `once`, a message that names a line or row of its own is left as it is.
+    """
     try:
         yield
     except InputError as error:
+        if once and re.match(r"[^\n]*?, (line|row) \d+", str(error)):
+            raise
         raise InputError(f"{place}: {context}{error}") from error
 
 

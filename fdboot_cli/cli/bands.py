@@ -14,7 +14,7 @@ from fdboot_cli.cli.drawing import (
     draw_curves,
     take_settings,
 )
-from fdboot_cli.cli.file_options import file_options, read_file
+from fdboot_cli.cli.file_options import file_options, read_files
 from fdboot_cli.inference import defaults
 
 
@@ -41,7 +41,7 @@ def bands(
     show_log(quiet)
     out = checked_figure(out, csv, curves_figure, [file])
     settings = take_settings(given, defaults.NAMED_SIZES)
-    curves = read_file(file, given)
+    curves = read_files([file], given)
     if curves_figure:
         draw_curves(curves, file.name, curves_figure, overwrite)
     if out or csv:

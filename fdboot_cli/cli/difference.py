@@ -14,7 +14,7 @@ from fdboot_cli.cli.drawing import (
     take_settings,
     write_result,
 )
-from fdboot_cli.cli.file_options import file_options, labelled, read_file
+from fdboot_cli.cli.file_options import file_options, labelled, read_files
 from fdboot_cli.errors import InputError
 from fdboot_cli.inference import defaults
 
@@ -63,7 +63,7 @@ def difference(
         curves = _read_two(file, file_b, given)
     elif str(file) == "weather" and not file.is_file():
         curves, credit = labelled(weather.load("temperature", True), given), weather.CREDIT
-    elif (curves := read_file(file, given)).groups is None:
+    elif (curves := read_files([file], given)).groups is None:
         raise InputError(
             f"{file}: a difference needs two groups. Name their column with --group, or give a "
             "second file, or two objects with --object A,B."
@@ -90,7 +90,9 @@ def _read_two(a: Path, b: Path, given: dict[str, Any]) -> "Curves":
     names = next(pair for pair in choices if len(set(pair)) == 2)
     return as_groups(
         {
-            name: read_file(path, given | {"object": objects[k : k + 1] if one_each else objects})
+            name: read_files(
+                [path], given | {"object": objects[k : k + 1] if one_each else objects}
+            )
             for k, (name, path) in enumerate(zip(names, (a, b), strict=True))
         }
     )

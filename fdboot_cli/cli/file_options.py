@@ -1,14 +1,15 @@
 """What `bands` and `difference` share: the reading options, and reading with an account of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import starmap
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from fdboot_cli.cli.console import log
+from fdboot_cli.cli.console import log, meter
 from fdboot_cli.cli.options import several
 from fdboot_cli.reading import options as reading
 
@@ -22,7 +23,11 @@ def _flag(key: str, declared: reading.Declaration) -> Callable[[Any], Any]:
         return click.option(f"--{flag}/--no-{flag}", default=None, help=declared.help)
     repeatable = declared.repeatable or key == "object"  # two files may have an object each
     return click.option(
-        f"--{flag}", metavar=declared.metavar, help=declared.help, multiple=repeatable
+        f"--{flag}",
+        *(f"--{other}" for other, own in reading.OTHER_SPELLINGS.items() if own == key),
+        metavar=declared.metavar,
+        help=declared.help,
+        multiple=repeatable,
     )
 
 
@@ -33,14 +38,14 @@ file_options = several(
 )
 
 
-def read_file(path: Path, given: dict[str, Any]) -> "Curves":
-    from fdboot_cli.reading.from_file import read_curves
+def read_files(paths: Sequence[Path], given: dict[str, Any], fewest: int = 2) -> "Curves":
+    from fdboot_cli.reading.from_files import read_curves, title_of
 
-    options = {key: given[key] for key in reading.DECLARATIONS}
-    curves = read_curves(path, reading.read_options(options))
-    click.echo(f"{path}: " + "\n  ".join(curves.account()))
+    options = reading.read_options({key: given[key] for key in reading.DECLARATIONS})
+    curves = read_curves(paths, options, partial(meter, unit="files"), fewest)
+    click.echo(f"{title_of(paths)}: " + "\n  ".join(curves.account()))
     for warning in curves.warnings:
-        log.warning("%s: %s", path, warning)
+        log.warning("%s: %s", title_of(paths), warning)
     return labelled(curves, given)
 
 

@@ -28,6 +28,7 @@ class Role(Enum):
     SUBJECT = auto()
     LIKELY_SUBJECT = auto()  # where subjects seem to repeat, but the user named none
     TIME = auto()
+    PANEL = auto()  # which variable it is of
 
 
 @dataclass(frozen=True)

@@ -24,8 +24,9 @@ def check_shape(n: int, points: int) -> None:
 
 def check_magnitude(values: Floats, points: Floats) -> None:
     for what, array in (("values", values), ("grid points", points)):
-        if np.abs(array).max() > LARGEST_VALUE or 0 < np.ptp(array) < 1 / LARGEST_VALUE:
+        low, high = np.nanmin(array), np.nanmax(array)
+        if max(-low, high) > LARGEST_VALUE or 0 < high - low < 1 / LARGEST_VALUE:
             raise InputError(
-                f"the {what} run from {array.min():g} to {array.max():g}. "
+                f"the {what} run from {low:g} to {high:g}. "
                 f"Rescale them to a size between {1 / LARGEST_VALUE:g} and {LARGEST_VALUE:g}."
             )

@@ -1,5 +1,6 @@
 """Curves on a common grid, with what is known of each and an account of where they came from."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -29,7 +30,10 @@ class Curves:
     value_name: str = ""
     unit: str = ""
     may_be_series: bool = True  # false where the order of the curves is known to mean nothing
+    missing: str = "error"  # the rule; only under `keep` may the values have holes
+    stepped: bool = False  # the grid is the multiples of a step, and so fits others with that step
     dropped: Dropped | None = None
+    panels: tuple[str, ...] = ()  # set once each row holds these variables side by side
 
     @property
     def names(self) -> list[str]:
@@ -101,7 +105,7 @@ class Curves:
         """One curve for each subject in each group: the average of theirs."""
         if Role.SUBJECT not in self.attributes:
             return self
-        owned = self.rows_by(Role.GROUP, Role.SUBJECT)
+        owned = self.rows_by(Role.GROUP, Role.PANEL, Role.SUBJECT)
         firsts, first_of = np.array([rows[0] for rows in owned]), np.empty(len(self.values), int)
         for rows in owned:
             first_of[rows] = rows[0]
@@ -127,7 +131,20 @@ class Curves:
             grid = f"Grid: the file gives none, so 1 to {points}."
         if axis.kind == "label":
             grid = f"Grid: {listing(axis.labels, 12)}, in the order of the file."
-        return [f"{n} curves of {points} points; layout: {self.layout}.", grid, *self.notes]
+        size = f"{n} curves of {points} points; layout: {self.layout}."
+        return [size, grid, *self._counts(), *self.notes]
+
+    def _counts(self) -> Iterator[str]:
+        if Role.GROUP in self.attributes:
+            subjects = self.attributes.get(Role.SUBJECT)
+            sizes = (
+                f"{name} ({len(rows):,} curves"
+                + (f" of {len(set(subjects.keys[rows])):,} subjects)" if subjects else ")")
+                for name, rows in self.attributes[Role.GROUP].rows_by_label().items()
+            )
+            yield f"Groups: {listing(sizes)}."
+        if Role.PANEL in self.attributes:
+            yield f"Panels: {listing(self.attributes[Role.PANEL].rows_by_label(), 12)}."
 
 
 def average(values: Floats) -> Floats:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fdboot_cli.curves.attributes import Column, Role
 from fdboot_cli.curves.sample import Curves
-from fdboot_cli.reading.from_file import read_curves
+from fdboot_cli.reading.from_files import read_curves
 from fdboot_cli.reading.options import ReadOptions
 
 VARIABLES = {"temperature": ("Temperature", "°C"), "precipitation": ("Precipitation", "mm")}

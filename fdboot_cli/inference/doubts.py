@@ -135,11 +135,12 @@ def doubts_about_repeats(curves: Curves, across_groups: bool) -> Iterator[str]:
     likely, n = curves.attributes.get(Role.LIKELY_SUBJECT), len(curves.values)
     if Role.SUBJECT in curves.attributes or not likely:
         return
-    within = len(curves.rows_by(Role.GROUP, Role.LIKELY_SUBJECT)) < n
+    within = len(curves.rows_by(Role.GROUP, Role.PANEL, Role.LIKELY_SUBJECT)) < n
     subjects = curves.count(Role.LIKELY_SUBJECT)
-    if within or (across_groups and subjects < n):
-        shown = likely.name in curves.attributes
-        evidence = f"the column {likely.name} shows" if shown else "the curves' names suggest"
+    if within or (across_groups and len(curves.rows_by(Role.PANEL, Role.LIKELY_SUBJECT)) < n):
+        shown = likely.name in curves.attributes and likely.name != "file"
+        hint = "the files suggest" if likely.name == "file" else "the curves' names suggest"
+        evidence = f"the column {likely.name} shows" if shown else hint
         effect = "the band is likely too narrow" if within else "their pairing is not used"
         yield (
             f"{evidence} that the {n:,} curves are of only {subjects:,} "
@@ -154,7 +155,7 @@ def doubts_about_trials(curves: Curves, statistics: Iterable[Statistic]) -> Iter
     if not others or Role.SUBJECT not in curves.attributes:
         return
     trials = {
-        name: harmonic_mean(map(len, group.rows_by(Role.SUBJECT)))
+        name: harmonic_mean(map(len, group.rows_by(Role.PANEL, Role.SUBJECT)))
         for name, group in curves.by_group().items()
     }
     few, many = min(trials, key=trials.__getitem__), max(trials, key=trials.__getitem__)

@@ -1,22 +1,17 @@
-"""Attributes from text, and the roles that the options or the names give them."""
+"""Typed attributes from text."""
 
 import contextlib
-import re
 from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
-from fdboot_cli.curves.attributes import Column, Role, own_columns
-from fdboot_cli.curves.sample import Curves
+from fdboot_cli.curves.attributes import Column
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import InputError
-from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.axes import read_dates
 from fdboot_cli.reading.numbers import is_missing, to_number
-from fdboot_cli.reading.options import NAMES
 
-_YEAR = re.compile(r"(1[6-9]|20|21)\d\d")
 _EXACT = 2**53  # whole numbers beyond it are ids that a float would blur
 
 
@@ -54,41 +49,3 @@ def named(labels: Sequence[str], places: Sequence[str]) -> Column:
         for label, place in zip(labels, places, strict=True)
     ]
     return Column.of("name", names)
-
-
-def with_implied_roles(curves: Curves, subject: str | None) -> Curves:
-    """`subject` is the option. The time, and subjects that seem to repeat, need none."""
-    attributes = curves.attributes
-    found: dict[str | Role, Column] = {}
-    if Role.TIME not in attributes and (times := _times(curves)):
-        found[Role.TIME] = times
-    if Role.SUBJECT not in attributes:
-        stems = Column.of(NAMES, map(vocabulary.subject_in, curves.names))
-        hints = [
-            column
-            for name, column in own_columns(attributes).items()
-            if vocabulary.names_subject(name) or name.lower() == "id"
-        ]
-        identity = attributes.get(Role.IDENTITY)
-        hints += [stems] * (not identity or not vocabulary.names_group(identity.name))
-        repeating = (each for each in hints if 1 < len(set(each.keys)) < len(each.keys))
-        if subject:
-            found[Role.SUBJECT] = stems
-        elif hint := next(repeating, None):
-            found[Role.LIKELY_SUBJECT] = hint
-    return curves.having(found)
-
-
-def _times(curves: Curves) -> Column | None:
-    """The dates or years that the curves are named by, or else their only column of dates."""
-    if identity := curves.attributes.get(Role.IDENTITY):
-        if identity.values.dtype.kind == "M" and all(identity.keys):
-            return identity
-        if all(map(_YEAR.fullmatch, identity.keys)):
-            return Column.of(identity.name, identity.keys.astype(np.int64))
-        # A curve of one of several series is named by that series and then its date.
-        ends = typed(identity.name, [label.rpartition(" ")[2] for label in identity.labels])
-        if ends.values.dtype.kind == "M" and all(ends.keys):
-            return ends
-    dated = [c for c in own_columns(curves.attributes).values() if c.values.dtype.kind == "M"]
-    return dated[0] if len(dated) == 1 and all(dated[0].keys) else None

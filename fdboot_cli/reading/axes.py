@@ -14,6 +14,7 @@ from fdboot_cli.curves.axis import Axis, is_monotone
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import InputError, quoted
 from fdboot_cli.reading.numbers import either_number, to_number
+from fdboot_cli.reading.options import UNITS
 
 _MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august"]
 _MONTHS += ["september", "october", "november", "december"]
@@ -30,16 +31,6 @@ _UNAMBIGUOUS += ["%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y", "%
 _UNAMBIGUOUS += ["%b %Y", "%B %Y"]
 _YEARLESS = ("%b%d", "%b %d", "%d %b", "%d-%b")
 _TIMES = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
-_UNITS = {  # each with its spellings and seconds
-    "milliseconds": ("ms|msec", 0.001),
-    "seconds": ("s|secs?|seconds?", 1),
-    "minutes": ("mins?|minutes?", 60),
-    "hours": ("h|hrs?|hours?", 3600),
-    "days": ("d|days?", 86_400),
-    "weeks": ("w|wks?|weeks?", 604_800),
-    "months": ("mos?|mths?|months?", 2_629_800),
-    "years": ("y|yrs?|years?", 31_557_600),
-}
 _OFFSET = re.compile(r"(:\d\d(?:\.\d+)?) ?(?:Z|UTC|[+-]\d\d(?::?\d\d)?)$")
 _ZONE_NAME = re.compile(r" ?\[[\w/+-]+\]$")  # as Java writes it, after the offset
 _YEARS_AHEAD = 5  # a year of two digits that lies further in the future is of the last century
@@ -104,16 +95,16 @@ def _durations(labels: Sequence[str]) -> Axis:
     ]
     words = [match[2].lower() if match else "" for match in matches]
     units = [
-        next((u for u, (form, _) in _UNITS.items() if re.fullmatch(form, w)), "") for w in words
+        next((u for u, (form, _) in UNITS.items() if re.fullmatch(form, w)), "") for w in words
     ]
     if "m" in words:  # months or minutes by its company; alone, it may be metres
         meaning = ("years" in units and "months") or ({"hours", "seconds"} & {*units} and "minutes")
         units = [meaning or "" if w == "m" else u for w, u in zip(words, units, strict=True)]
     if len(set(filter(None, units))) < 2:
         return Axis(np.full(len(labels), np.nan))
-    largest = max(filter(None, units), key=lambda unit: _UNITS[unit][1])
+    largest = max(filter(None, units), key=lambda unit: UNITS[unit][1])
     points = [
-        either_number(match[1]) * _UNITS[unit][1] / _UNITS[largest][1] if match and unit else np.nan
+        either_number(match[1]) * UNITS[unit][1] / UNITS[largest][1] if match and unit else np.nan
         for match, unit in zip(matches, units, strict=True)
     ]
     return Axis(np.array(points), "duration", largest.capitalize())

@@ -3,10 +3,28 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from fdboot_cli.curves.sample import Curves
+from fdboot_cli.engine.arrays import Flags, Floats
 
 
 class Found(NamedTuple):
     curves: Curves
     locate: Callable[[int, int], tuple[str, str]]  # (curve, point) -> the cell's place and text
     removal: Callable[[list[int]], str]  # the option that leaves these curves out
+    times: Floats | None = None  # shaped like the values, while curves have times of their own
+
+    @property
+    def own_times(self) -> Floats:
+        shared = self.curves.axis.points if self.times is None else self.times
+        return np.broadcast_to(shared, self.curves.values.shape)
+
+    def take(self, kept: Flags) -> "Found":
+        rows = np.flatnonzero(kept)
+        return Found(
+            self.curves.take(rows),
+            lambda curve, point: self.locate(rows[curve], point),
+            lambda curves: self.removal(rows[curves].tolist()),
+            None if self.times is None else self.times[rows],
+        )

@@ -13,11 +13,11 @@ from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import InputError, listing, quoted
 from fdboot_cli.reading import vocabulary
-from fdboot_cli.reading.attributes import with_implied_roles
 from fdboot_cli.reading.axes import read_axis
 from fdboot_cli.reading.formats.typed import column_of
 from fdboot_cli.reading.layouts.direction import counts_within_period, is_grid
 from fdboot_cli.reading.options import NAMES
+from fdboot_cli.reading.roles import with_implied_roles
 
 _UNITS = {"days": 86_400, "h": 3600, "min": 60, "s": 1}
 

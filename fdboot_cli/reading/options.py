@@ -13,6 +13,17 @@ from fdboot_cli import values
 from fdboot_cli.errors import InputError, choose, located, quoted
 
 NAMES = "names"  # as --subject: the curves' names, without the number of the repeat
+OTHER_SPELLINGS = {"normalize": "normalise"}
+UNITS = {  # each with its spellings and seconds
+    "milliseconds": ("ms|msec", 0.001),
+    "seconds": ("s|secs?|seconds?", 1),
+    "minutes": ("mins?|minutes?", 60),
+    "hours": ("h|hrs?|hours?", 3600),
+    "days": ("d|days?", 86_400),
+    "weeks": ("w|wks?|weeks?", 604_800),
+    "months": ("mos?|mths?|months?", 2_629_800),
+    "years": ("y|yrs?|years?", 31_557_600),
+}
 
 
 def line_ranges(text: str) -> list[tuple[int, float]]:
@@ -74,6 +85,33 @@ def _zone(given: Any) -> str:
         ) from error
 
 
+def _pattern(given: Any) -> str:
+    from fdboot_cli.reading.patterns import Pattern
+
+    return Pattern(str(given)).text
+
+
+def _step(given: Any) -> str:
+    step_size(text := str(given).strip())
+    return text
+
+
+def step_size(text: str) -> tuple[float, bool]:
+    """The size, and whether it is a time; then it is in seconds.
+
+    >>> step_size("0.5"), step_size("5 min")
+    ((0.5, False), (300.0, True))
+    """
+    match = re.fullmatch(r"(\d*\.?\d+(?:e-?\d+)?) ?([a-z]*)", text.lower())
+    if match and 0 < float(match[1]) < math.inf:
+        if not match[2]:
+            return float(match[1]), False
+        for spellings, seconds in UNITS.values():
+            if re.fullmatch(spellings, match[2]):
+                return float(match[1]) * seconds, True
+    raise InputError(f"expected a step such as 0.5, 30s, 5min, 6h or 1d, not {quoted(text)}.")
+
+
 class Declaration(NamedTuple):
     read: values.Reader
     metavar: str | None  # none for a flag that is on or off
@@ -83,6 +121,7 @@ class Declaration(NamedTuple):
 
 
 _WHOSE, _WHERE, _CELLS = "Whose curves they are", "Where the curves are", "What the cells mean"
+_GRID = "One grid for all curves"
 
 
 def _option(
@@ -111,8 +150,25 @@ class ReadOptions:
         _conditions,
         (),
     )
+    panel: str | None = _option(
+        _WHOSE, "COLUMNS", "The column that says which variable a curve is of, or several: A,B."
+    )
+    file_pattern: str | None = _option(
+        _WHOSE, "PATTERN", "Take columns from the files' names: '{subject}_{trial}.csv'.", _pattern
+    )
+    name_pattern: str | None = _option(
+        _WHOSE, "PATTERN", "Take columns from the curves' names: '{bird}.{patch}'.", _pattern
+    )
+    header_rows: str | None = _option(
+        _WHOSE, "NAMES", "Name each row of a header with several: trial,joint,-,axis; - skips one."
+    )
+    join: str | None = _option(
+        _WHOSE, "FILE", "Take columns from a second table, such as of subjects.", str
+    )
     object: str | None = _option(
-        _WHERE, "NAME", "Which variable of an R, MATLAB or NumPy file, or which file of a zip."
+        _WHERE,
+        "NAME",
+        "Which variable of an R, MATLAB or NumPy file, or a slice: 'gait[:,:,1]'; or a zip's file.",
     )
     sheet: str | None = _option(_WHERE, "NAME", "The sheet of a workbook.")
     lines: str | None = _option(
@@ -141,19 +197,30 @@ class ReadOptions:
         _WHERE, "COLUMNS", "The column that names the curves, or several: A,B."
     )
     time: str | None = _option(_WHERE, "COLUMN", "The column that holds the grid.")
-    value: str | None = _option(_WHERE, "COLUMN", "The column of values in a long file.")
+    value: str | None = _option(
+        _WHERE, "COLUMNS", "The column of values; several, as knee,hip, are panels."
+    )
     grid: str | None = _option(
         _WHERE, "LIST", "The grid: 0.25,0.5,1, or FIRST:LAST, or a vector in the file."
     )
-    na: tuple[str, ...] = _option(
-        _CELLS, "CODE", "A value that means missing, such as -999. Repeatable.", _several, ()
+    normalise: int | None = _option(
+        _GRID,
+        "N",
+        "Stretch each curve over 0 to 100%, at N points, such as 101.",
+        values.whole(2, 100_000),
+    )
+    step: str | None = _option(
+        _GRID, "SIZE", "Interpolate onto an even grid with this step, such as 0.5 or 5min.", _step
     )
     missing: str = _one_of(
-        _CELLS,
+        _GRID,
         "rule",
-        "error|drop|interpolate",
-        "What to do with a curve that lacks a value.  [default: error]",
+        "error|keep|drop|interpolate",
+        "For a curve that lacks a value; keep uses it where it has one.  [default: error]",
         "error",
+    )
+    na: tuple[str, ...] = _option(
+        _CELLS, "CODE", "A value that means missing, such as -999. Repeatable.", _several, ()
     )
     decimal: str | None = _one_of(_CELLS, "decimal mark", "point|comma", "The decimal mark.")
     dates: str | None = _one_of(_CELLS, "order", "dmy|mdy", "Day first or month first.")
@@ -162,10 +229,24 @@ class ReadOptions:
     )
     encoding: str | None = _option(_CELLS, "NAME", "The text encoding, such as cp1250.")
 
+    def __post_init__(self) -> None:
+        if self.normalise and (self.step or self.period):
+            other = "--step" if self.step else "--period"
+            raise InputError(f"--normalise and {other} each make a grid. Leave one out.")
+        if self.header_rows and (self.period or self.layout not in (None, "columns")):
+            raise InputError(
+                "--header-rows needs a curve in each column. Leave out --layout and --period."
+            )
+
+    @property
+    def regrids(self) -> bool:
+        """A series is put on its grid before it is cut, and needs no more."""
+        return bool(self.normalise or (self.step and not self.period))
+
     @property
     def row_labels(self) -> set[str]:
         """With curves in columns, the rows of these names say whose curves they are."""
-        return set(filter(None, (self.group, self.subject)))
+        return set(filter(None, (self.group, self.subject, *(self.panel or "").split(","))))
 
 
 DECLARATIONS: dict[str, Declaration] = {
@@ -176,7 +257,7 @@ DECLARATIONS: dict[str, Declaration] = {
 def read_options(given: Mapping[str, Any]) -> ReadOptions:
     found = {}
     for typed, value in given.items():
-        key = choose(typed, DECLARATIONS, "reading option")
+        key = choose(OTHER_SPELLINGS.get(typed, typed), DECLARATIONS, "reading option")
         if value is not None and not (isinstance(value, list | tuple) and not value):
             with located(key):
                 found[key] = DECLARATIONS[key].read(value)

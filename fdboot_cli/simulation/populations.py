@@ -17,7 +17,7 @@ from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.errors import InputError
 from fdboot_cli.inference.bands import units_to_resample
 from fdboot_cli.inference.doubts import doubts_about_repeats
-from fdboot_cli.reading.from_file import read_curves
+from fdboot_cli.reading.from_files import read_curves
 from fdboot_cli.simulation.config.loading import Origin
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.dependence import Draws

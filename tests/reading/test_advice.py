@@ -11,7 +11,7 @@ from click.testing import CliRunner
 
 from fdboot_cli import BootstrapWarning, InputError, read
 from fdboot_cli.cli import main
-from fdboot_cli.reading.from_file import read_curves
+from fdboot_cli.reading.from_files import read_curves
 from fdboot_cli.reading.options import ReadOptions
 from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.study import Study

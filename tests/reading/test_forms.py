@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fdboot_cli.datasets import weather
-from fdboot_cli.reading.from_file import read_curves
+from fdboot_cli.reading.from_files import read_curves
 from fdboot_cli.reading.options import ReadOptions
 
 X = (5 * np.random.default_rng(0).normal(size=(6, 9))).round(2)

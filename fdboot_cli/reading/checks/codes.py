@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fdboot_cli.curves.attributes import Role
 from fdboot_cli.engine.arrays import Flags, Floats
 from fdboot_cli.errors import InputError, option, quoted
 from fdboot_cli.reading.found import Found
@@ -35,15 +36,21 @@ def settle_codes(found: Found, codes: tuple[str, ...]) -> Found:
         curves = replace(
             curves, values=np.where(coded, np.nan, curves.values), notes=[*curves.notes, note]
         )
-    if NO_CODES in codes:
-        return found._replace(curves=curves)
-    if not (suspects := _suspects(curves.values)):
-        return found._replace(curves=curves.warning(*_recurring_codes(curves.values)))
-    cells = np.isin(curves.values, suspects)
-    curve, point = np.argwhere(cells)[0]
-    others = curves.values[~cells & np.isfinite(curves.values)]
+    for rows in [] if NO_CODES in codes else curves.rows_by(Role.PANEL):  # each has its own range
+        values = curves.values[rows]
+        if suspects := _suspects(values):
+            raise _refusal(found._replace(curves=curves), rows, suspects)
+        curves = curves.warning(*_recurring_codes(values))
+    return found._replace(curves=curves)
+
+
+def _refusal(found: Found, rows: list[int], suspects: list[float]) -> InputError:
+    curves, values = found.curves, found.curves.values[rows]
+    cells = np.isin(values, suspects)
+    place, point = np.argwhere(cells)[0]
+    curve, others = rows[place], values[~cells & np.isfinite(values)]
     advice = " ".join(option("--na", f"{code:.7g}") for code in suspects)
-    raise InputError(
+    return InputError(
         f"{found.locate(curve, point)[0]}: {curves.values[curve, point]:.7g} in "
         f"{quoted(curves.names[curve])} looks like a code for a missing value: {cells.sum():,} "
         f"such cells lie far outside the others, which run from {others.min():.4g} to "
@@ -88,7 +95,8 @@ def _recurring_codes(values: Floats) -> Iterator[str]:
             yield (
                 f"the value {code:g} comes {counts[k]:,} times, and all others lie from "
                 f"{rest[0]:.4g} to {rest[-1]:.4g}. If it is a code for a missing value, give "
-                f"{option('--na', f'{code:.7g}')}. If it is real, --na {NO_CODES} says so."
+                f"{option('--na', f'{code:.7g}')}, together with --missing keep or --missing drop. "
+                f"If it is real, --na {NO_CODES} says so."
             )
 
 

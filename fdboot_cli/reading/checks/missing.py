@@ -9,6 +9,7 @@ from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Flags
 from fdboot_cli.errors import InputError, listing, quoted
 from fdboot_cli.reading.checks.codes import is_code
+from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.numbers import (
     either_number,
     is_missing,
@@ -18,34 +19,53 @@ from fdboot_cli.reading.numbers import (
 )
 from fdboot_cli.reading.options import ReadOptions
 
-_FILLING = "(--missing interpolate would make values up, from the neighbours in each curve.)"
+Locate = Callable[[int, int], tuple[str, str]]
+_FILLING = "--missing interpolate would make values up, from their neighbours in each curve."
+_KEEPING = "--missing keep, which uses at each point the curves that have it"
 
 
-def settle_missing(
-    curves: Curves, options: ReadOptions, locate: Callable[[int, int], tuple[str, str]]
-) -> Curves:
+def settle_missing(curves: Curves, options: ReadOptions, locate: Locate, fewest: int = 2) -> Curves:
     bad, rule = ~np.isfinite(curves.values), options.missing
+    curves = replace(curves, missing=rule)
     if not bad.any():
         return curves
     if rule == "error":
         raise InputError(_refusal(curves, bad, options, locate))
     lost = bad.sum(axis=1) >= (1 if rule == "drop" else bad.shape[1])
-    if (~lost).sum() < 2:
+    if (~lost).sum() < fewest:
         place, _ = locate(*np.argwhere(bad)[0])
         raise InputError(
-            f"{place}: dropping the curves with missing values, like this one, leaves fewer than "
-            f"two. Leave out columns that are mostly empty with --drop. {_FILLING}"
+            f"{place}: dropping the curves with missing values, like this one, leaves too few. "
+            f"Give {_KEEPING}, or leave out columns that are mostly empty with --drop. {_FILLING}"
         )
     if lost.any():
         names = listing(np.array(curves.names, object)[lost])
         curves = curves.noting(f"Dropped {lost.sum()} curves with missing values: {names}.")
-    values = np.where(bad | lost[:, None], np.nan, curves.values)
-    return _interpolated(replace(curves, values=values).without_empty())
+    curves = replace(
+        curves, values=np.where(bad | lost[:, None], np.nan, curves.values)
+    ).without_empty()
+    if rule != "keep":
+        return _interpolated(curves)
+    holes = np.isnan(curves.values)
+    return curves.noting(
+        f"{holes.sum():,} values are missing, in {holes.any(axis=1).sum():,} curves."
+    )
 
 
-def _refusal(
-    curves: Curves, bad: Flags, options: ReadOptions, locate: Callable[[int, int], tuple[str, str]]
-) -> str:
+def refuse_faulty_cells(found: Found, options: ReadOptions) -> None:
+    """Before interpolating: an empty cell was not measured, but a mistyped one must not pass so."""
+    for curve, point in np.argwhere(
+        ~np.isfinite(found.curves.values) & np.isfinite(found.own_times)
+    ):
+        place, text = found.locate(curve, point)
+        if not is_missing(text) and not is_code(np.array([either_number(text)]), options.na)[0]:
+            raise InputError(
+                f"{place}: this value is {_fault(text, options.na)}. Correct it, or name it "
+                "with --na."
+            )
+
+
+def _refusal(curves: Curves, bad: Flags, options: ReadOptions, locate: Locate) -> str:
     curve, point = np.argwhere(bad)[0]
     place, text = locate(curve, point)
     more = f", as are {bad.sum() - 1:,} more cells" if bad.sum() > 1 else ""
@@ -55,10 +75,16 @@ def _refusal(
     )
     if usual := odd_negative(text):
         return f"{fact} Write such numbers as {usual}; in a spreadsheet, change their format."
-    touched = f"{bad.any(axis=1).sum():,} of the {len(bad):,} curves"
-    return (
-        f"{fact} Correct it, or go on with --missing drop, which leaves out {touched}. {_FILLING}"
-    )
+    touched = bad.any(axis=1)
+    dropping = f"--missing drop, which leaves out {touched.sum():,} of the {len(bad):,} curves"
+    ending = (np.diff(bad.astype(int)) >= 0).all(axis=1) & ~bad[:, 0]
+    if ending[touched].all() and is_missing(text) and not (options.regrids or options.period):
+        return (
+            f"{fact} These curves end early. Go on with {_KEEPING}, or with {dropping}. If they "
+            "are whole trials of unequal length, stretch them with --normalise 101."
+        )
+    ways = (dropping, _KEEPING) if touched.mean() < 0.5 else (_KEEPING, dropping)
+    return f"{fact} Correct it, or go on with {', or with '.join(ways)}. {_FILLING}"
 
 
 def _interpolated(curves: Curves) -> Curves:
@@ -77,8 +103,8 @@ def _interpolated(curves: Curves) -> Curves:
     return curves.warning(
         "curves that start late or end early were padded: "
         f"{listing(map(quoted, names[padded > 0]))}. Their nearest value is repeated at up to "
-        f"{padded.max():,} of the {len(grid):,} points, which invents data. To leave such curves "
-        "out, give --missing drop."
+        f"{padded.max():,} of the {len(grid):,} points, which invents data. To use each curve as "
+        "far as it goes, give --missing keep."
     )
 
 

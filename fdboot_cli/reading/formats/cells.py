@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from fdboot_cli.curves.attributes import Column
 from fdboot_cli.engine.arrays import Floats
@@ -13,6 +13,14 @@ from fdboot_cli.reading.options import line_ranges
 MAX_BYTES = 100_000_000
 MAX_CELLS = 6_000_000
 WHITESPACE = " "
+
+
+class Beside(NamedTuple):
+    """Another object in the file, with an entry for each of a matrix's rows, or of its columns."""
+
+    column: Column
+    down: bool
+    first: int  # the number of the row, or column, that its first entry is for
 
 
 @dataclass
@@ -28,6 +36,7 @@ class Cells:
     numbers: Floats | None = None  # none where they have to be read from the text
     typed: dict[int, Column] = field(default_factory=dict)  # by their numbers, which count from 1
     values_in: range | None = None  # the numbers of the columns that hold the curves
+    beside: list[Beside] = field(default_factory=list)
 
     @property
     def row_word(self) -> str:
@@ -51,7 +60,7 @@ def check_unpacked(size: int, path: Path, limit: int = MAX_BYTES) -> None:
         )
 
 
-def check_cell_count(count: int, path: Path) -> None:
+def check_cell_count(count: int, path: Path | str) -> None:
     if count > MAX_CELLS:
         raise InputError(
             f"{path} has about {count:,} cells, and the limit is {MAX_CELLS:,}. "

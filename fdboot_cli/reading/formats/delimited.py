@@ -1,8 +1,10 @@
 """Text with separators, such as CSV."""
 
+import contextlib
 import csv
 import io
 import re
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +17,7 @@ _SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)
 _WORD = re.compile(r'"((?:[^"]|"")*)"|([^ \t]+)')
 
 
-def text_cells(text: str, path: Path, wanted: str | None = None) -> Cells:
+def text_cells(text: str, path: Path, wanted: str | None = None, wordy: bool = False) -> Cells:
     lines = text.rstrip("\x1a")
     check_cell_count(max(map(lines.count, "\t;|,")) + lines.count("\n"), path)
     if wanted:  # before the separator is sought, which the other lines could mislead
@@ -25,7 +27,7 @@ def text_cells(text: str, path: Path, wanted: str | None = None) -> Cells:
     if declared := re.match(r'"?sep=(.)"?.*\n', lines):  # Excel's hint
         separator, lines = declared[1], lines[declared.end() - 1 :]
     else:
-        separator = _find_separator(lines)
+        separator = _evenest_separator(lines) if wordy else _find_separator(lines)
     if separator == WHITESPACE:
         words = np.frombuffer(lines.encode(), np.uint8) > ord(" ")
         check_cell_count(int((words[1:] > words[:-1]).sum()), path)
@@ -57,6 +59,19 @@ def _split(text: str, cells: Cells) -> None:
             raise csv.Error
         cells.rows.append([cell.strip().strip("\u200b") for cell in row])
         cells.lines.append(reader.line_num)
+
+
+def _evenest_separator(text: str) -> str:
+    """For a table of words: the first that gives most lines one number of cells."""
+
+    def evenness(separator: str) -> int:
+        trial = Cells([], [], separator)
+        with contextlib.suppress(csv.Error):
+            _split(text[:100_000], trial)
+        widths = Counter(len(row) for row in trial.rows if len(row) > 1)
+        return max(widths.values(), default=0) // (2 if separator == WHITESPACE else 1)
+
+    return max(_SEPARATORS, key=evenness)
 
 
 def _find_separator(text: str) -> str:

@@ -11,22 +11,37 @@ from fdboot_cli.reading.formats.cells import MAX_BYTES, Cells
 from fdboot_cli.reading.formats.decoding import decode, read_bytes
 from fdboot_cli.reading.formats.delimited import text_cells
 from fdboot_cli.reading.formats.matlab import matlab_variables
+from fdboot_cli.reading.formats.matlab_73 import matlab_73_variables
 from fdboot_cli.reading.formats.numpy_files import npy_variables, npz_variables
 from fdboot_cli.reading.formats.parquet import parquet_variables
 from fdboot_cli.reading.formats.r_data import r_variables
+from fdboot_cli.reading.formats.statistics_packages import (
+    sas_variables,
+    spss_variables,
+    stata_variables,
+)
 from fdboot_cli.reading.options import ReadOptions
 
 _MOST_WRAPPINGS = 3
 _WITH_VARIABLES = {
     rb"\x93NUMPY": npy_variables,
     rb"MATLAB 5\.0": matlab_variables,
+    rb"MATLAB 7\.3": matlab_73_variables,
+    rb"<stata_dta>|[\x69-\x73][\x01\x02]\x01\x00": stata_variables,
+    rb"\$FL[23]": spss_variables,
+    rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*": sas_variables,
     rb"PAR1\x15": parquet_variables,
     rb"RD[XAB][23]\r?\n|[XB]\n\0\0\0[\2\3]|A\r?\n[23]\r?\n\d{6}": r_variables,
 }
 
 
-def read_cells(path: Path, options: ReadOptions) -> Cells:
-    content, name, wanted = read_bytes(path, MAX_BYTES), path.name, options.object
+def read_cells(path: Path, options: ReadOptions, wordy: bool = False) -> Cells:
+    return cells_in(read_bytes(path, MAX_BYTES), path, options, wordy)
+
+
+def cells_in(content: bytes, path: Path, options: ReadOptions, wordy: bool = False) -> Cells:
+    """A `wordy` table is no sample of curves, and may hold no number at all."""
+    name, wanted = path.name, options.object
     for _ in range(_MOST_WRAPPINGS):
         if archives.is_compressed(content):
             content, name = archives.decompress(content, path), Path(name).stem
@@ -48,7 +63,8 @@ def read_cells(path: Path, options: ReadOptions) -> Cells:
     if classified.is_declared(text):
         return classified.declared_cells(text, path, wanted)
     _refuse_object(wanted, path)
-    cells = classified.with_class_first(text_cells(text, path, options.lines), name, options)
+    cells = text_cells(text, path, options.lines, wordy)
+    cells = cells if wordy else classified.with_class_first(cells, name, options)
     if guessed_encoding:
         cells.notes.append(
             f"Encoding: guessed {guessed_encoding}. If names look wrong, give --encoding."

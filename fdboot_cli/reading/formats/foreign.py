@@ -7,7 +7,6 @@ from fdboot_cli.errors import InputError
 
 _AS_CSV = "Export the curves as CSV"
 _BY_CONTENT = {
-    rb"MATLAB 7\.3": ("a MATLAB 7.3 file", "Save it again with save('curves.mat', 'Y', '-v7')"),
     rb"\x89HDF\r\n": ("an HDF5 or NetCDF-4 file", f"{_AS_CSV}, with h5py or xarray"),
     rb"CDF[\1\2\5]": ("a NetCDF file", f"{_AS_CSV}, with xarray's to_pandas().to_csv()"),
     rb"\x80[\2-\5]": (
@@ -15,9 +14,6 @@ _BY_CONTENT = {
         f"{_AS_CSV} with to_csv(), or with numpy.save",
     ),
     rb"ARROW1|FEA1": ("a Feather file", f"{_AS_CSV} or Parquet, with pandas.read_feather"),
-    rb"\$FL[23]": ("an SPSS file", f"{_AS_CSV}, with File > Export"),
-    rb"<stata_dta>": ("a Stata file", f"{_AS_CSV}, with `export delimited`"),
-    rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*": ("a SAS file", f"{_AS_CSV}, with PROC EXPORT"),
     rb"SQLite format 3": ("an SQLite database", f"{_AS_CSV}, with sqlite3 -header -csv"),
     rb"(?s)7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd|.{257}ustar": (
         "a tar, 7z, rar or zstd archive",
@@ -40,9 +36,9 @@ _BY_CONTENT = {
 _BY_SUFFIX = {
     ".c3d": ("a C3D motion capture file", f"{_AS_CSV}, with ezc3d or Visual3D"),
     ".edf": ("an EDF recording", f"{_AS_CSV}, with MNE's to_data_frame()"),
-    ".dta": _BY_CONTENT[rb"<stata_dta>"],
+    ".dta": ("a very old Stata file, or damaged", f"{_AS_CSV}, with `export delimited`"),
     ".spc": ("an SPC spectrum", f"{_AS_CSV} from the instrument's software"),
-    ".mat": ("a MATLAB 4 file, or damaged", _BY_CONTENT[rb"MATLAB 7\.3"][1]),
+    ".mat": ("a MATLAB 4 file, or damaged", "Save it again with save('curves.mat', 'Y', '-v7')"),
 }
 
 

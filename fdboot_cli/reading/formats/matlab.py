@@ -12,7 +12,7 @@ import numpy as np
 
 from fdboot_cli.errors import InputError
 from fdboot_cli.reading.formats.cells import MAX_BYTES, check_unpacked
-from fdboot_cli.reading.formats.variables import Unusable
+from fdboot_cli.reading.formats.variables import Items, Unusable
 from fdboot_cli.reading.options import ReadOptions
 
 _HEADER_BYTES, _COMPRESSED = 128, 15
@@ -52,7 +52,7 @@ def _plain(each: Any) -> Any:
     if type(each).__name__ == "MatlabOpaque":
         return Unusable("a table or other class: export it with writetable or table2array")
     if isinstance(each, np.ndarray) and each.dtype == object:  # a cell array
-        return list(map(_plain, each.ravel(order="F")))  # as MATLAB counts its cells
+        return Items.of(map(_plain, each.ravel(order="F")))  # as MATLAB counts its cells
     if type(each).__name__ == "mat_struct":
         return _plain({name: getattr(each, name) for name in each._fieldnames})
     return each

@@ -6,18 +6,15 @@ from typing import Any
 
 from fdboot_cli.errors import InputError
 from fdboot_cli.reading.formats.cells import check_cell_count, check_unpacked
+from fdboot_cli.reading.formats.extras import library
 from fdboot_cli.reading.formats.typed import frame_of
 from fdboot_cli.reading.options import ReadOptions
 
 
 def parquet_variables(content: bytes, path: Path, options: ReadOptions) -> Any:
-    try:
-        from pyarrow import parquet
-    except ImportError as error:
-        raise InputError(
-            f"{path} is a Parquet file, which needs pyarrow. Run: pip install pyarrow "
-            "(or, in fdboot's checkout, pip install '.[parquet]')"
-        ) from error
+    library("pyarrow", "parquet", path, "a Parquet file")
+    from pyarrow import parquet
+
     try:
         file = parquet.ParquetFile(io.BytesIO(content))
         groups = list(map(file.metadata.row_group, range(file.num_row_groups)))

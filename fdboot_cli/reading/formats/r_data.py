@@ -15,7 +15,7 @@ from fdboot_cli.curves.attributes import Column
 from fdboot_cli.errors import InputError
 from fdboot_cli.reading.formats.cells import MAX_BYTES, check_unpacked
 from fdboot_cli.reading.formats.typed import Array, Frame, column_of
-from fdboot_cli.reading.formats.variables import Unusable
+from fdboot_cli.reading.formats.variables import Items, Unusable
 from fdboot_cli.reading.options import ReadOptions
 
 Node = Any  # an object of rdata's parser
@@ -86,7 +86,7 @@ class _Converter:
         names = self._texts(attributes.get("names")) or [""] * len(body)
         if "data.frame" in classes:
             return self._frame(list(zip(names, body, strict=True)), attributes["row.names"])
-        parts: dict[str, Any] = {}
+        parts = Items()
         for k, (name, each) in enumerate(zip(names, body, strict=True), 1):
             parts[name if name and name not in parts else f"{name}{k}"] = self.convert(each)
         if "fdata" in classes:  # fda.usc's curves

@@ -1,5 +1,6 @@
 """Arrays and data frames from binary files, as cells that keep their numbers and types."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from fdboot_cli.curves.attributes import Column
 from fdboot_cli.curves.axis import is_counting, is_monotone
 from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.errors import InputError, quoted
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.formats.cells import Cells
 from fdboot_cli.reading.numbers import is_number, to_number
@@ -93,6 +95,31 @@ class Frame:
             and not any(test(name) for name in names for test in telling)
             and not (is_monotone(first) and not is_monotone(_numbers_of(self.columns[-1])))
         )
+
+
+def sliced(given: Any, indices: str) -> Any:
+    """As in MATLAB and R: counting from 1, with both ends of a range.
+
+    >>> sliced(np.arange(12).reshape(2, 3, 2), ":, 2:3, 1").tolist()
+    [[2, 4], [8, 10]]
+    """
+    values = given.values if isinstance(given, Array) else given
+    words = [word.strip() for word in indices.split(",")]
+    if not isinstance(values, np.ndarray) or len(words) != values.ndim:
+        shape = " x ".join(map(str, getattr(values, "shape", ()))) or "no array"
+        raise InputError(f"the object is {shape}. Give one index for each of its dimensions.")
+    chosen: list[Any] = []
+    for word, size in zip(words, values.shape, strict=True):
+        match = re.fullmatch(r"(\d{0,9})(:?)(\d{0,9})", word.replace("end", str(size)))
+        first, last = (int(match[1] or 1), int(match[3] or size)) if match else (0, 0)
+        if not match or not 1 <= first <= last <= size:
+            raise InputError(f"{quoted(word)} is not :, a number from 1 to {size}, or FIRST:LAST.")
+        chosen.append(slice(first - 1, last) if match[2] or not word else first - 1)
+    part = values[tuple(chosen)]
+    if not isinstance(given, Array) or part.ndim != 2:
+        return part
+    kept = zip(given.labels, chosen, strict=True)
+    return Array(part, [own and own.take(cut) for own, cut in kept if isinstance(cut, slice)])
 
 
 def _numbers_of(column: Column) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fdboot_cli.curves.attributes import rows_by
 from fdboot_cli.curves.limits import MAX_GROUPS
-from fdboot_cli.engine.arrays import Integers
+from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.errors import InputError, listing, option, quoted
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.layouts.keys import Factor, Roles
@@ -66,13 +66,14 @@ def _advice(table: Table, roles: Roles, telling: list[int]) -> str:
     if others:
         advice += (
             f"Say what you want of {table.with_examples(others)}: --where COLUMN=VALUE keeps "
-            "one of a column's values, and --group COLUMN compares them. "
+            "one of a column's values, --group COLUMN compares them, and --panel COLUMN takes "
+            "them as different variables. "
         )
     every_id = option("--id", ",".join(map(word, [*roles.ids, *telling])))
     return f"{advice}Only if all these curves are independent of each other, give {every_id}."
 
 
-def check_spellings(table: Table, roles: Roles, curves: Factor, point_of: Integers) -> None:
+def check_spellings(table: Table, roles: Roles, curves: Factor, point_of: Floats) -> None:
     """Refuses a label in two spellings, if the rows of one fill the other's holes."""
     for column in roles.key:
         counts = Counter(table.text[:, column])

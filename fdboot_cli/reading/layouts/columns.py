@@ -33,19 +33,21 @@ from fdboot_cli.reading.tables.table import Table, holds_text
 def read_columns(table: Table) -> Found:
     options, side, whole = table.options, _grid_column(table), table
     label_rows = {}
-    for role, name in ((Role.GROUP, options.group), (Role.SUBJECT, options.subject)):
-        at = (table.text[:, side or 0] == name).nonzero()[0]
+    given: dict[Any, str | None] = {Role.GROUP: options.group, Role.SUBJECT: options.subject}
+    for role, name in (given | {word: word for word in (options.panel or "").split(",")}).items():
+        at = np.flatnonzero(table.text[:, side or 0] == (name or None))
         if len(at) == 1:
             label_rows[role] = table.take_rows(at)
             table = table.take_rows(np.arange(len(table.lines)) != at[0])
         elif name and (role, name) != (Role.SUBJECT, NAMES):
+            flag = role.name.lower() if isinstance(role, Role) else "panel"
             raise table.error(
-                f"with curves in columns, --{role.name.lower()} needs one row called "
+                f"with curves in columns, --{flag} needs one row called "
                 f"{quoted(name)}. If each row is a curve, give --layout rows."
             )
     row_numbers = 0 if side and is_counting(table.numbers[:, 0]) else None
-    data = candidates(table, [side, row_numbers])
-    if table.header and not options.columns:
+    data = candidates(table, [side, row_numbers], 1)
+    if table.header and not (options.columns or table.heads) and data.sum() > 1:
         data &= [
             not (vocabulary.names_summary(name) or vocabulary.names_only_time(name))
             for name in table.header
@@ -58,10 +60,13 @@ def read_columns(table: Table) -> Found:
     rows = in_grid_order(table, axis, rows, True)
     columns = data.nonzero()[0]
     table.note_aside("Columns", [table.name(j) for j in (~data).nonzero()[0] if j != side])
-    attributes = _rows_beside(whole, side, table.lines[rows], columns)
+    attributes = table.from_beside(table.columns[columns], False)
+    attributes |= _rows_beside(whole, side, table.lines[rows], columns)
     for role, row in label_rows.items():
         check_labelled(row.take_columns(data), role, None, 0)
         attributes[role] = typed(row.text[0, side or 0], list(row.text[0, columns]))
+    for name, labels in table.heads.items():
+        attributes[name] = typed(name, [labels[number - 1] for number in table.columns[columns]])
     heads = [table.header[j] if table.header else "" for j in columns]
     attributes[Role.NAME] = named(heads, [f"column {table.columns[j]}" for j in columns])
     if all(heads):
@@ -75,7 +80,7 @@ def read_columns(table: Table) -> Found:
 
     values = table.numbers[np.ix_(rows, columns)].T
     curves = Curves(values, axis.take(rows), attributes, "columns", table.notes)
-    return Found(curves, locate, removal)
+    return Found(replace(curves, value_name=heads[0] if len(heads) == 1 else ""), locate, removal)
 
 
 def _rows_beside(

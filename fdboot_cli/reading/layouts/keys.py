@@ -37,7 +37,7 @@ class Roles(NamedTuple):
     ids: list[int]
     time: list[int]
     value: int
-    given: dict[Role, int]
+    given: dict[Any, int]  # see `Table.role_columns`
 
     @property
     def group(self) -> int | None:
@@ -51,7 +51,8 @@ class Roles(NamedTuple):
     def naming(self) -> list[int]:
         """What tells the curves of one group apart."""
         columns = dict.fromkeys([self.subject, *self.ids])
-        return [j for j in columns if j is not None and j != self.group]
+        dividing = {j for role, j in self.given.items() if role is not Role.SUBJECT}
+        return [j for j in columns if j is not None and j not in dividing]
 
     @property
     def key(self) -> list[int]:
@@ -87,16 +88,17 @@ def gathered(
     values: Floats,
     axis: Axis,
     starts: Column | None = None,
+    times: Floats | None = None,
 ) -> Found:
     """`rows` is from `rows_of_cells`, and `starts` has the beginning of each curve's period."""
     firsts, width = rows.max(axis=1), len(table.columns)
     ids = ", ".join(map(table.name, roles.ids or roles.key)) or table.options.period
-    times = ", ".join(map(table.name, roles.time))
-    table.notes.append(f"Id: {ids}; t: {times}; value: {table.name(roles.value)}.")
+    clock = ", ".join(map(table.name, roles.time))
+    table.notes.append(f"Id: {ids}; t: {clock}; value: {table.name(roles.value)}.")
     others = [j for j in range(width) if j not in (*roles.key, *roles.time, roles.value)]
     table.note_aside("Columns", list(map(table.name, others)))
-    order = np.arange(len(axis.points))
-    if table.options.grid:
+    order = np.arange(rows.shape[1])
+    if table.options.grid and times is None:
         points = given_grid(table, len(order))
         order, axis = points.argsort(), Axis(np.sort(points), name=axis.name)
     rows = rows[:, order]
@@ -130,4 +132,4 @@ def gathered(
     attributes[Role.IDENTITY] = Column.combined(naming or shown)
     curves = Curves(values[:, order], axis, attributes, "long", table.notes)
     value_name = table.header[roles.value] if table.header else ""
-    return Found(replace(curves, value_name=value_name), locate, removal)
+    return Found(replace(curves, value_name=value_name), locate, removal, times)

@@ -43,7 +43,8 @@ def looks_long(table: Table) -> bool:
     ids, times = _named(table)
     if ids and times and len(set(table.text[:, ids[0]])) < len(table.lines):
         return True
-    return bool(_crossed_pairs(table))
+    repeating = [j for j in ids if 10 * len(set(table.text[:, j])) <= len(table.lines)]
+    return len(repeating) > 1 or bool(_crossed_pairs(table))
 
 
 def _named(table: Table) -> tuple[list[int], list[int]]:
@@ -69,15 +70,19 @@ def _crossed_pairs(table: Table) -> list[tuple[int, int]]:
     return pairs
 
 
-def _key_columns(table: Table, group: int | None, subject: int | None) -> tuple[list[int], int]:
+def _key_columns(table: Table, subject: int | None) -> tuple[list[int], int]:
     options = table.options
     ids, times = _named(table)
-    ids = table.find_all(options.id) or [j for j in ids if j != group]
+    dividing = {j for role, j in table.role_columns().items() if role is not Role.SUBJECT}
+    ids = table.find_all(options.id) or [j for j in ids if j not in dividing]
     times = [table.find(options.time)] if options.time else times
-    times = [j for j in times if j not in (group, subject, *ids)] or times
+    times = [j for j in times if j not in (*dividing, subject, *ids)] or times
     if subject is not None and not options.id:  # all that is named like an id tells repeats apart
         repeats = [j for j, name in enumerate(table.header or []) if vocabulary.names_repeat(name)]
-        ids = [j for j in dict.fromkeys([subject, *ids, *repeats]) if j not in (group, *times)]
+        ids = [
+            j for j in ids if any(map(str.isdigit, table.text[0, j]))
+        ]  # a named tract is no trial
+        ids = [j for j in dict.fromkeys([subject, *ids, *repeats]) if j not in (*dividing, *times)]
     if len(times) > 1 and ids:  # a measured `angle` is no grid: its values do not recur
         times = [j for j in times if 2 * len(set(table.text[:, j])) <= len(table.lines)] or times
     if len(times) == 1 and (len(ids) == 1 or options.id or subject is not None):
@@ -145,33 +150,48 @@ def read_long(table: Table) -> Found:
     if len(table.columns) < 3:
         raise table.error("the long layout needs three columns: id, t and value. Check --layout.")
     given = table.role_columns()
-    ids, time = _key_columns(table, given.get(Role.GROUP), given.get(Role.SUBJECT))
+    ids, time = _key_columns(table, given.get(Role.SUBJECT))
     roles = Roles(ids, [time], -1, given)
     curves = key_of(table, roles.key)
     roles = roles._replace(value=value_column(table, curves, {*roles.key, time}))
     axis, point_of = _points(table, time, curves)
-    rows = rows_of_cells(table, curves.codes, point_of, len(axis.points))
+    points, own_grids = axis.points[point_of], table.options.regrids and not table.options.grid
+    if own_grids:
+        point_of = _places_in_own_curve(curves.codes, point_of)
+    elif table.options.missing == "error":
+        _check_shared_times(table, roles, axis, len(curves.labels))
+    rows = rows_of_cells(table, curves.codes, point_of, int(point_of.max()) + 1)
     twins = rows[curves.codes, point_of]
     if len(shadowed := np.flatnonzero(twins != np.arange(len(twins)))):
         name = curves.labels[curves.codes[shadowed[0]]]
         raise collision(table, roles, shadowed, twins[shadowed], name, (curves.codes, point_of))
-    if (rows < 0).any():
-        check_spellings(table, roles, curves, point_of)
-        _check_not_several_series(table, roles, axis, rows)
+    if (rows < 0).any() or own_grids:
+        check_spellings(table, roles, curves, points)
     values = np.where(rows >= 0, table.numbers[rows, roles.value], np.nan)
-    return gathered(table, roles, rows, values, axis)
+    times = np.where(rows >= 0, points[rows], np.nan) if own_grids else None
+    return gathered(table, roles, rows, values, axis, times=times)
 
 
-def _check_not_several_series(table: Table, roles: Roles, axis: Axis, rows: Integers) -> None:
-    """Series that cover different dates are no curves with holes."""
-    if axis.kind != "date" or table.options.missing != "error" or (rows < 0).mean() < 0.1:
-        return
-    if period := period_for(axis.points):
-        few = len(rows) <= MAX_GROUPS and len(roles.key) == 1
+def _places_in_own_curve(curve_of: Integers, point_of: Integers) -> Integers:
+    cells, cell_of = np.unique(np.c_[curve_of, point_of], axis=0, return_inverse=True)
+    return cell_of.ravel() - cells[:, 0].searchsorted(curve_of)
+
+
+def _check_shared_times(table: Table, roles: Roles, axis: Axis, count: int) -> None:
+    """Series that cover different dates, and curves with times of their own, have no mere holes."""
+    filled = len(table.lines) / (count * len(axis.points))
+    if filled < 0.9 and axis.kind == "date" and (period := period_for(axis.points)):
+        few = count <= MAX_GROUPS and len(roles.key) == 1
         apart = option("--group" if few else "--id", ",".join(map(table.column_word, roles.key)))
         raise table.error(
-            f"these are {len(rows):,} series in time, which cover different dates. Cut them into "
+            f"these are {count:,} series in time, which cover different dates. Cut them into "
             f"curves with {option('--period', period)} {apart}."
+        )
+    if filled < 0.4 and axis.kind != "label":
+        raise table.error(
+            f"the {count:,} curves have {len(axis.points):,} different times between them, and "
+            "share few. Stretch each over its own length with --normalise 101, or put all on an "
+            "even grid with --step SIZE. If they do share one grid with holes, give --missing keep."
         )
 
 
@@ -181,8 +201,13 @@ def _points(table: Table, column: int, curves: Factor) -> tuple[Axis, Integers]:
     axis = table.axis_of(column, times.first_rows(), ordered=False)
     name, faulty = table.header[column] if table.header else "", ~np.isfinite(axis.points)
     if faulty.mean() > 0.5 and not any(map(is_missing, times.labels)):
-        points = np.arange(1.0, len(times.labels) + 1)
-        return Axis(points, "label", name, labels=tuple(times.labels)), times.codes
+        known = table.typed.get(table.columns[column])  # a factor has an order of its own
+        labels = [each for each in known.levels if each in times.labels] if known else []
+        labels = labels if len(labels) == len(times.labels) else times.labels
+        places = np.array(list(map({each: k for k, each in enumerate(labels)}.get, times.labels)))
+        return Axis(np.arange(1.0, len(labels) + 1), "label", name, labels=tuple(labels)), places[
+            times.codes
+        ]
     if faulty.any():
         row = int(faulty[times.codes].argmax())
         message = f"{quoted(table.text[row, column])} is no number, date or time. Correct it."

@@ -10,6 +10,7 @@ from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.layouts import calendar
 from fdboot_cli.reading.layouts.calendar import DAY, HOUR, at_clock_change, date_of
 from fdboot_cli.reading.layouts.collisions import Cells, collision
+from fdboot_cli.reading.layouts.even_steps import on_even_steps, usual_step
 from fdboot_cli.reading.layouts.keys import (
     Factor,
     Roles,
@@ -26,7 +27,8 @@ _FEW_SERIES = 4
 
 def check_not_a_series(table: Table) -> None:
     """A few columns over many days are hardly a few curves."""
-    dated, numeric = date_columns(table), value_candidates(table, ())
+    dated = date_columns(table)
+    numeric = value_candidates(table, ()) if dated else []
     if len(dated) != 1 or not 0 < len(numeric) <= _FEW_SERIES:
         return
     days = table.axis_of(dated[0]).points
@@ -34,7 +36,10 @@ def check_not_a_series(table: Table) -> None:
     if len(days) < max(0.9 * len(table.lines), 3):
         return
     if (period := calendar.period_for(days)) or len(numeric) == 1:
-        advice = f"Cut it into curves with {option('--period', period or 'week')}."
+        flags, moments = option("--period", period or "week"), np.rint(days * DAY).astype(np.int64)
+        if period == "day" and _at_rare_times(calendar.cut(moments, period)).any():
+            flags += f" {option('--step', usual_step(moments))}"
+        advice = f"Cut it into curves with {flags}."
         if len(numeric) > 1 and not table.options.value:
             advice += " To take each column as one curve instead, give --layout columns."
         raise table.error(f"this is a series in time. {advice}")
@@ -47,9 +52,11 @@ def read_series(table: Table) -> Found:
     moments, closing = read_moments(table, time)
     if not roles.key and (np.diff(moments) < 0).any():
         table.notes.append("The rows were put in the order of time.")
-    table, moments = _on_common_grid(table, moments, period, closing)
+    roles = roles._replace(value=value_column(table, key_of(table, roles.key), {*roles.key, *time}))
+    if table.options.step:
+        table, moments = on_even_steps(table, roles, moments)
+    table, moments = _on_common_grid(table, moments, closing)
     series, parts = key_of(table, roles.key), calendar.cut(moments, period, closing)
-    roles = roles._replace(value=value_column(table, series, {*roles.key, *time}))
     starts, period_of = np.unique(parts.starts, return_inverse=True)
     keys, curve_of = np.unique(series.codes * len(starts) + period_of, return_inverse=True)
     places, point_of = np.unique(parts.places, return_inverse=True)
@@ -84,20 +91,24 @@ def _timestamp_columns(table: Table) -> list[int]:
     return dated + clocks if len(clocks) == 1 and not daily else dated
 
 
-def _on_common_grid(
-    table: Table, moments: Integers, period: str, closing: bool
-) -> tuple[Table, Integers]:
+def _at_rare_times(parts: calendar.Cut) -> Flags:
+    _, place_of, counts = np.unique(parts.places, return_inverse=True, return_counts=True)
+    return np.asarray((counts < len(np.unique(parts.starts)) / 4)[place_of] & ~parts.surplus)
+
+
+def _on_common_grid(table: Table, moments: Integers, closing: bool) -> tuple[Table, Integers]:
+    period = str(table.options.period)
     parts = calendar.cut(moments, period, closing)
     if parts.surplus.any():
         days = listing(dict.fromkeys(map(date_of, np.sort(moments[parts.surplus]))))
         table.notes.append(f"Left out, as other years lack that leap day or 53rd week: {days}.")
-    places, place_of, counts = np.unique(parts.places, return_inverse=True, return_counts=True)
-    if len(places) < 2:
+    if np.ptp(parts.places) == 0:
         raise table.error(f"a {period} holds only one value. Give a longer --period.")
-    rare = (counts < len(np.unique(parts.starts)) / 4)[place_of] & ~parts.surplus
-    if rare.any():
+    rare = _at_rare_times(parts)
+    if rare.any() and not table.options.step:
         raise table.error(
-            f"few {period}s have a value at this time. Round the timestamps to common ones.",
+            f"few {period}s have a value at this time, so the timestamps drift or are irregular. "
+            f"Put them on an even grid with {option('--step', usual_step(moments))}.",
             int(rare.argmax()),
         )
     return table.take_rows(~parts.surplus), moments[~parts.surplus]
@@ -142,10 +153,8 @@ def _whole_periods(table: Table, rows: Integers, series: Integers, names: list[s
         table.notes.append(
             f"Left out the incomplete first or last {table.options.period}: {left_out}."
         )
-    if (~partial).sum() < 2:
-        raise table.error(
-            f"fewer than two {table.options.period}s are whole. Give a shorter --period."
-        )
+    if partial.all():
+        raise table.error(f"no {table.options.period} is whole. Give a shorter --period.")
     return ~partial
 
 

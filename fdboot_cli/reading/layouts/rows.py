@@ -38,8 +38,8 @@ def read_rows(table: Table) -> Found:
     if not chosen and (axis is None or axis.kind == "number"):
         data[0] &= not first_column_is_index(table, data, axis)
     if axis is None:
-        *others, last = data.nonzero()[0]
-        if not chosen and looks_like_codes(table.numbers[:, last], table.numbers[:, others]):
+        *before, last = data.nonzero()[0]
+        if not chosen and looks_like_codes(table.numbers[:, last], table.numbers[:, before]):
             raise table.error(f"only this column is of whole numbers. {CHOOSE}", None, last)
         words = list(compress(table.header or [], data))
         axis = replace(
@@ -49,11 +49,17 @@ def read_rows(table: Table) -> Found:
     axis = with_given_grid(table, axis, columns)
     columns = in_grid_order(table, axis, columns, False)
     aside = sorted(set(range(len(data))) - set(columns) - {roles.get(Role.GROUP)})
-    if not naming and (best := _best_label(table, aside)) is not None:
+    others = {j for role, j in roles.items() if role is not Role.SUBJECT}
+    if (
+        not naming
+        and (best := _best_label(table, [j for j in aside if j not in others])) is not None
+    ):
         naming = [best]
     for role, column in roles.items():
         check_labelled(table, role, column, None)
-    attributes = table.attributes(sorted({*aside, *roles.values()}))
+    attributes = table.from_beside(table.lines, True) | table.attributes(
+        sorted({*aside, *roles.values()})
+    )
     attributes |= {role: table.attribute(column) for role, column in roles.items()}
     labels = [""] * len(table.lines)
     if naming:

@@ -15,7 +15,7 @@ from fdboot_cli.reading.tables.table import Table, holds_text
 CHOOSE = "Name the curves' columns with --columns FIRST:LAST, or leave some out with --drop."
 
 
-def candidates(table: Table, taken: list[int | None]) -> Flags:
+def candidates(table: Table, taken: list[int | None], fewest: int = 2) -> Flags:
     """The columns that may hold values."""
     if table.options.columns:
         data = table.select(table.options.columns)
@@ -29,7 +29,7 @@ def candidates(table: Table, taken: list[int | None]) -> Flags:
             _keep_faulty_columns(table, data)
     data[0] &= not table.options.index
     data[[j for j in taken if j is not None]] = False
-    if data.sum() < 2:
+    if data.sum() < fewest:
         example = next((cell for cell in table.text[-1, ::-1] if cell), "")
         raise table.error(
             f"fewer than two columns hold plain numbers (the last cell is {quoted(example)}). "
@@ -89,10 +89,11 @@ def in_grid_order(table: Table, axis: Axis, where: Integers, down: bool) -> Inte
     return order
 
 
-def check_labelled(table: Table, role: Role, column: int | None, row: int | None) -> None:
+def check_labelled(table: Table, role: Role | str, column: int | None, row: int | None) -> None:
     """Of the column, or the row, that says whose curve each is."""
     cells = table.text[:, column] if row is None else table.text[row]
     for k in np.flatnonzero(np.isin(cells, ("", "NA")))[:1]:
         at = (k, column) if row is None else (row, k)
-        message = f"this curve has no {role.name.lower()}. Fill it in, or remove the curve."
+        what = role if isinstance(role, str) else role.name.lower()
+        message = f"this curve has no {what}. Fill it in, or remove the curve."
         raise table.error(message, *at)

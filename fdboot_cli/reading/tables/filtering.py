@@ -7,7 +7,7 @@ import numpy as np
 from fdboot_cli.engine.arrays import Flags
 from fdboot_cli.errors import listing, quoted
 from fdboot_cli.reading.numbers import either_number
-from fdboot_cli.reading.options import NAMES, condition
+from fdboot_cli.reading.options import condition
 from fdboot_cli.reading.tables.table import Table
 
 
@@ -29,10 +29,12 @@ def where(table: Table) -> Table:
         raise table.error(f"fewer than two rows have {conditions}. Check --where.")
     table.notes.append(f"Kept {kept.sum():,} of {len(kept):,} rows, with {conditions}.")
     table, options = table.take_rows(kept), table.options
-    roles = options.id, options.time, options.value, options.group, options.subject
     spent = {j for j, each in wanted.items() if len(each) == 1}
-    spent -= {j for role in roles if role != NAMES for j in table.find_all(role)}
-    if options.columns or options.drop or not table.header:  # which may count on them
+    spent -= {j for role in (options.id, options.time, options.value) for j in table.find_all(role)}
+    spent -= {j for j in spent if table.name(j).casefold() in map(str.casefold, options.row_labels)}
+    if (
+        options.columns or options.drop or options.join or not table.header
+    ):  # which may count on them
         return table
     return table.take_columns(~np.isin(np.arange(len(table.columns)), list(spent)))
 

@@ -13,7 +13,7 @@ from fdboot_cli.engine.arrays import Flags, Floats, Integers
 from fdboot_cli.errors import InputError, choose, listing, located, option, quoted
 from fdboot_cli.reading import axes
 from fdboot_cli.reading.attributes import typed
-from fdboot_cli.reading.formats.cells import chosen_lines
+from fdboot_cli.reading.formats.cells import Beside, chosen_lines
 from fdboot_cli.reading.numbers import is_missing
 from fdboot_cli.reading.options import NAMES, ReadOptions
 
@@ -37,6 +37,8 @@ class Table:
     header_line: int | None = None
     typed: dict[int, Column] = field(default_factory=dict)  # by their numbers, in a binary file
     values_in: range | None = None  # the numbers of the curves' columns, where the format says so
+    heads: dict[str, list[str]] = field(default_factory=dict)  # of a header with several rows
+    beside: list[Beside] = field(default_factory=list)
 
     def error(
         self, message: str, row: Index | None = None, column: Index | None = None
@@ -113,6 +115,17 @@ class Table:
     def attributes(self, columns: Iterable[Index], rows: Any = slice(None)) -> dict[Any, Column]:
         return {self.name(j): self.attribute(j, rows) for j in columns}
 
+    def from_beside(self, numbers: Integers, down: bool) -> dict[Any, Column]:
+        """The attributes that other objects give the curves in these rows, or columns."""
+        found = {
+            each.column.name: each.column.take(numbers - each.first)
+            for each in self.beside
+            if each.down == down and numbers.min() >= each.first
+        }
+        if found:
+            self.notes.append(f"From other objects in the file, by their order: {listing(found)}.")
+        return found
+
     def with_examples(self, columns: Iterable[Index]) -> str:
         """Each column's word for an option, and a few of its values."""
         return listing(
@@ -128,14 +141,27 @@ class Table:
         named = f" {quoted(self.header[column])}" if self.header and self.header[column] else ""
         return f"column {self.columns[column]}{named}"
 
-    def role_columns(self) -> dict[Role, int]:
-        """Of the options that name a column of this table."""
-        given = {Role.GROUP: self.options.group, Role.SUBJECT: self.options.subject}
-        return {
-            role: self.find(name)
-            for role, name in given.items()
-            if name and (name != NAMES or role is Role.GROUP or name in (self.header or []))
+    def role_columns(self) -> dict[Any, int]:
+        """Under its role, the one column that an option names; else each under its own word."""
+        options = self.options
+        found: dict[Any, int] = {}
+        given = {
+            Role.GROUP: options.group,
+            Role.SUBJECT: options.subject,
+            Role.PANEL: options.panel,
         }
+        for role, names in given.items():
+            if not names or (
+                role is Role.SUBJECT and names == NAMES and names not in (self.header or [])
+            ):
+                continue
+            columns = self.find_all(names)
+            alone = len(columns) == 1 and role is not Role.PANEL
+            words: list[Any] = (
+                [role] if alone else [names] if len(columns) == 1 else names.split(",")
+            )
+            found |= dict(zip(words, columns, strict=True))
+        return found
 
     def find(self, name: str) -> int:
         """A column by its name or, where no name matches, its number."""

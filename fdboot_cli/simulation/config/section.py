@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from fdboot_cli.errors import InputError, choose
+from fdboot_cli.reading.options import OTHER_SPELLINGS
 
 
 class KeyProblem(InputError):
@@ -40,7 +41,11 @@ class Section(BaseModel):
         spelled: dict[str, Any] = {}
         for typed, value in given.items():
             try:
-                key = choose(typed, [f.alias or k for k, f in cls.model_fields.items()], "key")
+                key = choose(
+                    OTHER_SPELLINGS.get(typed, typed),
+                    [f.alias or k for k, f in cls.model_fields.items()],
+                    "key",
+                )
             except InputError as error:
                 raise KeyProblem(str(typed), f"{error}{_misplaced(str(typed))}") from error
             if key in spelled:

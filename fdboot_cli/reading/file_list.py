@@ -1,0 +1,106 @@
+"""From files, folders and patterns to the files of one sample."""
+
+import glob
+import os
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice, takewhile
+from pathlib import Path
+from typing import NamedTuple
+
+from fdboot_cli.errors import InputError, listing, quoted
+from fdboot_cli.reading.formats.cells import MAX_BYTES
+from fdboot_cli.reading.options import ReadOptions
+
+MAX_FILES = 20_000
+_CLUTTER = re.compile(r"\.[^.].*|~\$.*|Thumbs\.db|desktop\.ini|__MACOSX", re.IGNORECASE)
+
+
+class FileList(NamedTuple):
+    paths: list[Path]
+    labels: list[str]  # each path without what all have in common
+    fields: dict[str, list[str]]  # from --file-pattern
+    notes: list[str]
+
+
+def expand(given: Sequence[Path]) -> list[Path]:
+    """In the order given; a folder's or a pattern's files by their names, with 2 before 10."""
+    found: dict[str, Path] = {}
+    for each in given:
+        paths = list(islice(_files_of(each), MAX_FILES + 1))
+        if not paths:
+            what = "holds no file" if each.is_dir() else "fits no file"
+            raise InputError(f"{each} {what}. Check the path.")
+        found |= {os.path.abspath(path): path for path in sorted(paths, key=_naturally)}
+        if len(found) > MAX_FILES:
+            raise InputError(
+                f"{each} brings the files to over the limit of {MAX_FILES:,}. Give fewer."
+            )
+    return list(found.values())
+
+
+def list_files(given: Sequence[Path], options: ReadOptions) -> FileList:
+    paths, notes, fields = expand(given), [], {}
+    if options.join and len(paths) > 1:  # it may lie among the others
+        paths = [path for path in paths if os.path.abspath(path) != os.path.abspath(options.join)]
+    if options.file_pattern:
+        from fdboot_cli.reading.patterns import Pattern
+
+        pattern = Pattern(options.file_pattern.replace("\\", "/"))
+        found = {path: pattern.fields_in_path(path) for path in paths}
+        others = [path for path in paths if found[path] is None]
+        if len(others) == len(paths):
+            raise InputError(
+                f"no file fits --file-pattern {quoted(pattern.text)}, which must cover the whole "
+                f"name with its ending. The files are {listing(others, 3)}."
+            )
+        if others:
+            notes.append(f"Left out {len(others):,} files that do not fit: {listing(others, 5)}.")
+        paths = [path for path in paths if found[path] is not None]
+        fields = pattern.columns([found[path] or {} for path in paths])
+    if len(paths) > 1 and (size := sum(p.stat().st_size for p in paths if p.is_file())) > MAX_BYTES:
+        raise InputError(
+            f"the {len(paths):,} files have {size:,} bytes, over the limit of {MAX_BYTES:,} for one "
+            "sample. Give fewer of them."
+        )
+    return FileList(paths, _labels(paths), fields, notes)
+
+
+def _files_of(given: Path) -> Iterator[Path]:
+    if given.is_dir():
+        yield from _below(given)
+    elif given.exists() or not re.search(r"[*?[]", str(given)):
+        if not given.name.startswith("~$"):  # a shell's * takes in Excel's lock files
+            yield given
+    else:  # in quotes, or on Windows, no shell has expanded it
+        for name in glob.iglob(str(given), recursive=True):
+            if not _CLUTTER.fullmatch((path := Path(name)).name):
+                yield from _below(path) if path.is_dir() else [path]
+
+
+def _below(folder: Path) -> Iterator[Path]:
+    def refuse(error: OSError) -> None:
+        raise InputError(f"Cannot read {error.filename}: {error.strerror}. Check its permissions.")
+
+    seen = set()
+    for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
+        seen.add(os.path.realpath(parent))
+        folders[:] = [
+            name
+            for name in folders
+            if not _CLUTTER.fullmatch(name) and os.path.realpath(Path(parent, name)) not in seen
+        ]
+        yield from (Path(parent, name) for name in names if not _CLUTTER.fullmatch(name))
+
+
+def _naturally(path: Path) -> list[str | int]:
+    parts = re.split(r"([0-9]{1,30})", path.as_posix())
+    return [int(part) if k % 2 else part for k, part in enumerate(parts)]
+
+
+def _labels(paths: list[Path]) -> list[str]:
+    whole = [os.path.abspath(path).replace(os.sep, "/") for path in paths]
+    folders = zip(*(each.split("/")[:-1] for each in whole), strict=False)
+    start = sum(len(names[0]) + 1 for names in takewhile(lambda x: len(set(x)) == 1, folders))
+    stems = [os.path.splitext(each[start:])[0] for each in whole]
+    return stems if len(set(stems)) == len(stems) else [each[start:] for each in whole]

@@ -1,0 +1,108 @@
+"""Attributes from a second table, such as one of subjects."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path, PurePath
+
+import numpy as np
+
+from fdboot_cli.curves.attributes import Column, Role, own_columns, rows_by
+from fdboot_cli.errors import listing, quoted
+from fdboot_cli.reading import vocabulary
+from fdboot_cli.reading.formats.detection import read_cells
+from fdboot_cli.reading.found import Found
+from fdboot_cli.reading.options import ReadOptions
+from fdboot_cli.reading.tables.framing import find_table
+from fdboot_cli.reading.tables.table import Table
+
+
+def read_joined(options: ReadOptions) -> Table:
+    """It may be all words, so its first full row is its header."""
+    path = Path(str(options.join)).expanduser()
+    own = ReadOptions(decimal=options.decimal, dates=options.dates, encoding=options.encoding)
+    cells = read_cells(path, own, wordy=True)
+    if "header" not in cells.implied:
+        filled = [sum(map(bool, row)) for row in cells.rows]
+        full = max(np.median([count for count in filled if count] or [0]) - 1, 2)
+        start = next(
+            (
+                k
+                for k, count in enumerate(filled)
+                if count >= full and not cells.rows[k][0].startswith("#")
+            ),
+            0,
+        )
+        cells.rows, cells.lines = cells.rows[start:], cells.lines[start:]
+        cells.implied["header"] = True
+    table = find_table(cells, path, own)
+    return replace(table.take_rows(slice(1, None)), header=list(table.text[0]))
+
+
+def joined(found: Found, table: Table, rule: str) -> Found:
+    """A row may serve several curves, such as a subject's trials, but a curve needs one row."""
+    named = [j for j, name in enumerate(table.header or []) if not vocabulary.names_nothing(name)]
+    mine, keys = _keys(found, table, named)
+    rows = rows_by(Column.combined([table.attribute(j) for j in keys]).keys)
+    for key in dict.fromkeys(mine.keys):
+        first, *others = rows.get(key, [0])
+        for other in (
+            row for row in others if (table.text[row, named] != table.text[first, named]).any()
+        ):
+            raise table.error(
+                f"{quoted(' '.join(table.text[other, keys]))} is on {table.row_word} "
+                f"{table.lines[first]} too, with other values. Keep one row for each.",
+                other,
+            )
+    matched = np.array([bool(key) and key in rows for key in mine.keys])
+    by, lone = (
+        ", ".join(map(table.name, keys)),
+        listing(map(quoted, dict.fromkeys(mine.labels[~matched])), 12),
+    )
+    notes = [f"Joined {table.path}, by {by}."]
+    if not matched.all():
+        if rule != "drop" or not matched.any():
+            raise table.error(
+                f"no row has the {by} {lone}, of {np.sum(~matched):,} curves. The table has "
+                f"{table.with_examples(keys)}. Add them, or leave those curves out with "
+                "--missing drop."
+            )
+        notes.append(f"Left out, as {table.path} has no row for them: {lone}.")
+    if unused := [own[0] for key, own in rows.items() if key and key not in set(mine.keys)]:
+        notes.append(
+            f"Rows of it with no curve: {listing(' '.join(table.text[k, keys]) for k in unused)}."
+        )
+    found = found.take(matched)
+    added = table.attributes(named, [rows[key][0] for key in mine.keys[matched]])
+    return found._replace(curves=found.curves.having(added).noting(*notes))
+
+
+def _keys(found: Found, table: Table, named: list[int]) -> tuple[Column, list[int]]:
+    """The curves' key, and the table's columns that hold it."""
+    attributes = found.curves.attributes
+    own = {name.casefold(): column for name, column in own_columns(attributes).items()}
+    shared = [j for j in named if table.name(j).casefold() in own.keys() - {"file"}]
+    if shared:
+        return Column.combined([own[table.name(j).casefold()] for j in shared]), shared
+    names = [
+        each
+        for each in (attributes.get(Role.IDENTITY), own.get("file"), attributes[Role.NAME])
+        if each
+    ]
+    if "file" in own:  # a table may give a file with its ending
+        for j in range(len(table.columns)):
+            stems = [PurePath(cell or "-").with_suffix("").as_posix() for cell in table.text[:, j]]
+            if _overlap(own["file"], stems) > _overlap(own["file"], table.text[:, j]):
+                table.text[:, j] = stems
+    pairs = [(column, j) for column in names for j in range(len(table.columns))]
+    column, j = max(pairs, key=lambda pair: _overlap(pair[0], table.attribute(pair[1]).keys))
+    if not _overlap(column, table.attribute(j).keys):
+        raise table.error(
+            f"it has {table.with_examples(named)}, and none of these is a column of the curves or "
+            f"holds their names ({listing(found.curves.names, 3)}). Give the column that links "
+            "them the same name in both; --file-pattern and --name-pattern take one from names."
+        )
+    return column, [j]
+
+
+def _overlap(column: Column, keys: Iterable[str]) -> int:
+    return len((set(column.keys) & set(keys)) - {""})

@@ -1,14 +1,15 @@
 """The double bootstrap of one source. Simulations and bands both run this."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
 
-from fdboot_cli.engine.arrays import Integers
+from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.estimates import Cloud, joined
-from fdboot_cli.engine.levels.design import Cell, Design, Track
+from fdboot_cli.engine.levels.design import Cell, Design, Track, request_for
 from fdboot_cli.engine.levels.early_stopping import (
+    bound_below,
     find_bound,
     plan_rounds,
     step_for,
@@ -32,6 +33,7 @@ class DoubleBootstrap:
         self.source, self.design = source, design
         self._est = source.estimate(design.request)
         self._est_b = joined(source.estimates(design.request, max(design.B1), source.batch_size))
+        self._least_bounds = dict.fromkeys(design.tracks, 0.0)
 
     def cloud(self, cell: Cell) -> Cloud:
         """The estimate and its first B1 bootstrap curves, with `d_b = D(est_b, est)`."""
@@ -41,6 +43,20 @@ class DoubleBootstrap:
             est, est_b = est._replace(errors=errors), est_b._replace(errors=errors)
         d_b = cell.metric.distance(est_b, est.curves[0], self.source.grid)
         return Cloud(est, est_b, d_b, cell.statistic.nonnegative, self.source.grid.panels)
+
+    def keep_exact_from(self, cell: Cell, rank: int) -> None:
+        """Stop no b so early that a lower level's cut-off could seem to reach the `rank`-th d_b."""
+        self._least_bounds[cell.track] = max(
+            self._least_bounds[cell.track], bound_below(cell, rank)
+        )
+
+    def further_distances(self, cell: Cell, cloud: Cloud, count: int) -> Iterator[Floats]:
+        """`d_b` for the first `count` b, a batch at a time, however small B1 is."""
+        source, est = self.source, cloud.estimate
+        for results in source.estimates(request_for([cell.track]), count, source.batch_size):
+            est_b = results[cell.statistic]
+            est_b = est_b._replace(errors=est.errors) if cell.track.spread else est_b
+            yield cell.metric.distance(est_b, est.curves[0], source.grid)
 
     @cached_property
     def rounds(self) -> list[Integers]:
@@ -75,7 +91,7 @@ class DoubleBootstrap:
         if level is None or number == 0:
             return Stopping({})
         visited = np.concatenate(self.rounds[:number])
-        bounds = dict.fromkeys(self.design.tracks, 0.0)
+        bounds = dict(self._least_bounds)
         for cell in self.design.cells:
             bound = find_bound(cell, level, *self._tables[cell.track], visited)
             bounds[cell.track] = max(bounds[cell.track], bound)

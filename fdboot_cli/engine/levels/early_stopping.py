@@ -51,6 +51,11 @@ def find_bound(cell: Cell, level: float, own: Floats, second: Floats, visited: I
     return float(counts[m - 1]) if len(counts) >= m else np.inf
 
 
+def bound_below(cell: Cell, rank: int) -> float:
+    """With this many exceedances, `u_b` is too small to give a cut-off of that rank."""
+    return 2 * cell.B2 + 2 - (rank - 1) * 2 * (cell.B2 + 1) / (cell.B1 + 1)
+
+
 def step_for(design: Design, level: float, visited: int) -> int:
     """Resamples between checks: about half what a b needs if `visited` have a larger `d_b`."""
     needs = max(design.B2) * _needed(level, max(design.B1)) / visited

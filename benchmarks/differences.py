@@ -30,7 +30,7 @@ def permutation(a: Floats, b: Floats, paired: bool, alpha: float) -> bool:
 
 def measure(study: Study, coverage: pd.DataFrame) -> list[dict[str, object]]:
     """spm1d refuses points at which a group does not vary, so it is given the others."""
-    shift = study.config.against.shift
+    shift = study.config.against[0].shift
     (n,), (level,) = study.config.n, study.config.levels
     cell = {
         "design": coverage["study"].iloc[0].removeprefix("difference_"),

@@ -9,7 +9,19 @@ from fdboot_cli._version import __version__
 from fdboot_cli.errors import BootstrapWarning, InputError, RunError
 
 if TYPE_CHECKING:
-    from fdboot_cli.api import Bands, Data, Difference, bands, difference, read, simulate
+    from fdboot_cli.api import (
+        Bands,
+        Data,
+        Difference,
+        Prediction,
+        Regression,
+        bands,
+        difference,
+        predict,
+        read,
+        regress,
+        simulate,
+    )
 
 __all__ = [
     "Bands",
@@ -17,11 +29,15 @@ __all__ = [
     "Data",
     "Difference",
     "InputError",
+    "Prediction",
+    "Regression",
     "RunError",
     "__version__",
     "bands",
     "difference",
+    "predict",
     "read",
+    "regress",
     "simulate",
 ]
 

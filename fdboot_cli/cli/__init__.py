@@ -9,13 +9,15 @@ from fdboot_cli.cli.difference import difference
 from fdboot_cli.cli.exits import Program
 from fdboot_cli.cli.merge import merge
 from fdboot_cli.cli.plot import plot
+from fdboot_cli.cli.predict import predict
+from fdboot_cli.cli.regress import regress
 from fdboot_cli.cli.simulate import simulate
 from fdboot_cli.cli.weather import weather
 
 
 @click.group(
     cls=Program,
-    commands=[simulate, merge, compare, plot, weather, bands, difference],
+    commands=[simulate, merge, compare, plot, weather, bands, difference, regress, predict],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="fdboot")

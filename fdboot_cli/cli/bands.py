@@ -1,48 +1,52 @@
 """`fdboot bands`."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import click
+from fdboot_cli.cli import options, results
+from fdboot_cli.cli.band_options import band_options, take_settings
+from fdboot_cli.cli.console import meter
+from fdboot_cli.cli.file_options import file_options, files, inputs_of, read_files
+from fdboot_cli.cli.help import command
+from fdboot_cli.cli.results import Outputs, output_options
+from fdboot_cli.errors import listing
 
-from fdboot_cli.cli import options
-from fdboot_cli.cli.console import show_log
-from fdboot_cli.cli.drawing import (
-    band_options,
-    checked_figure,
-    draw_bands,
-    draw_curves,
-    take_settings,
+if TYPE_CHECKING:
+    from fdboot_cli.curves.sample import Curves
+    from fdboot_cli.inference.settings import Settings
+
+
+@command(
+    "fdboot bands curves.xlsx --out band.pdf",
+    "fdboot bands gait/trials --value knee --normalise 101 \\",
+    "  --file-pattern '{subject}_{visit}_{trial}.csv' --subject subject --group visit",
 )
-from fdboot_cli.cli.file_options import file_options, read_files
-from fdboot_cli.inference import defaults
-
-
-@click.command()
-@click.argument("file", type=options.PATH)
-@band_options(("mean",), defaults.METRIC, defaults.NAMED_SIZES)
+@files
+@output_options(results.verbose, options.jobs, of_figure=[results.separate])
 @file_options
-def bands(
-    file: Path,
-    out: Path | None,
-    csv: Path | None,
-    curves_figure: Path | None,
-    jobs: int | None,
-    quiet: bool,
-    overwrite: bool,
-    **given: Any,
-) -> None:
-    """Draw confidence bands for the curves in FILE.
+@band_options()
+def bands(files: tuple[Path, ...], jobs: int | None, **given: Any) -> None:
+    """Draw a confidence band for the mean curve, or for another statistic.
 
-    FILE is text (CSV, TSV, .ts, .arff), a workbook, or an R, MATLAB, NumPy or Parquet file, and may
-    be gzipped or zipped. The options from --object on are needed only where the file does not show
-    the answer; fdboot asks for them then.
+    The band says where the population's mean lies. To ask whether one curve is normal, use
+    `fdboot predict`.
+
+    FILE is text (CSV, TSV, .ts, .arff), a workbook, or an R, MATLAB, NumPy, Parquet, Stata, SAS or
+    SPSS file, and may be gzipped or zipped. Several files, a folder or a quoted pattern make one
+    sample. Where a file does not show how to read it, fdboot says which option it needs.
     """
-    show_log(quiet)
-    out = checked_figure(out, csv, curves_figure, [file])
-    settings = take_settings(given, defaults.NAMED_SIZES)
-    curves = read_files([file], given)
-    if curves_figure:
-        draw_curves(curves, file.name, curves_figure, overwrite)
-    if out or csv:
-        draw_bands(curves, settings, out, csv, jobs=jobs, overwrite=overwrite)
+    outputs, settings = Outputs.of(given, inputs_of(files)), take_settings(given)
+    curves = read_files(files, given)
+    outputs.show_curves(curves, listing((path.name for path in files), 2))
+    draw_bands(curves, settings, outputs, jobs)
+
+
+def draw_bands(
+    curves: "Curves", settings: "Settings", outputs: Outputs, jobs: int | None, credit: str = ""
+) -> None:
+    from fdboot_cli.inference.bands import compute_bands
+
+    if outputs.need_result:
+        with meter(len(curves.by_group()), "groups") as progress:
+            result = compute_bands(curves, settings, jobs, progress)
+        outputs.write(result, credit)

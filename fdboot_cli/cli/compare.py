@@ -6,10 +6,11 @@ import click
 
 from fdboot_cli.cli import options
 from fdboot_cli.cli.coverage_text import aligned
+from fdboot_cli.cli.help import command
 from fdboot_cli.errors import InputError
 
 
-@click.command()
+@command("fdboot compare results/table_b1")
 @click.argument("run", metavar="DIR", type=options.PATH)
 def compare(run: Path) -> None:
     """Show a run beside the paper's Table B.1, row by row."""

@@ -1,98 +1,105 @@
 """`fdboot difference`."""
 
+import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from fdboot_cli.cli import options
-from fdboot_cli.cli.console import meter, show_log
-from fdboot_cli.cli.drawing import (
-    band_options,
-    checked_figure,
-    draw_curves,
-    take_settings,
-    write_result,
-)
-from fdboot_cli.cli.file_options import file_options, labelled, read_files
-from fdboot_cli.errors import InputError
-from fdboot_cli.inference import defaults
+from fdboot_cli.cli import options, results
+from fdboot_cli.cli.band_options import band_options, take_settings
+from fdboot_cli.cli.console import meter
+from fdboot_cli.cli.file_options import file_options, files, inputs_of, labelled, read_files
+from fdboot_cli.cli.help import command, under
+from fdboot_cli.cli.results import Outputs, output_options
+from fdboot_cli.errors import InputError, listing
 
 if TYPE_CHECKING:
     from fdboot_cli.curves.sample import Curves
 
+_ONE_SAMPLE = "If the files are one sample, name the column of their groups with --group."
 
-@click.command()
-@click.argument("file", type=options.PATH)
-@click.argument("file_b", metavar="[FILE_B]", type=options.PATH, required=False)
-@click.option("--groups", metavar="A,B", help="The two to compare.  [default: in the file's order]")
-@click.option(
-    "--paired/--unpaired",
-    default=None,
-    help="Pair the curves by name, or else by order.  [default: paired if --subject is in both]",
+
+@command(
+    "fdboot difference weather --groups Atlantic,Continental",
+    "fdboot difference before.csv after.csv --paired --summary stretches.csv",
+    "fdboot difference growth.csv --group diet --control standard",
 )
-@band_options(("mean",), defaults.METRIC, defaults.NAMED_SIZES)
+@files
+@under(
+    "What to compare",
+    click.option("--groups", metavar="A,B,...", help="Only these groups, in this order."),
+    click.option(
+        "--control", metavar="GROUP", help="Compare each with this.  [default: all pairs]"
+    ),
+    click.option(
+        "--paired/--unpaired",
+        default=None,
+        help="Pair the curves by name, or else by order.  [default: paired if --subject is in all]",
+    ),
+)
+@output_options(results.summary, results.verbose, options.jobs)
 @file_options
+@band_options()
 def difference(
-    file: Path,
-    file_b: Path | None,
+    files: tuple[Path, ...],
     groups: str | None,
+    control: str | None,
     paired: bool | None,
-    out: Path | None,
-    csv: Path | None,
-    curves_figure: Path | None,
     jobs: int | None,
-    quiet: bool,
-    overwrite: bool,
     **given: Any,
 ) -> None:
-    """Draw the band for group A less group B, and say where they differ.
+    """Find where two or more groups differ, and by how much.
 
-    The groups are two values of the --group column in FILE, two of its objects (--object A,B), or
-    two files. As FILE, `weather` is the bundled temperatures, grouped by region.
+    Each band is for one group minus another, and all of them hold together. The groups are the
+    values of --group, or objects in a file (--object A,B). Without --group, each FILE is a group,
+    and may be a folder. As FILE, `weather` is the bundled temperatures, grouped by region.
     """
     from fdboot_cli.curves.pairing import choose_groups
     from fdboot_cli.datasets import weather
     from fdboot_cli.inference.difference import compute_difference
 
-    show_log(quiet)
-    files = [file, file_b] if file_b else [file]
-    out = checked_figure(out, csv, curves_figure, files)
-    settings, credit = take_settings(given, defaults.NAMED_SIZES), ""
-    if file_b:
-        curves = _read_two(file, file_b, given)
-    elif str(file) == "weather" and not file.is_file():
+    outputs, settings, credit = Outputs.of(given, inputs_of(files)), take_settings(given), ""
+    if len(files) > 1 and not given["group"]:
+        curves = _each_a_group(files, given)
+    elif files == (Path("weather"),) and not files[0].exists():
         curves, credit = labelled(weather.load("temperature", True), given), weather.CREDIT
-    elif (curves := read_files([file], given)).groups is None:
+    elif (curves := read_files(files, given)).groups is None:
         raise InputError(
-            f"{file}: a difference needs two groups. Name their column with --group, or give a "
+            f"{files[0]}: a difference needs two groups. Name their column with --group, or give a "
             "second file, or two objects with --object A,B."
         )
     curves = choose_groups(curves, groups)
-    if out or csv:
+    outputs.show_curves(curves, listing((path.name for path in files), 2))
+    if outputs.need_result:
         with meter(1) as progress:
-            result = compute_difference(curves, settings, paired, jobs, progress)
-        write_result(result, out, csv, overwrite, credit)
-    if curves_figure:
-        draw_curves(curves, " and ".join(each.name for each in files), curves_figure, overwrite)
+            result = compute_difference(curves, settings, paired, control, jobs, progress)
+        outputs.write(result, credit)
 
 
-def _read_two(a: Path, b: Path, given: dict[str, Any]) -> "Curves":
+def _each_a_group(paths: Sequence[Path], given: dict[str, Any]) -> "Curves":
+    from fdboot_cli.curves.limits import MAX_GROUPS
     from fdboot_cli.curves.stacking import as_groups
+    from fdboot_cli.reading.from_files import object_names
 
-    objects = [name for each in given["object"] for name in each.split(",")]
-    if given["group"] or len(objects) > 2:
-        raise InputError(
-            "The two files are the groups. Give no --group, and one --object for each."
-        )
-    one_each = len(objects) == 2
-    choices = [objects, [a.stem, b.stem], [a.name, b.name], [str(a), str(b)], ["A", "B"]]
-    names = next(pair for pair in choices if len(set(pair)) == 2)
+    objects = [name for each in given["object"] for name in object_names(each)]
+    if len(paths) > MAX_GROUPS:
+        raise InputError(f"{len(paths):,} files are too many for each to be a group. {_ONE_SAMPLE}")
+    if len(objects) not in (0, 1, len(paths)):
+        raise InputError("The files are the groups. Give one --object for all, or one for each.")
+    spellings = [[spell(path) for path in paths] for spell in (_stem, os.path.basename, str)]
+    choices = [objects, *spellings, list("ABCDEFGH"[: len(paths)])]
+    names = next(each for each in choices if len(set(each)) == len(paths))
+    own = [[name] for name in objects] if len(objects) > 1 else [objects] * len(paths)
     return as_groups(
         {
-            name: read_files(
-                [path], given | {"object": objects[k : k + 1] if one_each else objects}
-            )
-            for k, (name, path) in enumerate(zip(names, (a, b), strict=True))
+            name: read_files([path], given | {"object": its_object})
+            for name, path, its_object in zip(names, paths, own, strict=True)
         }
     )
+
+
+def _stem(path: Path) -> str:
+    """A pattern such as patients/*.csv is called by its folder."""
+    return path.parent.name or path.stem if "*" in path.name else path.stem

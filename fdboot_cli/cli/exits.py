@@ -23,6 +23,9 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 class Program(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # in the order given, not the alphabet's
+
     def invoke(self, ctx: click.Context) -> Any:
         # Left alone, BLAS starts a thread for every core of the node as it loads.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -1,16 +1,18 @@
-"""What `bands` and `difference` share: the reading options, and reading with an account of it."""
+"""What the commands for curves share: the reading options, and reading with an account of it."""
 
-from collections.abc import Callable, Sequence
+import glob
+import re
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import starmap
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from fdboot_cli.cli.console import log, meter
-from fdboot_cli.cli.options import several
+from fdboot_cli.cli.help import under
+from fdboot_cli.cli.options import PATH, several
 from fdboot_cli.reading import options as reading
 
 if TYPE_CHECKING:
@@ -31,11 +33,18 @@ def _flag(key: str, declared: reading.Declaration) -> Callable[[Any], Any]:
     )
 
 
-file_options = several(
-    click.option("--ylabel", metavar="TEXT", help="What the values are, for the figure."),
-    click.option("--xlabel", metavar="TEXT", help="What the grid is, for the figure."),
-    *starmap(_flag, reading.DECLARATIONS.items()),
-)
+def _under_headings() -> Iterator[Callable[[Any], Any]]:
+    for key, declared in reading.DECLARATIONS.items():
+        yield under(declared.heading, _flag(key, declared))
+
+
+file_options = several(*_under_headings())
+files = click.argument("files", metavar="FILE...", nargs=-1, required=True, type=PATH)
+
+
+def inputs_of(paths: Sequence[Path]) -> list[Path]:
+    """What no output may replace: the paths, and the files that a pattern among them fits."""
+    return [*paths, *(Path(x) for path in paths for x in glob.glob(str(path), recursive=True))]
 
 
 def read_files(paths: Sequence[Path], given: dict[str, Any], fewest: int = 2) -> "Curves":
@@ -51,4 +60,8 @@ def read_files(paths: Sequence[Path], given: dict[str, Any], fewest: int = 2) ->
 
 def labelled(curves: "Curves", given: dict[str, Any]) -> "Curves":
     axis = replace(curves.axis, name=given["xlabel"] or curves.axis.name)
-    return replace(curves, axis=axis, value_name=given["ylabel"] or curves.value_name)
+    if not given["ylabel"]:
+        return replace(curves, axis=axis)
+    both = re.fullmatch(r"(.+) \(([^()]+)\)", given["ylabel"])  # the unit serves the sentences too
+    name, unit = both.groups() if both else (given["ylabel"], curves.unit)
+    return replace(curves, axis=axis, value_name=name, unit=unit)

@@ -7,9 +7,10 @@ import click
 from fdboot_cli.cli import options
 from fdboot_cli.cli.console import log
 from fdboot_cli.cli.coverage_text import print_coverage
+from fdboot_cli.cli.help import command
 
 
-@click.command()
+@command("fdboot merge shards/* --out results/study")
 @click.argument("runs", metavar="DIR...", nargs=-1, required=True, type=options.PATH)
 @click.option(
     "--out", required=True, type=options.PATH, metavar="DIR", help="May be one of the DIRs."

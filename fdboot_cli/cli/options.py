@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from fdboot_cli.plots.look import Look
+
 PATH = click.Path(path_type=Path, readable=False)
 
 jobs = click.option(
@@ -13,6 +15,14 @@ jobs = click.option(
     type=click.IntRange(min=1),
     metavar="N",
     help="Cores to use.  [default: all that this process may use]",
+)
+dpi = click.option(
+    "--dpi",
+    type=click.IntRange(50, 2400),
+    default=Look.dpi,
+    metavar="N",
+    show_default=True,
+    help="Dots per inch.",
 )
 quiet = click.option("--quiet", is_flag=True, help="Show no progress; warnings still appear.")
 overwrite_file = click.option(

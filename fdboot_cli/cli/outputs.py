@@ -2,6 +2,7 @@
 
 import itertools
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from fdboot_cli.cli.console import log
@@ -11,14 +12,22 @@ from fdboot_cli.runtime.files import check_writable, write_atomically, write_if_
 FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 
 
-def check_outputs(figures: list[Path | None], table: Path | None, inputs: list[Path]) -> None:
+def check_outputs(
+    figures: list[Path | None], tables: Sequence[Path | None] = (), inputs: Sequence[Path] = ()
+) -> None:
     for figure in filter(None, figures):
         if figure.suffix.lower() not in FIGURE_SUFFIXES:
             raise InputError(f"{figure}: a figure's name must end in .png, .pdf or .svg.")
     taken = [os.path.realpath(path) for path in inputs]
-    for path in filter(None, [*figures, table]):
+    folders = [os.path.realpath(path) for path in inputs if os.path.isdir(path)]
+    for path in filter(None, [*figures, *tables]):
         if os.path.realpath(path) in taken:
             raise InputError(f"{path} is already an input or an output. Choose another name.")
+        if any(Path(os.path.realpath(path)).is_relative_to(folder) for folder in folders):
+            raise InputError(
+                f"{path} would lie in a folder that is read, and be taken for curves the next "
+                "time. Give an output outside it, such as --out ../bands.png."
+            )
         if os.path.exists(path) and not path.is_file():
             raise InputError(f"{path} is not an ordinary file. Give the name of a file to write.")
         check_writable(path.parent)

@@ -6,25 +6,36 @@ from typing import Any
 import click
 
 from fdboot_cli.cli import options
+from fdboot_cli.cli.help import command, under
 from fdboot_cli.cli.outputs import check_outputs, write_output
 
+_CHOICES = {"process": "NAME", "statistic": "NAME", "metric": "NAME", "method": "NAME", "n": "N"}
 
-@click.command()
+
+@command("fdboot plot results/demo --statistic mean --out coverage.png")
 @click.argument("runs", metavar="DIR...", nargs=-1, required=True, type=options.PATH)
-@click.option("--out", required=True, type=options.PATH, metavar="FILE", help=".png, .pdf or .svg")
-@click.option("--error", is_flag=True, help="Plot the error from nominal coverage instead.")
-@click.option(
-    "--process", multiple=True, metavar="NAME", help="Only these populations.  [default: all]"
+@under(
+    "The figure",
+    click.option(
+        "--out", required=True, type=options.PATH, metavar="FILE", help=".png, .pdf or .svg"
+    ),
+    click.option("--error", is_flag=True, help="Plot the error from nominal coverage instead."),
+    options.dpi,
+    options.overwrite_file,
 )
-@click.option("--statistic", multiple=True, metavar="NAME", help="Only these.  [default: all]")
-@click.option("--metric", multiple=True, metavar="NAME", help="Only these.  [default: all]")
-@click.option("--method", multiple=True, metavar="NAME", help="Only these.  [default: all]")
-@click.option("--n", multiple=True, metavar="N", help="Only these.  [default: all]")
-@click.option("--B1", "B1", metavar="N", help="[default: the largest]")
-@click.option("--B2", "B2", metavar="N", help="[default: the largest]")
-@options.overwrite_file
-def plot(runs: tuple[Path, ...], out: Path, error: bool, overwrite: bool, **wanted: Any) -> None:
-    """Plot a run's empirical against nominal coverage.
+@under(
+    "What to show",
+    *(
+        click.option(f"--{key}", multiple=True, metavar=kind, help="Only these.  [default: all]")
+        for key, kind in _CHOICES.items()
+    ),
+    click.option("--B1", "B1", metavar="N", help="[default: the largest]"),
+    click.option("--B2", "B2", metavar="N", help="[default: the largest]"),
+)
+def plot(
+    runs: tuple[Path, ...], out: Path, error: bool, dpi: int, overwrite: bool, **wanted: Any
+) -> None:
+    """Plot how often a run's bands covered, against how often they should.
 
     Give two folders to draw a plain and a smooth run together.
     """
@@ -32,6 +43,6 @@ def plot(runs: tuple[Path, ...], out: Path, error: bool, overwrite: bool, **want
     from fdboot_cli.plots.coverage import draw_coverage
     from fdboot_cli.simulation.folder.selecting import rows_to_plot
 
-    check_outputs([out], None, [])
+    check_outputs([out])
     figure = draw_coverage(rows_to_plot(runs, wanted), error)
-    write_output(out, render(figure, out.suffix), overwrite)
+    write_output(out, render(figure, out.suffix, dpi), overwrite)

@@ -10,6 +10,7 @@ import click
 from fdboot_cli.cli import options
 from fdboot_cli.cli.console import duration, log, meter, show_log
 from fdboot_cli.cli.coverage_text import aligned, print_coverage
+from fdboot_cli.cli.help import command, under
 from fdboot_cli.errors import InputError, RunError
 
 if TYPE_CHECKING:
@@ -26,29 +27,40 @@ def _read_shard(ctx: click.Context, _: click.Parameter, text: str | None) -> tup
     return int(match[1]), int(match[2])
 
 
-@click.command()
+@command(
+    "fdboot example demo && fdboot simulate demo.yaml",
+    "fdboot simulate demo.yaml --set R=1000 --dry-run",
+)
 @click.argument("config", type=options.PATH)
-@click.option("--out", type=options.PATH, metavar="DIR", help="[default: results/<CONFIG's stem>]")
-@options.jobs
-@click.option(
-    "--set", "settings", multiple=True, metavar="KEY=VALUE", help="Override a config key."
+@under(
+    "The run",
+    click.option(
+        "--out", type=options.PATH, metavar="DIR", help="[default: results/<CONFIG's stem>]"
+    ),
+    click.option(
+        "--set", "settings", multiple=True, metavar="KEY=VALUE", help="Override a config key."
+    ),
+    click.option("--dry-run", is_flag=True, help="List the cells, and estimate time and memory."),
+    click.option(
+        "--accept-edit", is_flag=True, help="Resume although your own code was edited meanwhile."
+    ),
+    options.overwrite_run,
+    options.quiet,
 )
-@click.option("--dry-run", is_flag=True, help="List the cells, and estimate time and memory.")
-@options.quiet
-@click.option("--shard", callback=_read_shard, metavar="I/N", help="Run share I of N, from 1.")
-@click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler, or its scheduler file.")
-@click.option(
-    "--wait",
-    type=click.FloatRange(min=0, min_open=True),
-    default=30,
-    show_default=True,
-    metavar="SECONDS",
-    help="How long the Dask cluster may be without workers.",
+@under(
+    "Where it runs",
+    options.jobs,
+    click.option("--shard", callback=_read_shard, metavar="I/N", help="Run share I of N, from 1."),
+    click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler, or its scheduler file."),
+    click.option(
+        "--wait",
+        type=click.FloatRange(min=0, min_open=True),
+        default=30,
+        show_default=True,
+        metavar="SECONDS",
+        help="How long the Dask cluster may be without workers.",
+    ),
 )
-@click.option(
-    "--accept-edit", is_flag=True, help="Resume although your own code was edited meanwhile."
-)
-@options.overwrite_run
 def simulate(
     config: Path,
     out: Path | None,

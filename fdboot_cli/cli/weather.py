@@ -1,18 +1,15 @@
 """`fdboot weather`."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
-from fdboot_cli.cli.console import show_log
-from fdboot_cli.cli.drawing import (
-    band_options,
-    checked_figure,
-    draw_bands,
-    take_settings,
-)
-from fdboot_cli.cli.outputs import write_output
+from fdboot_cli.cli import options, results
+from fdboot_cli.cli.band_options import band_options, take_settings
+from fdboot_cli.cli.bands import draw_bands
+from fdboot_cli.cli.file_options import labelled
+from fdboot_cli.cli.help import command, under
+from fdboot_cli.cli.results import Outputs, output_options
 
 _PANELS = (
     "mean",
@@ -26,43 +23,35 @@ _PAPER_SIZES = 399, 399
 _EXTREMES = {"temperature": ("warmest", "coldest"), "precipitation": ("wettest", "driest")}
 
 
-@click.command()
-@click.option(
-    "--variable",
-    type=click.Choice(list(_EXTREMES), case_sensitive=False),
-    default="temperature",
-    show_default=True,
+@command(
+    "fdboot weather --out bands.png",
+    "fdboot weather --statistic mean --metric auto --group region",
 )
-@click.option(
-    "--group", type=click.Choice(["region"], case_sensitive=False), help="A band for each."
+@under(
+    "The data",
+    click.option(
+        "--variable",
+        type=click.Choice(list(_EXTREMES), case_sensitive=False),
+        default="temperature",
+        show_default=True,
+    ),
+    click.option(
+        "--group", type=click.Choice(["region"], case_sensitive=False), help="A band for each."
+    ),
 )
+@output_options(options.jobs, of_figure=[results.separate])
 @band_options(_PANELS, "L2", _PAPER_SIZES)
-def weather(
-    variable: str,
-    curves_figure: Path | None,
-    group: str | None,
-    out: Path | None,
-    csv: Path | None,
-    jobs: int | None,
-    quiet: bool,
-    overwrite: bool,
-    **given: Any,
-) -> None:
+def weather(variable: str, group: str | None, jobs: int | None, **given: Any) -> None:
     """Draw the paper's bands for 35 Canadian weather stations."""
     from fdboot_cli.datasets.weather import CREDIT, load
 
-    show_log(quiet)
-    out = checked_figure(out, csv, curves_figure, [])
-    settings = take_settings(given, _PAPER_SIZES)
-    curves = load(variable, by_region=group is not None)
+    outputs, settings = Outputs.of(given, []), take_settings(given, _PAPER_SIZES)
+    curves = labelled(load(variable, by_region=group is not None), given)
     click.echo(f"Daily {variable} at {len(curves.names)} Canadian stations. {CREDIT}.")
-    if curves_figure:
-        from fdboot_cli.plots.canvas import render
+    if outputs.curves_figure:
         from fdboot_cli.plots.curves import draw_rainbow
 
         title = "From the {} station (red) to the {} (purple)".format(*_EXTREMES[variable])
         order = list(curves.values.mean(axis=1).argsort()[::-1])
-        figure = draw_rainbow(curves, order, title, CREDIT)
-        write_output(curves_figure, render(figure, curves_figure.suffix), overwrite)
-    if out or csv:
-        draw_bands(curves, settings, out, csv, jobs=jobs, overwrite=overwrite, credit=CREDIT)
+        outputs.write_figure(outputs.curves_figure, draw_rainbow(curves, order, title, CREDIT))
+    draw_bands(curves, settings, outputs, jobs, CREDIT)

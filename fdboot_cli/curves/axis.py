@@ -2,10 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
 
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Integers
+
+MONTHS = (
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
+)
 
 
 @dataclass(frozen=True)
@@ -46,6 +62,17 @@ class Axis:
 
     def take(self, which: Integers) -> "Axis":
         return replace(self, points=self.points[which])
+
+    def spoken(self, point: float) -> str:
+        """As one would say it: with the month's name, and the hour on the clock."""
+        if self.kind == "month":
+            return MONTHS[(round(point) - 1) % 12]
+        if self.kind == "day" and point % 1 == 0:
+            day = date(1972 if self.leap else 1970, 1, 1) + timedelta((point - 1) % self.cycle)
+            return f"{day.day} {MONTHS[day.month - 1]}"
+        if self.kind == "clock" and self.wraps:
+            return self.label(point % 24)
+        return self.label(point) if self.kind in ("date", "clock", "label") else f"{point:.6g}"
 
     def label(self, point: float) -> str:
         if self.kind == "date":

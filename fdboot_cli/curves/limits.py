@@ -7,6 +7,7 @@ from fdboot_cli.errors import InputError
 
 MAX_CURVES = 100_000
 MAX_GROUPS = 8  # that a figure can tell apart
+MAX_PANELS = 18  # contrasts or terms, times variables, that stay legible in one figure
 MAX_POINTS = 100_000
 MAX_VALUES = 5_000_000
 LARGEST_VALUE = 1e60  # fourth powers must fit a float

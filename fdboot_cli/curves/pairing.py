@@ -22,43 +22,42 @@ class Matched(NamedTuple):
 
 
 def choose_groups(curves: Curves, wanted: str | None) -> Curves:
-    """The curves of A, then those of B."""
+    """The curves of A, then those of B, and so on."""
     curves = curves.with_dropped()
     rows = curves.attributes[Role.GROUP].rows_by_label()
-    present = list(rows)
-    if wanted is None and len(present) != 2:
-        remedy = "Check --group and --where."
-        if len(present) > 2:
-            remedy = f"Choose two, A minus B, with {option('--groups', ','.join(present[:2]))}."
+    if len(rows) < 2:
         raise InputError(
-            f"a difference needs two groups, and there {'is' if len(present) == 1 else 'are'} "
-            f"{len(present)}: {listing(present, 12)}. {remedy}"
+            f"a difference needs two groups, and there is 1: {listing(rows)}. Check --group and "
+            "--where."
         )
-    names = present if wanted is None else _two_names(wanted, present)
+    names = list(rows) if wanted is None else _names_in(wanted, list(rows))
     return curves.take([row for name in names for row in rows[name]]).without_empty()
 
 
-def _two_names(wanted: str, present: list[str]) -> list[str]:
-    splits = [[wanted[: at.start()], wanted[at.end() :]] for at in re.finditer(",", wanted)]
-    names = next((each for each in splits if set(each) <= set(present)), wanted.split(","))
+def _names_in(wanted: str, present: list[str]) -> list[str]:
+    """A group's own name may hold a comma."""
+    words, names = wanted.split(","), []
     with located("--groups"):
-        names = [name if name in present else choose(name, present, "group") for name in names]
-        if len(set(names)) != 2 or len(names) != 2:
-            raise InputError(f"expected two different groups as A,B, not {quoted(wanted)}.")
+        while words:
+            size = next((k for k in range(len(words), 0, -1) if ",".join(words[:k]) in present), 0)
+            names.append(",".join(words[:size]) or choose(words[0], present, "group"))
+            words = words[size or 1 :]
+        if len(set(names)) != len(names) or len(names) < 2:
+            raise InputError(f"expected two or more different groups as A,B, not {quoted(wanted)}.")
     return names
 
 
 def match_up(curves: Curves, paired: bool | None) -> Matched:
-    """A curve for each subject in each group. With `paired` None, shared subjects decide.
+    """`curves` has one for each subject in each group. With `paired` None, shared subjects decide.
 
     Pairs are settled among all curves that were read, and a dropped curve takes its partner along.
     """
-    units = curves.with_dropped().by_subject()
+    units = curves.with_dropped()
     groups = {str(name): group for name, group in units.by_group().items()}
     subjects = _columns(groups, Role.SUBJECT)
     if paired is False or (paired is None and not (subjects and _share_any(subjects))):
         return Matched({k: g.take(~g.is_empty) for k, g in groups.items()}, None, [], [])
-    keys, paired_by = _what_pairs(groups)
+    keys, paired_by = pairing_keys(groups)
     first, shared = (
         next(iter(keys.values())),
         set.intersection(*(set(k.keys) for k in keys.values())),
@@ -107,7 +106,7 @@ def _have_the_same(keys: Keys) -> bool:
     return len({frozenset(key.keys) for key in keys.values()}) == 1
 
 
-def _what_pairs(groups: Mapping[str, Curves]) -> tuple[Keys, str]:
+def pairing_keys(groups: Mapping[str, Curves], what_for: str = "pairs") -> tuple[Keys, str]:
     """A key for each curve that no other in its group has, and what it is, in words."""
     attributes = next(iter(groups.values())).attributes
     common = {
@@ -138,8 +137,8 @@ def _what_pairs(groups: Mapping[str, Curves]) -> tuple[Keys, str]:
     if len({len(group.values) for group in groups.values()}) > 1:
         sizes = " and ".join(f"{name} has {len(group.values)}" for name, group in groups.items())
         raise InputError(
-            f"pairs need equally many curves, but {sizes}, and they share no names. Say which go "
-            "together with --subject."
+            f"{what_for} need equally many curves, but {sizes}, and they share no names. Say "
+            "which go together with --subject."
         )
     in_order = {name: Column.of("order", np.arange(len(g.values))) for name, g in groups.items()}
     return in_order, "their order, since nothing else says which curves go together"
@@ -183,18 +182,24 @@ def _are_row_numbers_in_other_orders(keys: Keys) -> bool:
 
 
 def _only_in_some(lone: Mapping[str, list[str]], column: str) -> str:
+    every = list(dict.fromkeys(label for labels in lone.values() for label in labels))
     facts = [
         f"{listing(map(quoted, labels))} {'is' if len(labels) == 1 else 'are'} only in "
         f"{quoted(name)}"
         for name, labels in lone.items()
         if labels
     ]
+    if len(lone) > 2:
+        facts = [
+            f"{listing(map(quoted, every))} {'is' if len(every) == 1 else 'are'} not in every group"
+        ]
     removal = "Leave those curves out"
     if column:
-        every = list(dict.fromkeys(label for labels in lone.values() for label in labels))
         conditions = (option("--where", f"{column}!={each}") for each in every[:24])
         removal = f"To compare the complete pairs, give {' '.join(conditions)}"
     return (
-        f"{' and '.join(facts)}, while others are in both groups. {removal}. If equal names in "
-        "the groups are different subjects, rename them or give --unpaired."
+        f"{' and '.join(facts)}, while others are in {'both' if len(lone) == 2 else 'several'} "
+        f"groups. {removal}. To use all curves, run `fdboot regress` with the groups' column as "
+        "--formula, and --subject. If equal names in the groups are different subjects, rename "
+        "them or give --unpaired."
     )

@@ -54,8 +54,8 @@ class Curves:
         """Of different groups or subjects, say; 0 if the curves have none."""
         return len(set(self.attributes[role].keys)) if role in self.attributes else 0
 
-    def rows_by(self, *roles: Role) -> list[list[int]]:
-        """The curves that agree in those of these roles that there are."""
+    def rows_by(self, *roles: Role | str) -> list[list[int]]:
+        """The curves that agree in those of these attributes that there are."""
         keys = [self.attributes[role].keys for role in roles if role in self.attributes]
         everyone = [list(range(len(self.values)))]
         return list(rows_by(zip(*keys, strict=True)).values()) if keys else everyone
@@ -101,11 +101,13 @@ class Curves:
         groups = self.attributes[Role.GROUP].rows_by_label()
         return {group: self.take(rows) for group, rows in groups.items()}
 
-    def by_subject(self) -> "Curves":
-        """One curve for each subject in each group: the average of theirs."""
+    def by_subject(self, *apart: str) -> "Curves":
+        """The average of each subject's curves in each group, panel and value of `apart`."""
         if Role.SUBJECT not in self.attributes:
             return self
-        owned = self.rows_by(Role.GROUP, Role.PANEL, Role.SUBJECT)
+        if self.dropped:
+            return self.with_dropped().by_subject(*apart).without_empty()
+        owned = self.rows_by(Role.GROUP, Role.PANEL, Role.SUBJECT, *apart)
         firsts, first_of = np.array([rows[0] for rows in owned]), np.empty(len(self.values), int)
         for rows in owned:
             first_of[rows] = rows[0]
@@ -117,6 +119,11 @@ class Curves:
         kept[Role.NAME] = kept[Role.IDENTITY] = kept[Role.SUBJECT]
         values = np.array([average(self.values[rows]) for rows in owned])
         return replace(self, values=values, attributes=kept, dropped=None)
+
+    def in_panel(self, number: int) -> Floats:
+        """The values of one of the `panels`, or all if there are none."""
+        points = len(self.axis.points)
+        return self.values[:, number * points : (number + 1) * points]
 
     def account(self) -> list[str]:
         """How the file was read, in sentences."""

@@ -66,8 +66,8 @@ def shared_axis(parts: Mapping[str, Curves]) -> Axis:
             axis = mine.take(np.flatnonzero(shared))
         else:
             raise InputError(
-                f"{owner} has {_extent(first.axis)}, and {name} has {_extent(mine)}"
-                f"{', spaced otherwise' * (_extent(mine) == _extent(first.axis))}. They need one "
+                f"{owner} has {extent(first.axis)}, and {name} has {extent(mine)}"
+                f"{', spaced otherwise' * (extent(mine) == extent(first.axis))}. They need one "
                 "grid. Stretch trials of unequal length with --normalise 101; put measurements at "
                 "different points on an even grid with --step SIZE; or, if some only end early, "
                 "give --missing keep."
@@ -98,6 +98,6 @@ def _check_labels(one: Axis, other: Axis, owners: str) -> None:
         )
 
 
-def _extent(axis: Axis) -> str:
+def extent(axis: Axis) -> str:
     first, last = axis.label(axis.points[0]), axis.label(axis.points[-1])
     return f"{len(axis.points)} points from {first} to {last}"

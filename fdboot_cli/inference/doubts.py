@@ -16,11 +16,13 @@ from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.levels.design import Cell
 from fdboot_cli.engine.metrics import SUPT
 from fdboot_cli.engine.sample import Sample
+from fdboot_cli.engine.schemes.auto import FEWEST_FOR_PLAIN
+from fdboot_cli.engine.schemes.gaussian import Gaussian
 from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.errors import listing, option, quoted
 from fdboot_cli.inference.limits import Limits
+from fdboot_cli.inference.running import Run
 
-_FEW_CURVES = 10
 _FEW_BEYOND_QUANTILE = 5
 _UNEQUAL_TRIALS = 1.25
 _INFLATED = 2.5  # times the cut-off that the sample's own standard error would give
@@ -62,7 +64,9 @@ def _is_inflated(
 ) -> bool:
     """Whether resamples whose standard error collapses set the cut-off."""
     steady = Estimates(cloud.resampled.curves, cloud.estimate.errors)
-    distances = cell.metric.distance(steady, cloud.estimate.curves[0], Grid(axis.points))
+    distances = cell.metric.distance(
+        steady, cloud.estimate.curves[0], Grid(axis.points, cloud.panels)
+    )
     largest = max(each.cutoffs.max() for each in limits.values())
     return bool(largest > _INFLATED * np.quantile(distances.max(axis=0), level))
 
@@ -70,18 +74,19 @@ def _is_inflated(
 def _doubts_about_supt(
     cloud: Cloud, limits: dict[str, Limits], inflated: bool, axis: Axis
 ) -> Iterator[str]:
+    points = np.tile(axis.points, cloud.panels)
     if inflated:
         cutoff = max(each.cutoffs[0] for each in limits.values())
         yield (
             f"supt's cut-off, {cutoff:,.3g}, is ruled by the point "
-            f"{axis.label(axis.points[_ruling_point(cloud, cutoff)])} and any like it, where few "
+            f"{axis.label(points[_ruling_point(cloud, cutoff)])} and any like it, where few "
             "curves differ from the rest and a resample's standard error can nearly vanish. That "
             "makes the band far too wide at other points. Use --metric auto."
         )
-    pinched = axis.points[limits["double"].lower == limits["double"].upper]
+    pinched = points[limits["double"].lower == limits["double"].upper]
     if len(pinched):
         yield (
-            f"supt gives no width at {len(pinched)} of {len(axis.points)} points "
+            f"supt gives no width at {len(pinched)} of {len(points)} points "
             f"({listing(map(axis.label, pinched), 3)}), where these curves agree. Unless all "
             "curves must agree there, that is false certainty. Use --metric auto."
         )
@@ -97,8 +102,9 @@ def _ruling_point(cloud: Cloud, cutoff: float) -> int:
     return int(np.bincount(ratios.argmax(axis=1)).argmax())
 
 
-def doubts_about_sample(statistic: Statistic, sample: Sample, names: list[str]) -> Iterator[str]:
-    if sample.n < _FEW_CURVES:
+def doubts_about_sample(run: Run, sample: Sample, names: list[str]) -> Iterator[str]:
+    statistic = run.cell.statistic
+    if sample.n < FEWEST_FOR_PLAIN and run.scheme is not Gaussian:
         yield f"{sample.n} curves are too few for the bootstrap to hold its level."
     elif statistic.share:
         tail = min(statistic.share, 1 - statistic.share)

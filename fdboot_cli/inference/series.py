@@ -39,9 +39,13 @@ def account(source: Scheme, asked: type[Scheme]) -> list[str]:
 
 def doubts_about_order(curves: Curves, source: Scheme, asked: type[Scheme]) -> Iterator[str]:
     """`curves` are those of `source`, and name its rows."""
-    values = source.sample.curves
+    values = (
+        source.sample.curves[:, : len(source.grid.points)]
+        if curves.panels
+        else source.sample.curves
+    )
     if not asked.in_time_order:
-        if not curves.may_be_series:
+        if not curves.may_be_series or np.isnan(values).any():
             return
         series = replace(curves, values=values)
         if likely := curves.attributes.get(Role.LIKELY_SUBJECT):

@@ -1,7 +1,7 @@
 """What bands to compute, checked before any work."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -13,8 +13,10 @@ from fdboot_cli.engine.exact import as_typed
 from fdboot_cli.engine.levels.design import Design
 from fdboot_cli.engine.methods import METHODS, Method, fewest_resamples, resolves
 from fdboot_cli.engine.metrics import METRICS
+from fdboot_cli.engine.regression import COEFFICIENT
 from fdboot_cli.engine.sample import Tuning
 from fdboot_cli.engine.schemes import SCHEMES, Scheme
+from fdboot_cli.engine.schemes.auto import Auto
 from fdboot_cli.engine.schemes.blocks import Blocks
 from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.engine.schemes.smooth import Smooth
@@ -37,11 +39,21 @@ class Settings:
     scheme: type[Scheme]
     seed: int
     tuning: Tuning
+    one_cutoff: bool = False
+    one_level: bool = False  # then the single band stands for the double one, and B2 is idle
 
     @property
     def design(self) -> Design:
         level = self.level if self.double_method.name == "calibrated" else None
-        return Design(self.statistics, (self.metric,), (self.B1,), (self.B2,), lowest_level=level)
+        return Design(
+            self.statistics,
+            (self.metric,),
+            (self.B1,),
+            (self.B2,),
+            second_level=not self.one_level,
+            lowest_level=level,
+            one_cutoff=self.one_cutoff,
+        )
 
     @property
     def shades_one_band(self) -> bool:
@@ -68,6 +80,8 @@ class Settings:
     @property
     def double_method(self) -> Method:
         """Calibration needs at least one of each B2 resamples to lie beyond each side."""
+        if self.one_level:
+            return METHODS["single"]
         sides = max(METRICS[self.metric](statistic).sides for statistic in self.statistics)
         beyond = (1 - as_typed(self.level)) * (self.B2 + 1)
         enough = beyond >= sides and resolves(self.B2, self.level)
@@ -75,14 +89,14 @@ class Settings:
 
 
 def read_settings(
-    statistic: StatisticLike | Sequence[StatisticLike],
-    metric: str,
-    level: Any,
-    B1: Any,
-    B2: Any,
-    smooth: Any,
-    seed: Any,
-    resampling: Any = "iid",
+    statistic: StatisticLike | Sequence[StatisticLike] = "mean",
+    metric: str = defaults.METRIC,
+    level: Any = 0.95,
+    B1: Any = None,
+    B2: Any = None,
+    smooth: Any = False,
+    seed: Any = 0,
+    resampling: Any = defaults.RESAMPLING,
     block: Any = None,
     named_sizes: tuple[int, int] = defaults.NAMED_SIZES,
     **tuning: Any,
@@ -124,16 +138,23 @@ def read_settings(
     return settings
 
 
+def regression_settings(level: Any, B1: Any, B2: Any, seed: Any) -> Settings:
+    """A second level covers no better here and widens the bands, so it runs only if B2 is given."""
+    settings = read_settings(level=level, B1=B1, B2=B2, seed=seed)
+    return replace(settings, statistics=(COEFFICIENT,), one_cutoff=True, one_level=B2 is None)
+
+
 def scheme_for(resampling: str, smooth: bool, statistics: Iterable[Statistic]) -> type[Scheme]:
     """What the options `resampling` and `smooth` mean together."""
-    if smooth and resampling != Plain.name:
-        raise InputError(f"smooth is for independent curves, not {resampling}. Leave one out.")
+    if smooth and resampling not in (Plain.name, Auto.name):
+        raise InputError(f"smooth goes with plain resampling, not {resampling}. Leave one out.")
     scheme = Smooth if smooth else SCHEMES[resampling]
     only = scheme.only_statistic
+    instead = "blocks if the memory is short" if scheme.in_time_order else Plain.name
     if only and (others := [each.name for each in statistics if each != only]):
         raise InputError(
             f"{resampling} serves only the {only.name}, and no method is known here for "
-            f"{listing(others)}. Ask for the {only.name}, or use blocks if the memory is short."
+            f"{listing(others)}. Ask for the {only.name}, or use {instead}."
         )
     return scheme
 

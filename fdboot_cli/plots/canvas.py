@@ -14,6 +14,10 @@ from matplotlib.figure import Figure
 
 from fdboot_cli.curves.axis import Axis
 from fdboot_cli.curves.sample import Curves
+from fdboot_cli.engine.statistics import Statistic
+from fdboot_cli.plots.look import Look
+from fdboot_cli.plots.marks import is_coarse
+from fdboot_cli.reports.phrases import unit_of
 
 log = logging.getLogger(__name__)
 
@@ -21,6 +25,7 @@ AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}  # users' text
 # Okabe and Ito's colours, with a marker each for greyscale.
 GROUP_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9", "0.5")
 GROUP_MARKERS = "os^DvPX*"
+_EDITABLE_TEXT: dict[Any, Any] = {"pdf.fonttype": 42, "svg.fonttype": "none"}
 _MONTH_STARTS = np.cumsum([1, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
 
 
@@ -58,33 +63,42 @@ def label_grid(ax: Axes, axis: Axis) -> None:
         )
         ax.set_xticks(ticks, 2 * list(calendar.month_abbr)[1:])
         name = "Month"
-    ax.set_xlim(first, last)
+    margin = 0.03 * (last - first) if is_coarse(axis) else 0  # so that the end points show
+    ax.set_xlim(max(first - margin, first / 2) if first > 0 else first - margin, last + margin)
     ax.set_xlabel(short(name or "t"), **AS_TYPED)
 
 
-def label_values(ax: Axes, curves: Curves, squared: bool = False) -> None:
-    name, unit = short(curves.value_name) or "Value", curves.unit
-    if squared:
-        name, unit = "Variance", unit and unit + "²"
+def label_panel(
+    ax: Axes,
+    curves: Curves,
+    title: str,
+    statistic: Statistic | None = None,
+    panel: str | None = None,
+) -> None:
+    tidy(ax)
+    label_grid(ax, curves.axis)
+    ax.set_title(title, fontsize=11, loc="left", **AS_TYPED)
+    name, unit = short(curves.value_name or panel or "Value"), unit_of(curves, statistic)
+    name = "Variance" if statistic and statistic.spread_power == 2 else name
     ax.set_ylabel(f"{name} ({unit})" if unit else name, **AS_TYPED)
 
 
-def add_legend(owner: Any, entries: dict[str, Any], **placing: Any) -> None:
-    legend = owner.legend(entries.values(), entries, frameon=False, fontsize=9, **placing)
-    for text in legend.get_texts():
+def add_legend(owner: Any, entries: dict[str, Any], font: float = 9, **placing: Any) -> None:
+    legend = owner.legend(entries.values(), entries, frameon=False, fontsize=font, **placing)
+    for text in [legend.get_title(), *legend.get_texts()]:
         text.set(**AS_TYPED)
 
 
-def render(figure: Figure, suffix: str) -> bytes:
+def render(figure: Figure, suffix: str, dpi: int = Look.dpi) -> bytes:
     """The same figure gives the same bytes: no dates and no random ids."""
     kind = suffix.lower().lstrip(".")
     undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
     content = io.BytesIO()
     with (
-        matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "fdboot"}),
+        matplotlib.rc_context(_EDITABLE_TEXT | {"svg.hashsalt": "fdboot"}),
         warnings.catch_warnings(record=True) as caught,
     ):
-        figure.savefig(content, format=kind, dpi=160, metadata=undated)
+        figure.savefig(content, format=kind, dpi=dpi, metadata=undated)
     if any("missing from" in str(warning.message) for warning in caught):
         log.warning("The font lacks some letters of the labels. Set font.family in a matplotlibrc.")
     return content.getvalue()

@@ -10,14 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fdboot_cli.curves.axis import Axis, is_monotone
+from fdboot_cli.curves.axis import MONTHS, Axis, is_monotone
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import InputError, quoted
 from fdboot_cli.reading.numbers import either_number, to_number
 from fdboot_cli.reading.options import UNITS
 
-_MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august"]
-_MONTHS += ["september", "october", "november", "december"]
+_MONTHS = [month.lower() for month in MONTHS]
 _CLOCK = re.compile(
     r"X?-?(?:\d+ days?,? \+?)?(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([ap]m)?",
     re.IGNORECASE,

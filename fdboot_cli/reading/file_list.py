@@ -60,8 +60,8 @@ def list_files(given: Sequence[Path], options: ReadOptions) -> FileList:
         fields = pattern.columns([found[path] or {} for path in paths])
     if len(paths) > 1 and (size := sum(p.stat().st_size for p in paths if p.is_file())) > MAX_BYTES:
         raise InputError(
-            f"the {len(paths):,} files have {size:,} bytes, over the limit of {MAX_BYTES:,} for one "
-            "sample. Give fewer of them."
+            f"the {len(paths):,} files have {size:,} bytes, over the limit of {MAX_BYTES:,} for "
+            "one sample. Give fewer of them."
         )
     return FileList(paths, _labels(paths), fields, notes)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fdboot_cli.curves.attributes import Column, Role
+from fdboot_cli.curves.attributes import Attributes, Column, Role
 from fdboot_cli.curves.axis import Axis, is_monotone
 from fdboot_cli.curves.limits import check_magnitude, check_shape
 from fdboot_cli.curves.sample import Curves
@@ -14,43 +14,87 @@ from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import InputError, listing, quoted
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.axes import read_axis
+from fdboot_cli.reading.checks.missing import settle_missing
 from fdboot_cli.reading.formats.typed import column_of
 from fdboot_cli.reading.layouts.direction import counts_within_period, is_grid
-from fdboot_cli.reading.options import NAMES
+from fdboot_cli.reading.options import NAMES, read_options
 from fdboot_cli.reading.roles import with_implied_roles
 
 _UNITS = {"days": 86_400, "h": 3600, "min": 60, "s": 1}
 
 
-def curves_from_object(given: Any, grid: Any = None, subject: Any = None) -> Curves:
-    """`subject` has a label for each curve, or names a column, an index level or a coordinate."""
+def curves_from_object(
+    given: Any,
+    grid: Any = None,
+    subject: Any = None,
+    *,
+    panel: Any = None,
+    missing: str = "error",
+    data: Any = None,
+    fewest: int = 2,
+) -> Curves:
+    """`subject` and `panel` have a label for each curve, or name a column, level or coordinate.
+
+    `data` is a table with more columns, and a row for each curve.
+    """
+    options = read_options({"missing": missing})
     if isinstance(given, Curves):
         curves = given if grid is None else _regridded(given, grid)
     else:
-        curves = _from_table(_as_pandas(given, grid), grid, subject)
-    if isinstance(subject, str) and (subject != NAMES or subject in curves.attributes):
-        if subject not in curves.attributes:
-            raise InputError(
-                f"subject: the curves have no column {quoted(subject)}. Give a label for each "
-                "curve; for a file, give subject= to read()."
-            )
-        column = curves.attributes[subject]
-    elif subject is None or isinstance(subject, str):
-        return with_implied_roles(_without(curves, Role.SUBJECT) if subject else curves, subject)
-    elif np.ndim(subject) != 1 or len(subject) != len(curves.values):
-        raise InputError(
-            f"subject must have one label for each of the {len(curves.values)} curves."
-        )
+        beside = [name for name in (subject, panel) if isinstance(name, str)]
+        curves = _from_table(_as_pandas(given, grid), grid, beside, options.missing, fewest)
+    if data is not None:
+        curves = replace(curves.having(_columns_of(data, curves)), dropped=None)
+    if panel is not None:
+        curves = _with_role(curves, Role.PANEL, panel)
+    if subject is None or (isinstance(subject, str) and subject == NAMES not in curves.attributes):
+        curves = with_implied_roles(_without(curves, Role.SUBJECT) if subject else curves, subject)
     else:
-        column = column_of("subject", subject if _is_pandas(subject) else list(np.asarray(subject)))
+        curves = _with_role(curves, Role.SUBJECT, subject)
+    if options.missing == "error":
+        return curves
+    return settle_missing(curves, options, lambda row, t: (f"curves[{row}, {t}]", ""), fewest)
+
+
+def _with_role(curves: Curves, role: Role, given: Any) -> Curves:
+    what = role.name.lower()
+    if isinstance(given, str):
+        if given not in curves.attributes:
+            raise InputError(
+                f"{what}: the curves have no column {quoted(given)}. Give a label for each "
+                f"curve; for a file, give {what}= to read()."
+            )
+        column = curves.attributes[given]
+    elif np.ndim(given) != 1 or len(given) != len(curves.values):
+        raise InputError(f"{what} must have one label for each of the {len(curves.values)} curves.")
+    else:
+        column = column_of(what, given if _is_pandas(given) else list(np.asarray(given)))
     if not all(column.keys):
-        raise InputError(
-            f"subject[{list(column.keys).index('')}] is missing. Give every curve one."
-        )
-    if curves.dropped and isinstance(subject, str):
+        raise InputError(f"{what}[{list(column.keys).index('')}] is missing. Give every curve one.")
+    if curves.dropped and isinstance(given, str):
         whole = curves.with_dropped()
-        return whole.having({Role.SUBJECT: whole.attributes[subject]}).without_empty()
-    return with_implied_roles(replace(curves.having({Role.SUBJECT: column}), dropped=None), None)
+        return whole.having({role: whole.attributes[given]}).without_empty()
+    return with_implied_roles(replace(curves.having({role: column}), dropped=None), None)
+
+
+def _columns_of(data: Any, curves: Curves) -> Attributes:
+    """By the index, if that holds the curves' own names; else in order."""
+    import pandas as pd
+
+    try:
+        frame = pd.DataFrame(_as_pandas(data, None))
+    except (TypeError, ValueError) as error:
+        raise InputError("data must be a DataFrame, or a dict of equally long columns.") from error
+    if len(frame) != len(curves.values):
+        raise InputError(
+            f"data has {len(frame):,} rows for {len(curves.values):,} curves. Give one for each."
+        )
+    own, theirs = curves.attributes.get(Role.IDENTITY), _index_attributes(frame.index)[Role.NAME]
+    row_of = {key: row for row, key in enumerate(theirs.keys)}
+    labelled = not isinstance(frame.index, pd.RangeIndex) and len(row_of) == len(frame)
+    if own and labelled and set(row_of) == set(own.keys):
+        frame = frame.iloc[[row_of[key] for key in own.keys]]
+    return {str(name): column_of(str(name), column) for name, column in frame.items()}
 
 
 def _without(curves: Curves, role: Role) -> Curves:
@@ -88,13 +132,13 @@ def _as_pandas(given: Any, grid: Any) -> Any:
     return pd.DataFrame({name: other[name].to_numpy() for name in other.columns})
 
 
-def _from_table(given: Any, grid: Any, subject: Any) -> Curves:
+def _from_table(given: Any, grid: Any, beside: list[str], missing: str, fewest: int) -> Curves:
     attributes: dict[str | Role, Column] = {}
     if is_frame := hasattr(given, "select_dtypes"):
         attributes = _index_attributes(given.index)
-        if isinstance(subject, str) and subject in given.columns:
-            attributes[subject] = column_of(subject, given[subject])
-            given = given.drop(columns=subject)
+        for name in given.columns.intersection(beside):
+            attributes[name] = column_of(name, given[name])
+            given = given.drop(columns=name)
         if words := list(given.select_dtypes(exclude=["number", "bool"]).columns):
             raise InputError(
                 f"the columns {listing(words)} are not numeric. Drop them first, or name one as "
@@ -110,16 +154,19 @@ def _from_table(given: Any, grid: Any, subject: Any) -> Curves:
         values = _as_floats(given, "curves")
     if values.ndim != 2:
         raise InputError(f"curves must have shape (n, T), a curve to a row, not {values.shape}.")
-    check_shape(*values.shape)
+    check_shape(len(values) + (fewest == 1 == len(values)), values.shape[1])
     if grid is not None:
         axis = _given_axis(grid, values.shape[1])
     else:
         axis = _frame_axis(given) if is_frame else Axis.positions(values.shape[1])
     attributes.setdefault(Role.NAME, Column.of("name", (f"row {i}" for i in range(len(values)))))
-    if not np.isfinite(values).all():
-        curve, point = np.argwhere(~np.isfinite(values))[0]
+    bad = np.isinf(values) if missing != "error" else ~np.isfinite(values)
+    if bad.any() or np.isnan(values).all():
+        curve, point = divmod(bad.argmax(), values.shape[1])
+        keeping = ', or give missing="keep"' * bool(np.isnan(values[bad]).any() and fewest > 1)
         raise InputError(
-            f"curves[{curve}, {point}] is {values[curve, point]}. Drop that curve or fill it in."
+            f"curves[{curve}, {point}] is {values[curve, point]}. Drop that curve or fill it "
+            f"in{keeping}."
         )
     check_magnitude(values, axis.points)
     order = axis.points.argsort()
@@ -129,8 +176,10 @@ def _from_table(given: Any, grid: Any, subject: Any) -> Curves:
 def _index_attributes(index: Any) -> dict[str | Role, Column]:
     levels = [index.get_level_values(k) for k in range(index.nlevels)]
     columns = [column_of(level.name, level) for level in levels]
-    # `Data.to_frame` puts the group first, and a curve's partner is in another group.
-    naming = Column.combined([each for each in columns if each.name != "group"] or columns)
+    # `Data.to_frame` puts the group and panel first, and a curve's partner is in another one.
+    naming = Column.combined(
+        [each for each in columns if each.name not in ("group", "panel")] or columns
+    )
     attributes: dict[str | Role, Column] = {each.name: each for each in columns if each.name}
     return attributes | {Role.NAME: naming, Role.IDENTITY: naming}
 

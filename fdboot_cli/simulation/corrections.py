@@ -58,16 +58,26 @@ def _radius_ties(study: Study) -> bool:
     return has_stray_distances(population.curves.values, population.grid)
 
 
+def _findings_without_support(study: Study) -> bool:
+    if not study.comparison or not isinstance(study.population, FilePopulation):
+        return bool(study.comparison) and study.config.fewest_curves == 2
+    curves, n = study.population.curves.values, study.config.fewest_curves
+    share = np.unique(curves, axis=0, return_counts=True)[1].max() / len(curves)
+    # Chernoff's bound on the chance that half of 2 n curves are one of the file's.
+    return n == 2 or share >= 0.5 or len(curves) * (4 * share * (1 - share)) ** n > _NEVER
+
+
 CORRECTIONS = [
     Correction(2, _misses_without_width),
     Correction(2, _negative_band_depth_weights),
     Correction(2, _radius_ties),
+    Correction(3, _findings_without_support),
 ]
 
 
 def may_be_touched(config: Config) -> bool:
     """As far as can be told without the population, as in a merge."""
-    return any(process.data for process in config.process) or min(config.n) < 4
+    return any(process.data for process in config.process) or config.fewest_curves < 4
 
 
 def oldest_valid(sweep: Sweep, stored: Iterable[Outcome]) -> int:

@@ -1,6 +1,6 @@
 """Curves that depend on each other, from any distribution, through a Gaussian copula."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -46,11 +46,18 @@ Draws = Generator | DependentDraws
 
 
 def in_pairs(
-    correlation: float, each: Callable[[Generator], Draws], rng: Generator, rows: int, columns: int
+    strengths: Sequence[float],
+    each: Callable[[Generator], Draws],
+    rng: Generator,
+    rows: int,
+    columns: int,
 ) -> Floats:
-    """The second half of the rows goes with the first. `each` draws one group."""
-    first, other = (each(rng).standard_normal((rows // 2, columns)) for _ in range(2))
-    return np.concatenate(mixed(correlation, first, other))
+    """Equal groups of rows, each correlated with the first by its strength. `each` draws one."""
+    shape = rows // (len(strengths) + 1), columns
+    first = each(rng).standard_normal(shape)
+    return np.concatenate(
+        [first, *(mixed(x, first, each(rng).standard_normal(shape))[1] for x in strengths)]
+    )
 
 
 def mixed(correlation: float, first: Floats, other: Floats) -> tuple[Floats, Floats]:

@@ -1,12 +1,14 @@
 """Where samples come from, and the population value that a band is meant to cover."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import Protocol
 
 import numpy as np
 
-from fdboot_cli.curves.sample import Curves
+from fdboot_cli.curves.sample import Curves, average
 from fdboot_cli.datasets import weather
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.count_vectors import Counted
@@ -15,8 +17,9 @@ from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.sample import Sample, Tuning
 from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.errors import InputError
-from fdboot_cli.inference.bands import units_to_resample
 from fdboot_cli.inference.doubts import doubts_about_repeats
+from fdboot_cli.inference.units import grid_of, units_to_resample
+from fdboot_cli.reading.file_list import list_files
 from fdboot_cli.reading.from_files import read_curves
 from fdboot_cli.simulation.config.loading import Origin
 from fdboot_cli.simulation.config.populations import Process
@@ -24,6 +27,8 @@ from fdboot_cli.simulation.dependence import Draws
 from fdboot_cli.simulation.large_sample import LARGE_SAMPLE, Truth, from_large_sample, size_for
 from fdboot_cli.simulation.processes import DISTRIBUTIONS, deviation_and_root, mean_function
 from fdboot_cli.simulation.shapes import SHAPES
+
+Finder = Callable[[Statistic, Tuning], Truth]
 
 
 class Population(Protocol):
@@ -129,7 +134,7 @@ class FilePopulation:
     def __init__(
         self, curves: Curves, sha256: str | None = None, notes: Sequence[str] = ()
     ) -> None:
-        self.curves, self._curves, self.grid = curves, curves.values, Grid(curves.axis.points)
+        self.curves, self._curves, self.grid = curves, curves.values, grid_of(curves)
         self.sha256, self.notes = sha256, notes
 
     def draw(self, n: int, rng: Draws) -> Floats:
@@ -143,6 +148,10 @@ class FilePopulation:
 
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
         count = len(self._curves)
+        if np.isnan(self._curves).any():  # only the mean can have holes
+            return Truth(
+                average(self._curves), f"exact, over those of {count:,} curves that have each point"
+            )
         sample = Sample(self._curves, self.grid, tuning)
         if power := statistic.spread_power:
             variance = Counted.whole(sample).second_moment()[0]
@@ -156,15 +165,53 @@ class FilePopulation:
         return Truth(statistic.value(Counted.whole(sample, copies))[0].copy(), origin)
 
 
+class Panelled:
+    """Several independent variables of one kind, each in a unit of its own."""
+
+    def __init__(self, population: Population, truth: Finder, units: Sequence[float]) -> None:
+        self._population, self._truth, self._units = population, truth, units
+        self.grid, self.sha256, self.notes = (
+            population.grid.repeated(len(units)),
+            population.sha256,
+            population.notes,
+        )
+
+    def draw(self, n: int, rng: Draws) -> Floats:
+        return np.hstack([unit * self._population.draw(n, rng) for unit in self._units])
+
+    def bytes_for_truth(self, statistic: Statistic) -> int:
+        return len(self._units) * self._population.bytes_for_truth(statistic)
+
+    def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
+        if not statistic.is_known:
+            return from_large_sample(
+                self.draw, size_for(len(self.grid)), self.grid, statistic, tuning
+            )
+        value, origin = self._truth(statistic, tuning)
+        return Truth(
+            np.hstack([value * unit ** (statistic.spread_power or 1) for unit in self._units]),
+            origin,
+        )
+
+
 def _from_file(process: Process, data: str, source: Origin) -> FilePopulation:
     if data.lower() == "weather":
-        path, curves = weather.path_of("temperature"), weather.load("temperature")
+        paths, curves = [weather.path_of("temperature")], weather.load("temperature")
     else:
-        path = source.locate(data)
-        curves = read_curves(path, process.read_options)
+        options = process.read_options
+        options = replace(options, join=options.join and str(source.locate(options.join, "join")))
+        curves = read_curves(path := source.locate(data), options)
+        paths = list_files([path], options).paths + [Path(each) for each in [options.join] if each]
     units, notes = units_to_resample(curves)
     notes = [*curves.account(), *notes, *curves.warnings, *doubts_about_repeats(curves, False)]
-    return FilePopulation(units, hashlib.sha256(path.read_bytes()).hexdigest(), notes)
+    return FilePopulation(units, _sha256(paths), notes)
+
+
+def _sha256(paths: list[Path]) -> str:
+    """Of one file's content; of several, with their names, which may hold attributes."""
+    hashes = [hashlib.sha256(path.read_bytes()).hexdigest() for path in paths]
+    named = repr([(path.name, each) for path, each in zip(paths, hashes, strict=True)])
+    return hashes[0] if len(paths) == 1 else hashlib.sha256(named.encode()).hexdigest()
 
 
 def population_for(process: Process, source: Origin) -> Population:

@@ -4,41 +4,46 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.engine.contrasts import Contrast, contrasts_of
-from fdboot_cli.engine.estimates import Cloud
-from fdboot_cli.engine.grid import Grid
-from fdboot_cli.engine.levels.bootstrap import DoubleBootstrap
+from fdboot_cli.engine.contrasts import contrasts_of
 from fdboot_cli.engine.levels.design import Design
 from fdboot_cli.engine.levels.memory import peak_bytes
-from fdboot_cli.engine.methods import METHODS, TIE_WEIGHTS
-from fdboot_cli.engine.metrics import Metric
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import Scheme
+from fdboot_cli.engine.schemes.auto import Auto
 from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.engine.schemes.rebuilt import Rebuilt
 from fdboot_cli.engine.source import Source
 from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Purpose, Stream
 from fdboot_cli.errors import InputError, located
-from fdboot_cli.inference.limits import sides_of_zero
+from fdboot_cli.inference import running
+from fdboot_cli.inference.running import Run
 from fdboot_cli.inference.settings import checked
-from fdboot_cli.inference.sharing import run_second_level
+from fdboot_cli.inference.support import least_p_values
 from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread
+from fdboot_cli.simulation.comparison import Comparison
 from fdboot_cli.simulation.config.keys import Config, Group
 from fdboot_cli.simulation.config.loading import Origin
 from fdboot_cli.simulation.config.references import statistic_for
 from fdboot_cli.simulation.environment import environment
+from fdboot_cli.simulation.holes import HOLES
+from fdboot_cli.simulation.judging import judge
 from fdboot_cli.simulation.large_sample import Truth
 from fdboot_cli.simulation.own_code import Code, OwnCodeError, OwnFunction
 from fdboot_cli.simulation.own_population import GivenTruth, OwnPopulation
-from fdboot_cli.simulation.populations import Population, population_for
-from fdboot_cli.simulation.second_group import Comparison, Finder
+from fdboot_cli.simulation.populations import (
+    FilePopulation,
+    Finder,
+    Panelled,
+    Population,
+    population_for,
+)
 
 
 class _OwnStatistic(OwnFunction):
@@ -80,11 +85,15 @@ class Study:
         self._truth: Finder = self.population.truth
         if self.process.truth:
             self._truth = GivenTruth(self.population, OwnFunction(self.code, self.process.truth))
+        if self.process.panels:
+            self.population = Panelled(self.population, self._truth, self.process.panels)
+            self._truth = self.population.truth
         self.statistics = [
             statistic_for(name, _OwnStatistic(self.code, name)) for name in self.config.statistic
         ]
         with located(self.source.place("statistic")):
             for_truth = max(map(self.population.bytes_for_truth, self.statistics))
+            self._check_design()
         against, self.comparison = self.config.against, None
         if against:
             with located(self.source.place("against")):
@@ -94,12 +103,23 @@ class Study:
         self.bytes_per_job = for_truth + max(
             peak_bytes(
                 self.config.design,
-                self._scheme_for(group),
-                2 * (group.n + (against.n or group.n)) if against else group.n,
-                len(self.population.grid),
+                self._under_tie_rule(group.scheme),
+                2 * (group.n + sum(each.n or group.n for each in against)) if against else group.n,
+                len(self.population.grid)
+                * (len(self.comparison.contrasts) if self.comparison else 1),
             )
             for group in self.config.groups
         )
+
+    def _check_design(self) -> None:
+        config, population = self.config, self.population
+        if population.grid.panels > 1 or len(config.against) > 1:
+            running.check_family(self.statistics, config.metric, population.grid.panels > 1)
+        read_holes = (
+            isinstance(population, FilePopulation) and np.isnan(population.curves.values).any()
+        )
+        for scheme in config.schemes if read_holes or self.process.missing in HOLES else ():
+            running.check_holes(config.design, scheme)
 
     def _population(self) -> Population:
         if not self.process.function:
@@ -113,7 +133,8 @@ class Study:
     @property
     def design(self) -> Design:
         statistics = map(Statistic.signed, self.statistics) if self.comparison else self.statistics
-        return replace(self.config.design, statistics=tuple(statistics))
+        several = len(self.config.against) * self.population.grid.panels > 1
+        return replace(self.config.design, statistics=tuple(statistics), one_cutoff=several)
 
     @cached_property
     def truths(self) -> dict[str, Truth]:
@@ -124,16 +145,23 @@ class Study:
     def draw(self, n: int, replication: int) -> tuple[Sample, Stream]:
         stream = Stream(self.config.seed, n, replication)
         curves = self.population.draw(n, self.process.draws(stream.generator(Purpose.SAMPLE)))
-        return Sample(curves, self.population.grid, self.config.tuning), stream
+        return self._sample_of(curves, stream), stream
 
     def draw_groups(self, n: int, replication: int) -> tuple[list[Sample], Stream]:
-        """One sample, or the two of a difference."""
+        """One sample, or the groups of a comparison."""
         if not self.comparison:
             sample, stream = self.draw(n, replication)
             return [sample], stream
         stream = Stream(self.config.seed, n, replication)
         groups = self.comparison.draw(n, stream.generator(Purpose.SAMPLE))
-        return [Sample(each, self.population.grid, self.config.tuning) for each in groups], stream
+        return [self._sample_of(x, stream.for_group(k)) for k, x in enumerate(groups)], stream
+
+    def _sample_of(self, curves: Floats, stream: Stream) -> Sample:
+        grid = self.population.grid
+        if make_holes := HOLES.get(self.process.missing):
+            holes = make_holes(len(curves), len(grid.points), stream.generator(Purpose.HOLES))
+            curves = np.where(np.tile(holes, grid.panels), np.nan, curves)
+        return Sample(curves, grid, self.config.tuning)
 
     def replicate(
         self, group: int, replication: int, jobs: int = 1, progress: Progress = no_progress
@@ -169,48 +197,27 @@ class Study:
         self, group: Group, replication: int, design: Design, jobs: int, progress: Progress
     ) -> Floats:
         samples, stream = self.draw_groups(group.n, replication)
-        source = self._source(self._scheme_for(group), samples, stream)
-        design = replace(design, auto=group.scheme.auto_metric)
-        bootstrap = DoubleBootstrap(source, design)
-        run_second_level(bootstrap, jobs, progress)
-        return self._judge(bootstrap).reshape(self.config.outcome_shape)
+        source_of = partial(self._source, samples, stream)
+        runs = running.start(design, group.scheme, samples, source_of)
+        running.finish(runs, jobs, progress)
+        rows = [self._judged(run, samples) for run in runs]
+        return np.array(rows).reshape(self.config.outcome_shape)
 
-    def _source(self, scheme: type[Scheme], samples: list[Sample], stream: Stream) -> Source:
-        if not self.comparison:
+    def _source(self, samples: list[Sample], stream: Stream, scheme: type[Scheme]) -> Source:
+        scheme = self._under_tie_rule(scheme)
+        if not (comparison := self.comparison):
             return scheme.of(samples[0], stream)
-        groups, contrasts = dict(zip("AB", samples, strict=True)), [Contrast.between("A", "B")]
-        return contrasts_of(groups, contrasts, scheme, stream, self.comparison.paired)
+        groups = dict(zip(comparison.names, samples, strict=True))
+        return contrasts_of(groups, comparison.contrasts, scheme, stream, comparison.paired)
 
-    def _scheme_for(self, group: Group) -> type[Scheme]:
-        if self.config.ties != "rounding" or group.scheme is not Plain:
-            return group.scheme
-        deepest = any(statistic.is_one_curve for statistic in self.config.design.statistics)
-        return Rebuilt if deepest else Plain
+    def _under_tie_rule(self, scheme: type[Scheme]) -> type[Scheme]:
+        deepest = any(statistic.is_one_curve for statistic in self.statistics)
+        rounding = self.config.ties == "rounding" and scheme in (Plain, Auto)
+        return Rebuilt if rounding and deepest else scheme
 
-    def _judge(self, bootstrap: DoubleBootstrap) -> Floats:
-        levels, tie_weight = self.config.levels, TIE_WEIGHTS[self.config.ties]
-        methods, grid = [METHODS[name] for name in self.config.methods], bootstrap.source.grid
-        rows: list[list[Any]] = []
-        for cell in bootstrap.design.cells:
-            metric, cloud = cell.metric, bootstrap.cloud(cell)
-            distances = bootstrap.distances(cell, cloud)
-            d0 = _distance_to_truth(metric, cloud, self.truths[cell.statistic.name].value, grid)
-            for method in methods:
-                cutoffs = method.cutoffs(distances, levels)
-                lower, upper = metric.band(cloud, cutoffs.values)
-                covered = method.coverage(distances, cutoffs, levels, d0, tie_weight)
-                rows.append([covered, grid.average(upper - lower), cutoffs.saturated])
-                if self.comparison:
-                    rows[-1].append(sides_of_zero(lower, upper).any(axis=1))
-        return np.array(rows).transpose(0, 2, 1)
-
-
-def _distance_to_truth(metric: Metric, cloud: Cloud, truth: Floats, grid: Grid) -> Floats:
-    """A distance leaves out the points where its band has no width, but it can miss there."""
-    d0 = metric.distance(cloud.estimate, truth, grid)
-    if metric.studentised and cloud.estimate.errors is not None:
-        errors = cloud.estimate.errors[0]
-        pinched = ~errors.any() if metric.rounded else errors == 0
-        if (pinched & ~np.isclose(cloud.estimate.curves[0], truth, rtol=1e-9, atol=0)).any():
-            return np.full_like(d0, np.inf)
-    return d0
+    def _judged(self, run: Run, samples: list[Sample]) -> Floats:
+        least = None
+        if comparison := self.comparison:
+            groups = dict(zip(comparison.names, samples, strict=True))
+            least = least_p_values(groups, comparison.contrasts, comparison.paired, run.scheme)
+        return judge(run, self.truths[run.cell.statistic.name].value, self.config, least)

@@ -27,7 +27,7 @@ def in_empty_folder(tmp_path, monkeypatch):
 @pytest.fixture
 def figures(monkeypatch):
     seen, render = [], canvas.render
-    monkeypatch.setattr(canvas, "render", lambda f, kind: seen.append(f) or render(f, kind))
+    monkeypatch.setattr(canvas, "render", lambda f, *more: seen.append(f) or render(f, *more))
     return seen
 
 
@@ -80,7 +80,7 @@ def test_precipitation_by_region():
 def test_bands_tells_how_it_read_and_equals_python_with_the_same_defaults():
     names = ["mean", "median_mbd", "trimmed_mean_fm"]
     said = fdboot(
-        "bands", "curves.csv", "--csv", "b.csv", *(f"--statistic={n}" for n in names)
+        "bands", "curves.csv", "--csv", "b.csv", "--verbose", *(f"--statistic={n}" for n in names)
     ).stdout
     for fact in ("24 curves of 6 points", "layout: rows", "from 0.5 to 5", "set aside: arm"):
         assert fact in said

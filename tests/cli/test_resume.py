@@ -236,7 +236,7 @@ def test_sigkill_at_several_moments(tmp_path):
 
 def test_every_version_is_recorded_and_other_draws_are_not_mixed(config, tmp_path, monkeypatch):
     def with_numpy(version):
-        monkeypatch.setattr(environment, "versions", lambda: {"numpy": version})
+        monkeypatch.setattr(environment, "versions", lambda: {"fdboot": "0.2.0", "numpy": version})
 
     def shard(number, out):
         return "simulate", config, "--out", tmp_path / out, "--shard", f"{number}/2", "--jobs", 1

@@ -182,7 +182,7 @@ def test_blocks_serve_every_statistic_and_differences():
     ("options", "said"),
     [
         ({"resampling": "long_memory", "statistic": "variance"}, "serves only the mean"),
-        ({"resampling": "blocks", "smooth": True}, "independent curves"),
+        ({"resampling": "blocks", "smooth": True}, "goes with plain resampling"),
         ({"resampling": "blocks", "block": 11}, "no two blocks"),
         ({"block": 3}, "no effect"),
     ],

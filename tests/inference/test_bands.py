@@ -35,11 +35,15 @@ def test_public_names():
         "Data",
         "Difference",
         "InputError",
+        "Prediction",
+        "Regression",
         "RunError",
         "__version__",
         "bands",
         "difference",
+        "predict",
         "read",
+        "regress",
         "simulate",
     ]
 
@@ -186,7 +190,7 @@ def test_drawn_lines_are_the_numbers(capsys):
 def test_the_default_figure_shades_the_double_band_alone():
     result = bands(X, T, **QUICK)
     ax, double = result.plot(), result.to_frame().query("method == 'double'")
-    (line,), (shade,) = ax.lines, ax.collections
+    (line,), (shade, *_) = ax.lines, ax.collections
     assert_array_equal(line.get_ydata(), double.estimate)
     assert set(shade.get_paths()[0].vertices[:, 1]) == {*double.lower, *double.upper}
     pyplot.close("all")

@@ -79,7 +79,7 @@ def test_the_unit_of_discrete_data_only_scales_the_band(name, shape):
 
 def test_sizes_follow_the_metric():
     curves = walks(np.random.default_rng(1).normal(size=30))
-    assert "B1 = 1999, B2 = 399" in repr(bands(curves)) and "by auto" in repr(bands(curves))
+    assert "B1 = 1999, B2 = 399, plain resampling, metric balanced" in repr(bands(curves))
     assert "B1 = 199, B2 = 99" in repr(bands(curves, metric="Linf"))
 
 

@@ -159,7 +159,7 @@ def test_two_files():
 
 def test_groups_that_cannot_be_compared():
     words = "difference", trials({"a": A, "b": B, "c": A[:1]}), "--group=arm", "--subject=subject"
-    assert "--groups a,b" in refusal(*words)
+    assert "'c' has one subject" in refusal(*words)
     assert "'c' has one subject" in refusal(*words, "--groups", "a,c")
     assert "unknown group 'z'" in refusal(*words, "--groups", "a,z")
     with pytest.raises(InputError, match="equally many"):
@@ -171,8 +171,8 @@ def test_the_figure():
     upper, lower = result.plot()
     assert_allclose(upper.lines[1].get_ydata(), B.mean(axis=0))
     assert_array_equal(lower.lines[0].get_ydata(), result.to_frame().estimate[:5])
-    (stretch,) = lower.patches
-    assert (stretch.get_x(), stretch.get_width()) == (2.5, 2) and result.intervals == [(3, 4)]
+    marked = [(each.get_x(), each.get_width()) for each in lower.patches]
+    assert marked == [(3, 0), (4, 0)] and result.intervals == [(3, 4)]  # and nothing between
     pyplot.close("all")
 
 

@@ -166,6 +166,7 @@ def test_covered_means_inside_the_band_that_users_get(metric, against):
     names, outcomes = ["mean", "sd", "median"], []
     config = {"n": 12, "B1": 39, "B2": 19, "R": 1, "statistic": names, "metric": metric}
     config |= {"levels": 0.7, "method": ["single", "calibrated"], "process": {"points": 6}}
+    config["resampling"] = "auto"
     for seed in range(12):
         changes = {"seed": seed} | ({"against": against} if against else {})
         (study,) = Sweep(*load_config(config | changes)).studies

@@ -1,5 +1,6 @@
 """Ways to resample one sample. Each is a file here and a line in `SCHEMES`."""
 
+from fdboot_cli.engine.schemes.auto import Auto
 from fdboot_cli.engine.schemes.base import Scheme
 from fdboot_cli.engine.schemes.blocks import Blocks
 from fdboot_cli.engine.schemes.gaussian import Gaussian
@@ -15,4 +16,5 @@ SCHEMES: dict[str, type[Scheme]] = {
     Blocks.name: Blocks,
     LongMemory.name: LongMemory,
     Gaussian.name: Gaussian,
+    Auto.name: Auto,
 }

@@ -19,7 +19,7 @@ from fdboot_cli.inference.settings import RESAMPLINGS, scheme_for
 from fdboot_cli.simulation.config.populations import Against, Process
 from fdboot_cli.simulation.config.references import statistic_for, statistic_name
 from fdboot_cli.simulation.config.section import KeyProblem, Section
-from fdboot_cli.simulation.config.sweeps import populations
+from fdboot_cli.simulation.config.sweeps import further_groups, populations
 from fdboot_cli.simulation.config.validators import filled, one, several
 from fdboot_cli.values import (
     CURVE_COUNT,
@@ -66,7 +66,7 @@ class Config(Section):
     gamma: Annotated[float, one(TUNING["gamma"])] = Tuning.gamma
     alpha: Annotated[float, one(TUNING["alpha"])] = Tuning.alpha
     process: Annotated[tuple[Process, ...], filled(populations)] = (Process(),)
-    against: Annotated[Against | None, filled(lambda given: given)] = None
+    against: Annotated[tuple[Against, ...], filled(further_groups)] = ()
 
     @property
     def methods(self) -> tuple[str, ...]:
@@ -78,6 +78,10 @@ class Config(Section):
     @property
     def tuning(self) -> Tuning:
         return Tuning(self.gamma, self.alpha, self.beta, self.block)
+
+    @property
+    def fewest_curves(self) -> int:
+        return min([*self.n, *(each.n for each in self.against if each.n)])
 
     @property
     def statistics(self) -> list[Statistic]:
@@ -94,8 +98,8 @@ class Config(Section):
         configs = []
         for process in self.process:
             against = self.against
-            if against and process.shift is not None:
-                against = against.model_copy(update={"shift": process.shift})
+            if process.shift is not None:
+                against = (*against[:-1], against[-1].model_copy(update={"shift": process.shift}))
             configs.append(self.model_copy(update={"process": (process,), "against": against}))
         return configs
 
@@ -149,9 +153,8 @@ class Config(Section):
         later = {
             key for key in _LATER_KEYS if getattr(self, key) == Config.model_fields[key].default
         }
-        return (
-            self.model_dump(mode="json", exclude=later, exclude_none=True, by_alias=True) | complete
-        )
+        keys = self.model_dump(mode="json", exclude=later, exclude_none=True, by_alias=True)
+        return keys | complete | ({"against": keys["against"][0]} if len(self.against) == 1 else {})
 
     @model_validator(mode="after")
     def _levels_can_be_resolved(self) -> Self:
@@ -186,7 +189,7 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _sizes_make_sense(self) -> Self:
-        n = min(*self.n, self.against.n if self.against and self.against.n else self.n[0])
+        n = self.fewest_curves
         if (
             any(statistic.trims for statistic in self.statistics)
             and ceil_product(self.gamma, n) >= n
@@ -196,6 +199,8 @@ class Config(Section):
             schemes = self.schemes
         except InputError as error:
             raise KeyProblem("resampling", str(error)) from error
+        if len(set(schemes)) < len(schemes):
+            raise KeyProblem("resampling", "with `smooth`, auto and iid are the same. Remove one.")
         if self.block and Blocks not in schemes:
             raise KeyProblem("block", "has no effect without `resampling: blocks`. Remove it.")
         if self.block and self.block > n // 2:

@@ -40,9 +40,9 @@ class Origin:
     def folder(self) -> Path:
         return self.path.parent if self.path else Path()
 
-    def locate(self, data: str) -> Path:
+    def locate(self, data: str, key: str = "data") -> Path:
         """A path in a config is relative to the config; one typed after --set, to the shell."""
-        typed = self.place("process", "data").startswith("--set")
+        typed = self.place("process", key).startswith("--set")
         folder = Path() if typed else self.folder
         return folder / os.path.expanduser(data)
 

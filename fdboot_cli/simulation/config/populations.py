@@ -9,13 +9,15 @@ import numpy as np
 from pydantic import Field, ValidationInfo, create_model, model_validator
 
 from fdboot_cli import values
+from fdboot_cli.curves.limits import MAX_PANELS
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import InputError
 from fdboot_cli.reading.options import DECLARATIONS, ReadOptions
 from fdboot_cli.simulation.config.references import reference
 from fdboot_cli.simulation.config.section import KeyProblem, Section
-from fdboot_cli.simulation.config.validators import filled, one, scalar
+from fdboot_cli.simulation.config.validators import filled, is_list, one, scalar
 from fdboot_cli.simulation.dependence import Draws, in_series
+from fdboot_cli.simulation.holes import HOLES
 from fdboot_cli.simulation.processes import COVARIANCES, DISTRIBUTIONS
 from fdboot_cli.simulation.shapes import SHAPES
 from fdboot_cli.values import (
@@ -29,6 +31,7 @@ _READING_FIELDS: dict[str, Any] = {
     key: (Annotated[Any, filled(declared.read)], getattr(ReadOptions(), key))
     for key, declared in DECLARATIONS.items()
 }
+_READ_RULES = str(DECLARATIONS["missing"].metavar).split("|")
 _ReadingKeys: Any = create_model("ReadingKeys", __base__=Section, **_READING_FIELDS)
 
 
@@ -61,6 +64,14 @@ def _shift(given: Any) -> float | LocalShift:
     return LocalShift.model_validate(given) if isinstance(given, Mapping) else given
 
 
+def _units(given: Any) -> tuple[float, ...]:
+    if not is_list(given) or not 1 < len(given) <= MAX_PANELS:
+        raise InputError(
+            f"expected a unit for each of 2 to {MAX_PANELS} panels, such as [1, 1000]."
+        )
+    return tuple(scalar(number(lambda x: 1e-9 <= x <= 1e9, "from 1e-9 to 1e9"), x) for x in given)
+
+
 def _label(given: Any) -> str:
     if not re.fullmatch(r"[^-=+@\s][^\x00-\x1f]{0,199}", text := str(given).strip()):
         raise InputError("must be one short line, and not start with - = + or @ as a formula does.")
@@ -82,6 +93,8 @@ class Process(_ReadingKeys):
     memory: Annotated[float, one(number(lambda x: 0 <= x < 0.5, "from 0 to below 0.5"))] = 0.0
     data: Annotated[str | None, one(str)] = None
     function: Annotated[str | None, one(reference)] = None
+    missing: Annotated[str, one(values.name([*_READ_RULES, *HOLES], "rule"))] = "error"
+    panels: Annotated[tuple[float, ...], filled(_units)] = ()  # each an independent variable's unit
     truth: Annotated[str | None, one(reference)] = None
     name: Annotated[str | None, one(_label)] = None
     shift: Annotated[Any, filled(_shift)] = None  # replaces that of `against`, for this population
@@ -98,7 +111,10 @@ class Process(_ReadingKeys):
 
     @property
     def read_options(self) -> ReadOptions:
-        return ReadOptions(**{key: getattr(self, key) for key in DECLARATIONS})
+        rule = "error" if self.missing in HOLES else self.missing
+        given: dict[str, Any] = {key: getattr(self, key) for key in DECLARATIONS}
+        given["missing"] = rule
+        return ReadOptions(**given)
 
     def draws(self, rng: np.random.Generator) -> Draws:
         return in_series(rng, self.rho, self.memory)
@@ -110,7 +126,9 @@ class Process(_ReadingKeys):
 
     @property
     def keys_in_use(self) -> tuple[str, ...]:
-        return ("name", *self._keys_of_source(), "truth", "shift")
+        holes = ["missing"] * (self.missing in HOLES and not self.data)
+        panels = ["panels"] * (not self.data)
+        return ("name", *self._keys_of_source(), *holes, *panels, "truth", "shift")
 
     def _keys_of_source(self) -> tuple[str, ...]:
         if self.data:

@@ -1,18 +1,21 @@
-"""A `process` that is a list, or has lists in it, as the populations that it stands for."""
+"""The sections that may be lists: `process`, whose keys may be lists too, and `against`."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from itertools import product
 from typing import Any
 
 from pydantic import ValidationError
 
 from fdboot_cli.errors import InputError, listing
-from fdboot_cli.simulation.config.populations import Process
+from fdboot_cli.simulation.config.populations import Against, Process
 from fdboot_cli.simulation.config.section import KeyProblem, problem_in
 from fdboot_cli.simulation.config.validators import is_list
 
 MAX_PROCESSES = 200
+_TOO_MANY = f"there are more than {MAX_PROCESSES} populations. Split the config."
+_MOST_GROUPS = 6  # as in `difference`
 # The other reading options have lists of their own, such as the columns of `id`.
 SWEPT_KEYS = (
     *("distribution", "covariance", "scale", "points", "df", "sigma", "rho", "memory"),
@@ -26,17 +29,32 @@ def populations(given: Any) -> tuple[Process, ...]:
         raise InputError("the list is empty. Give at least one population.")
     found: list[Process] = []
     for number, entry in enumerate(entries, 1):
-        try:
+        with _in_entry(number, given):
             found += _expanded(entry)
-        except ValidationError as error:
-            key, message = problem_in(error)
-            raise KeyProblem((str(number),) * is_list(given) + key, message) from error
         if len(found) > MAX_PROCESSES:
             raise InputError(_TOO_MANY)
     return tuple(found if len(found) == 1 else _named(found))
 
 
-_TOO_MANY = f"there are more than {MAX_PROCESSES} populations. Split the config."
+def further_groups(given: Any) -> tuple[Against, ...]:
+    groups = []
+    for number, entry in enumerate(given if is_list(given) else [given], 1):
+        with _in_entry(number, given):
+            groups.append(Against.model_validate(entry))
+    if not 0 < len(groups) < _MOST_GROUPS:
+        raise InputError(f"give one further group, or a list of up to {_MOST_GROUPS - 1}.")
+    if len({each.paired is None for each in groups}) > 1:
+        raise InputError("all groups are `paired` with the first, or none is. Make them alike.")
+    return tuple(groups)
+
+
+@contextmanager
+def _in_entry(number: int, given: Any) -> Iterator[None]:
+    try:
+        yield
+    except ValidationError as error:
+        key, message = problem_in(error)
+        raise KeyProblem((str(number),) * is_list(given) + key, message) from error
 
 
 def _expanded(entry: Any) -> list[Process]:

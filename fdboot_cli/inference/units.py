@@ -1,0 +1,86 @@
+"""The independent units that are resampled, and the checks on them before any work."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fdboot_cli.curves.attributes import Role
+from fdboot_cli.curves.limits import MAX_PANELS
+from fdboot_cli.curves.panels import side_by_side
+from fdboot_cli.curves.sample import Curves
+from fdboot_cli.engine.arrays import Integers
+from fdboot_cli.engine.exact import ceil_product
+from fdboot_cli.engine.grid import Grid
+from fdboot_cli.engine.levels.memory import peak_bytes
+from fdboot_cli.engine.sample import Sample
+from fdboot_cli.engine.schemes.holes import fewest_for_band
+from fdboot_cli.errors import InputError, quoted
+from fdboot_cli.inference.settings import Settings
+from fdboot_cli.runtime.resources import jobs_that_fit
+
+
+def units_to_resample(curves: Curves) -> tuple[Curves, list[str]]:
+    """A row for each subject in each group, with all of its panels; and what was done for that."""
+    averaged, notes = curves.by_subject(), []
+    if len(averaged.values) < len(curves.values):
+        notes.append(
+            f"{len(curves.names):,} curves of {curves.count(Role.SUBJECT):,} subjects. Each "
+            f"subject's curves{' in a group' * bool(curves.groups)} are averaged, and the "
+            "subjects are resampled."
+        )
+    units = side_by_side(averaged)
+    return units, notes + (units.notes if units.panels else [])
+
+
+def by_owner(curves: Curves) -> tuple[Curves, Integers]:
+    """Each subject's rows together, and each row's subject from 0. With none, a row is its own."""
+    if Role.SUBJECT not in curves.attributes:
+        return curves, np.arange(len(curves.values))
+    owned = curves.rows_by(Role.SUBJECT)
+    subjects = np.repeat(np.arange(len(owned)), list(map(len, owned)))
+    return curves.take([row for rows in owned for row in rows]), subjects
+
+
+def check_groups(groups: Mapping[Any, Curves], settings: Settings) -> None:
+    trims = any(statistic.trims for statistic in settings.statistics)
+    for name, group in groups.items():
+        n, unit = len(group.values), "subject" if Role.SUBJECT in group.attributes else "curve"
+        whole = "the sample" if name is None else f"the group {quoted(name)}"
+        if n < 2:
+            fact = f"has one {unit}, which shows no spread" if n else f"has no complete {unit}"
+            raise InputError(f"{whole} {fact}. Add {unit}s, or leave it out.")
+        if counts_of(group).max() < (fewest := fewest_for_band(n)):
+            raise InputError(
+                f"in {whole}, no point has {fewest} curves. If the curves are measured at "
+                "different points, put them on one grid with --step or --normalise."
+            )
+        if (block := settings.tuning.block) and block > n // 2:
+            raise InputError(f"block: {n} curves hold no two blocks of {block}. Lower it.")
+        if trims and ceil_product(settings.tuning.gamma, n) >= n:
+            raise InputError(f"gamma: {settings.tuning.gamma} trims all {n} curves. Lower it.")
+
+
+def check_panel_count(count: int, remedy: str) -> None:
+    if count > MAX_PANELS:
+        raise InputError(
+            f"this makes {count:,} panels, and a figure can show {MAX_PANELS}. {remedy}"
+        )
+
+
+def counts_of(curves: Curves) -> Integers:
+    return np.asarray(np.isfinite(curves.values).sum(axis=0))
+
+
+def fitting_jobs(jobs: int | None, settings: Settings, n: int, points: int) -> int:
+    needed = peak_bytes(settings.design, settings.scheme, n, points)
+    remedy = "Lower B1 or B2, or use fewer curves; the radius depth keeps all pairs of them."
+    return jobs_that_fit(jobs, needed, remedy)
+
+
+def grid_of(curves: Curves) -> Grid:
+    return Grid(curves.axis.points, len(curves.panels) or 1)
+
+
+def sample_of(curves: Curves, settings: Settings) -> Sample:
+    return Sample(curves.values, grid_of(curves), settings.tuning)

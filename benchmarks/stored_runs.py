@@ -1,14 +1,21 @@
-"""The replications of finished runs, for the medians that coverage.csv does not hold."""
+"""What the studies share: configs, finished runs with their median widths, and saving a table."""
 
-from collections.abc import Iterator
+import sys
+import warnings
+from collections.abc import Callable, Iterator
 from itertools import product
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.measuring import ROOT
+from fdboot_cli.engine.statistics import STATISTICS
 from fdboot_cli.runtime.files import write_atomically
+from fdboot_cli.runtime.resources import usable_cores
+from fdboot_cli.runtime.workers import in_parallel
+from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.coverage_tables import with_schemes
 from fdboot_cli.simulation.folder.manifest import read_manifest
 from fdboot_cli.simulation.folder.store import RunFolder, read_results
@@ -16,6 +23,28 @@ from fdboot_cli.simulation.study import Study
 from fdboot_cli.simulation.sweep import Sweep
 
 RESULTS = ROOT / "results"
+
+
+def configured(name: str) -> list[Study]:
+    """Each population of a config. Words after the command, such as R=100, override its keys."""
+    return list(Sweep(*load_config(ROOT / "configs" / f"{name}.yaml", sys.argv[1:])).studies)
+
+
+def true_deviation(study: Study) -> float:
+    """Of one curve, averaged over the grid."""
+    variance = study.population.truth(STATISTICS["variance"], study.config.tuning).value
+    return float(study.population.grid.average(np.sqrt(variance)))
+
+
+def measured(measure: Callable[..., list[dict]], cells: list[tuple]) -> pd.DataFrame:
+    """The rows of all cells, computed on all cores."""
+    rows = in_parallel(_numbered, [(k, measure, *x) for k, x in enumerate(cells)], usable_cores())
+    return pd.DataFrame([row for _, own in sorted(rows, key=itemgetter(0)) for row in own])
+
+
+def _numbered(number: int, measure: Callable[..., list[dict]], *cell: object) -> tuple[int, list]:
+    with warnings.catch_warnings(action="ignore"):
+        return number, measure(*cell)
 
 
 def studies_of(run: Path) -> Iterator[tuple[Study, pd.DataFrame]]:
@@ -58,4 +87,5 @@ def _median_widths(run: Path) -> pd.DataFrame:
 
 def save(table: pd.DataFrame, name: str) -> None:
     text = table.to_csv(index=False, lineterminator="\n", float_format="%.5g")
-    write_atomically(RESULTS / name, text)
+    if not sys.argv[1:]:  # a trial with other keys is only printed
+        write_atomically(RESULTS / name, text)

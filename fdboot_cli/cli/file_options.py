@@ -51,6 +51,7 @@ def read_files(paths: Sequence[Path], given: dict[str, Any], fewest: int = 2) ->
     from fdboot_cli.reading.from_files import read_curves, title_of
 
     options = reading.read_options({key: given[key] for key in reading.DECLARATIONS})
+    options = replace(options, covariates=given.get("covariates", ()))
     curves = read_curves(paths, options, partial(meter, unit="files"), fewest)
     click.echo(f"{title_of(paths)}: " + "\n  ".join(curves.account()))
     for warning in curves.warnings:

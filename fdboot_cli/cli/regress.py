@@ -1,5 +1,6 @@
 """`fdboot regress`."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -68,7 +69,8 @@ def regress(
     if faulty := [each for each in references if "=" not in each]:
         raise InputError(f"--reference: expected COLUMN=VALUE, not {quoted(faulty[0])}.")
     baselines = {k.strip(): v.strip() for k, v in (each.split("=", 1) for each in references)}
-    curves = read_files(files, given)
+    words = re.findall(r"`([^`]*)`|([\w.]+)", formula)
+    curves = read_files(files, given | {"covariates": tuple(map("".join, words))})
     outputs.show_curves(curves, listing((path.name for path in files), 2))
     if outputs.need_result:
         wanted = terms.split(",") if terms else []

@@ -1,6 +1,6 @@
 """What a user can say about a file where the file itself does not show it.
 
-Each field of `ReadOptions` declares a flag of the commands, a keyword of `read` and a config key.
+Each option of `ReadOptions` declares a flag of the commands, a keyword of `read` and a config key.
 """
 
 import math
@@ -228,6 +228,7 @@ class ReadOptions:
         _CELLS, "ZONE", "The zone whose clock times to use, such as Europe/Berlin.", _zone
     )
     encoding: str | None = _option(_CELLS, "NAME", "The text encoding, such as cp1250.")
+    covariates: tuple[str, ...] = ()  # no option: the words of a formula, which may name columns
 
     def __post_init__(self) -> None:
         if self.normalise and (self.step or self.period):
@@ -250,7 +251,7 @@ class ReadOptions:
 
 
 DECLARATIONS: dict[str, Declaration] = {
-    each.name: each.metadata["declaration"] for each in fields(ReadOptions)
+    each.name: each.metadata["declaration"] for each in fields(ReadOptions) if each.metadata
 }
 
 

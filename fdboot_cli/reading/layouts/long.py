@@ -76,7 +76,7 @@ def _key_columns(table: Table, subject: int | None) -> tuple[list[int], int]:
     dividing = {j for role, j in table.role_columns().items() if role is not Role.SUBJECT}
     ids = table.find_all(options.id) or [j for j in ids if j not in dividing]
     times = [table.find(options.time)] if options.time else times
-    times = [j for j in times if j not in (*dividing, subject, *ids)] or times
+    times = [j for j in times if j not in (*dividing, subject, *ids, *table.covariates)] or times
     if subject is not None and not options.id:  # all that is named like an id tells repeats apart
         repeats = [j for j, name in enumerate(table.header or []) if vocabulary.names_repeat(name)]
         ids = [
@@ -151,7 +151,7 @@ def read_long(table: Table) -> Found:
         raise table.error("the long layout needs three columns: id, t and value. Check --layout.")
     given = table.role_columns()
     ids, time = _key_columns(table, given.get(Role.SUBJECT))
-    roles = Roles(ids, [time], -1, given)
+    roles = _with_covariates(table, Roles(ids, [time], -1, given))
     curves = key_of(table, roles.key)
     roles = roles._replace(value=value_column(table, curves, {*roles.key, time}))
     axis, point_of = _points(table, time, curves)
@@ -170,6 +170,18 @@ def read_long(table: Table) -> Found:
     values = np.where(rows >= 0, table.numbers[rows, roles.value], np.nan)
     times = np.where(rows >= 0, points[rows], np.nan) if own_grids else None
     return gathered(table, roles, rows, values, axis, times=times)
+
+
+def _with_covariates(table: Table, roles: Roles) -> Roles:
+    """Those of a formula that tell apart the rows of one subject at one time."""
+
+    def cells(*more: int) -> int:
+        return len(set(zip(*table.text[:, [*roles.key, *roles.time, *more]].T, strict=True)))
+
+    for j in table.covariates:
+        if cells(j) > cells():
+            roles = roles._replace(given=roles.given | {table.name(j): j})
+    return roles
 
 
 def _places_in_own_curve(curve_of: Integers, point_of: Integers) -> Integers:

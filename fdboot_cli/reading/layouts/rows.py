@@ -33,7 +33,7 @@ def read_rows(table: Table) -> Found:
     options = table.options
     roles, chosen = table.role_columns(), options.columns or table.values_in
     naming = table.find_all(options.id)
-    data = candidates(table, [*roles.values(), *naming])
+    data = candidates(table, [*roles.values(), *naming, *table.covariates])
     axis = _header_axis(table, data)
     if not chosen and (axis is None or axis.kind == "number"):
         data[0] &= not first_column_is_index(table, data, axis)

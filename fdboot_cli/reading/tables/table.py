@@ -163,6 +163,10 @@ class Table:
             found |= dict(zip(words, columns, strict=True))
         return found
 
+    @property
+    def covariates(self) -> list[int]:
+        return [j for j, name in enumerate(self.header or []) if name in self.options.covariates]
+
     def find(self, name: str) -> int:
         """A column by its name or, where no name matches, its number."""
         names = self.header or []

@@ -59,7 +59,9 @@ def compute_regression(
     with one_blas_thread():
         model = Model(matrix, subjects, wanted)
         doubts = list(_doubts(model, list(np.array(units.names, object)[firsts])))
-        doubts += doubts_about_repeats(replace(curves, attributes=_ungrouped(curves)), False)
+        likely = curves.attributes.get(Role.LIKELY_SUBJECT)
+        if likely and likely.name not in formula.variables:  # such as a flag called patient
+            doubts += doubts_about_repeats(replace(curves, attributes=_ungrouped(curves)), False)
         needed = peak_bytes(settings.design, settings.scheme, 2, len(wanted) * points)
         jobs = jobs_that_fit(
             jobs, needed + Regression.bytes_needed(model, points), "Use fewer terms or points."

@@ -128,10 +128,13 @@ def with_implied_roles(curves: Curves, subject: str | None) -> Curves:
         found[Role.TIME] = times
     if Role.SUBJECT not in attributes:
         stems = Column.of(NAMES, map(vocabulary.subject_in, curves.names))
+        dividing = [
+            attributes[role].name for role in (Role.GROUP, Role.PANEL) if role in attributes
+        ]
         hints = [
             column
             for name, column in own_columns(attributes).items()
-            if vocabulary.names_subject(name) or name.lower() == "id"
+            if (vocabulary.names_subject(name) or name.lower() == "id") and name not in dividing
         ]
         identity = attributes.get(Role.IDENTITY)
         hints += [stems] * (not identity or not vocabulary.names_group(identity.name))

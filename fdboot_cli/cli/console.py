@@ -4,6 +4,7 @@ import contextlib
 import logging
 import sys
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 
 import click
@@ -11,6 +12,7 @@ import click
 log = logging.getLogger("fdboot_cli")
 _FIRST_LINE_SECONDS = 5.0
 _LONGEST_SILENCE_SECONDS = 300.0
+_FEWEST_MARKS, _SOUND_SECONDS = 5, 1.5
 
 
 class _Stderr(logging.Handler):
@@ -35,33 +37,62 @@ def duration(seconds: float) -> str:
     return f"{seconds:.1f} s"
 
 
+class Pace:
+    """The time left, from the later half of the work so far. Compiling falls in the earlier."""
+
+    def __init__(self, total: float) -> None:
+        self.total, self.done = total, 0.0
+        self._marks: deque[tuple[float, float]] = deque()  # of seconds and work done
+
+    def add(self, amount: float, seconds: float) -> None:
+        self.done = min(self.done + amount, self.total)
+        self._marks.append((seconds, self.done))
+        while len(self._marks) > _FEWEST_MARKS and self._marks[1][1] <= self.done / 2:
+            self._marks.popleft()
+
+    @property
+    def seconds_left(self) -> float | None:
+        """None until the two halves of that stretch agree on the pace."""
+        if len(self._marks) < _FEWEST_MARKS:
+            return None
+        (began, before), (middle, half), (now, done) = (
+            self._marks[k] for k in (0, len(self._marks) // 2, -1)
+        )
+        earlier, later = (half - before) * (now - middle), (done - half) * (middle - began)
+        if now - began < _SOUND_SECONDS or not 0 < max(earlier, later) < 2 * min(earlier, later):
+            return None
+        return (self.total - done) * (now - began) / (done - before)
+
+
 @contextlib.contextmanager
 def meter(total: int, unit: str = "replications") -> Iterator[Callable[[float], None]]:
     """A bar on a terminal; in a log file, lines that come ever more rarely."""
+    pace, began, due = Pace(total), time.monotonic(), _FIRST_LINE_SECONDS
+
+    def forecast() -> str:
+        return "" if (left := pace.seconds_left) is None else f"about {duration(left)} left"
+
+    def write_line(amount: float) -> None:
+        nonlocal due
+        pace.add(amount, elapsed := time.monotonic() - began)
+        if elapsed >= due:
+            done = f"{pace.done / total:.0%} done in {duration(elapsed)}"
+            log.info("%s.", "; ".join(filter(None, (done, forecast()))))
+            due = elapsed + min(elapsed, _LONGEST_SILENCE_SECONDS)
+
+    def move_bar(amount: float) -> None:
+        pace.add(amount, time.monotonic() - began)
+        bar.set_postfix_str(forecast(), refresh=False)
+        bar.update(pace.done - bar.n)
+
     if not log.isEnabledFor(logging.INFO):
         yield lambda amount: None
     elif sys.stderr.isatty():
         from tqdm import tqdm
 
         counts = f" {{n:.0f}}/{total} {unit}" if total > 1 else ""
-        layout = "{percentage:3.0f}%|{bar}|" + counts + " [{elapsed}, {remaining} left]"
-        with tqdm(total=total, bar_format=layout, delay=1, smoothing=0, leave=False) as bar:
-            yield lambda amount: bar.update(min(amount, total - bar.n))  # type: ignore[misc]
+        layout = "{percentage:3.0f}%|{bar}|" + counts + " [{elapsed}{postfix}]"
+        with tqdm(total=total, bar_format=layout, delay=1, leave=False) as bar:
+            yield move_bar
     else:
-        yield _Lines(total).update
-
-
-class _Lines:
-    def __init__(self, total: int) -> None:
-        self._total, self._done = total, 0.0
-        self._began, self._next = time.monotonic(), _FIRST_LINE_SECONDS
-
-    def update(self, amount: float) -> None:
-        self._done += amount
-        elapsed, share = time.monotonic() - self._began, min(self._done / self._total, 1)
-        if elapsed >= self._next:
-            left = elapsed * (1 - share) / share
-            log.info(
-                "%.0f%% done in %s; about %s left.", 100 * share, duration(elapsed), duration(left)
-            )
-            self._next = elapsed + min(elapsed, _LONGEST_SILENCE_SECONDS)
+        yield write_line

@@ -138,7 +138,7 @@ class Curves:
             grid = f"Grid: the file gives none, so 1 to {points}."
         if axis.kind == "label":
             grid = f"Grid: {listing(axis.labels, 12)}, in the order of the file."
-        size = f"{n} curves of {points} points; layout: {self.layout}."
+        size = f"{n} curve{'s' * (n != 1)} of {points} points; layout: {self.layout}."
         return [size, grid, *self._counts(), *self.notes]
 
     def _counts(self) -> Iterator[str]:

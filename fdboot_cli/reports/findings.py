@@ -18,7 +18,7 @@ from fdboot_cli.inference.results import (
     Stretch,
 )
 from fdboot_cli.inference.settings import Settings
-from fdboot_cli.reports.methods import caveats, methods_sentence, sizes_of
+from fdboot_cli.reports.methods import all_bands, caveats, methods_sentence, sizes_of
 from fdboot_cli.reports.phrases import (
     at,
     largest_few,
@@ -52,7 +52,7 @@ def _overall(result: EffectSet) -> Iterator[str]:
             which = f"{statistic.name}: " * (len(statistics) > 1)
             yield (
                 f"{which}{p_text(result.p_value(statistic))} for {null} anywhere. Each p-value "
-                f"below is adjusted for all {len(result.bands) // len(statistics)} bands."
+                f"below is adjusted for {all_bands(len(result.bands) // len(statistics))}."
             )
 
 
@@ -105,13 +105,13 @@ def _stretch(result: EffectSet, band: Band, finding: Finding, stretch: Stretch) 
         higher, other = map(quoted, result.contrasts[str(band.effect)][::sign])
         fact, size = f"{higher} is higher than {other}", "by"
     else:
-        fact, size, sign = f"The effect is {'positive' if sign > 0 else 'negative'}", "at", 1
+        fact, size, sign = f"The effect is {'positive' if sign > 0 else 'negative'}", "reaching", 1
     low, high = (rounded(x, like) for x in sorted((sign * lower[peak], sign * upper[peak])))
     most = with_unit(
         rounded(sign * band.estimate[peak], like), unit_of(result.curves, band.statistic)
     )
     if stretch.first < stretch.last:
-        most = f"{'up to' if size == 'by' else 'its largest'} {most} {at(axis, peak)}"
+        most = f"{'up to ' * (size == 'by')}{most} {at(axis, peak)}"
     standardised = abs(finding.standardised(band, stretch))
     beside = "" if math.isnan(standardised) else f"; standardised size {rounded(standardised)}"
     return (
@@ -130,8 +130,11 @@ def _details(band: Band) -> Iterator[str]:
         yield f"The band has no width at {pinched} of {points} points."
     if band.counts:
         counts, lacking = band.counts["n"], int(np.isnan(double.lower).sum())
-        none = f"; {lacking:,} of the {points:,} have too few for a band" * bool(lacking)
-        yield f"The points have from {counts.min():,} to {counts.max():,} curves each{none}."
+        if counts.min() < counts.max():
+            who = "The smaller group has" if "n_a" in band.counts else "There are"
+            yield f"{who} from {counts.min():,} to {counts.max():,} curves at a point."
+        if lacking:
+            yield f"{lacking:,} of the {points:,} points have too few curves for a band."
 
 
 def _method(band: Band, settings: Settings) -> Iterator[str]:

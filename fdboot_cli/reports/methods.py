@@ -19,6 +19,10 @@ def joined(words: Iterable[object]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
+def all_bands(count: int) -> str:
+    return "both bands" if count == 2 else f"all {count} bands"
+
+
 def sizes_of(result: BandSet, groups: Iterable[str] = ()) -> str:
     """Of those groups, or of all."""
     if not isinstance(result, DifferenceSet):
@@ -48,7 +52,7 @@ def caveats(result: BandSet) -> Iterator[str]:
     if together > 1:
         own = " of a group" * (bands[0].group is not None)
         own += " for a statistic" * (len(settings.statistics) > 1)
-        yield f"The level {percent(settings.level)} holds for all {together} bands{own} together."
+        yield f"The level {percent(settings.level)} holds for {all_bands(together)}{own} together."
     if any(band.scheme is Gaussian for band in bands):
         yield (
             "The resamples were drawn from a normal distribution, so the band assumes roughly "

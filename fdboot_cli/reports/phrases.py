@@ -1,6 +1,7 @@
 """Numbers and places as one would write them in a paper."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 
 from fdboot_cli.curves.axis import Axis
@@ -51,29 +52,35 @@ def with_unit(number: str, unit: str) -> str:
     return f"{number} {unit}".rstrip()
 
 
-def place(axis: Axis, index: int) -> str:
-    """`index` may count through several panels."""
-    spoken = axis.spoken(axis.points[index % len(axis.points)])
-    return spoken + "%" * (axis.kind == "number" and "%" in axis.name)
-
-
 def at(axis: Axis, index: int) -> str:
+    """`index` may count through several panels."""
     word = {"date": "on", "day": "on", "month": "in"}.get(axis.kind, "at")
-    return f"{word} {_named(axis)}{place(axis, index)}"
+    return f"{word} {_on_axis(axis, index)}"
 
 
 def span(axis: Axis, stretch: Stretch) -> str:
+    """
+    >>> import numpy as np
+    >>> names = "Wavelength (nm)", "% of the curve", "week"
+    >>> [span(Axis(np.arange(9.0), name=name), Stretch(2, 5, 1, 3)) for name in names]
+    ['from 2 to 5 nm', 'from 2 to 5%', 'from week 2 to 5']
+    """
     if stretch.first == stretch.last:
         return at(axis, stretch.first)
-    return f"from {_named(axis)}{place(axis, stretch.first)} to {place(axis, stretch.last)}"
+    return f"from {_on_axis(axis, stretch.first, stretch.last)}"
 
 
-def _named(axis: Axis) -> str:
-    """What a bare number on the axis would leave unsaid."""
-    if axis.kind == "position":
-        return "point "
-    bare = axis.kind in ("number", "numbered", "duration") and "%" not in axis.name
-    return f"{axis.name} " if bare and axis.name.isprintable() and axis.name else ""
+def _on_axis(axis: Axis, *indexes: int) -> str:
+    """With what a bare number would leave unsaid: the axis's unit, or else its name."""
+    places = " to ".join(axis.spoken(axis.points[k % len(axis.points)]) for k in indexes)
+    if axis.kind not in ("number", "numbered", "duration", "position"):
+        return places
+    if "%" in axis.name:
+        return f"{places}%"
+    if unit := re.search(r" [(\[]([^()]{1,12})[)\]]$", axis.name):
+        return f"{places} {unit[1]}"
+    name = axis.name if axis.name.isprintable() else ""
+    return f"{name or 'point' * (axis.kind == 'position')} {places}".lstrip()
 
 
 def largest_few(

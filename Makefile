@@ -7,6 +7,7 @@ FLAGS ?=
 PAPER_STATISTICS := mean median_fm trimmed_median_radius trimmed_mean_fm trimmed_mean_radius variance
 
 .PHONY: always demo install test lint table smooth figures weather coverage default-band differences dependent peers bench scaling
+.PHONY: few-curves p-values missing-points families regression prediction tutorials
 .NOTPARALLEL:
 
 $(BIN)/python:
@@ -68,6 +69,24 @@ differences: results/difference_equal results/difference_paired results/differen
 
 dependent: results/dependent_blocks results/dependent_memory results/dependent_other
 	$(BIN)/python -m benchmarks.dependent
+
+few-curves: results/few_curves results/few_groups results/few_pairs results/few_curves_full_size
+	$(BIN)/python -m benchmarks.few_curves
+
+p-values: .venv/installed
+	$(BIN)/python -m benchmarks.p_values
+
+missing-points: results/missing_points results/missing_points_larger
+
+families: results/family_equal results/family_unequal results/family_paired results/family_panels \
+  .venv/installed-bench
+	$(BIN)/python -m benchmarks.families
+
+regression prediction: .venv/installed-bench
+	$(BIN)/python -m benchmarks.$@
+
+tutorials: .venv/installed-dev
+	$(BIN)/python tests/manual.py
 
 peers: .venv/installed-bench
 	$(BIN)/python -m benchmarks.peer_bands configs/coverage.yaml --out results/peer_bands.csv $(FLAGS)

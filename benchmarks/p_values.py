@@ -7,13 +7,13 @@ from benchmarks.stored_runs import configured, measured, save
 from fdboot_cli.simulation.study import Study
 
 THRESHOLDS = 0.05, 0.01, 0.002, 0.0005
-PARTS = 20
+PARTS, AT_FULL_SIZE = 20, 2000  # the second is the samples that get the config's B1 and B2
 SMALL_SIZES = 199, 99  # at which every p-value under 0.02 is past what calibration resolves
 
 
 def measure(study: Study, B1: int, B2: int, part: int) -> list[dict]:
     rows = []
-    for seed in range(part, study.config.R, PARTS):
+    for seed in range(part, study.config.R if (B1, B2) == SMALL_SIZES else AT_FULL_SIZE, PARTS):
         a, b = (each.curves for each in study.draw_groups(study.config.n[0], seed)[0])
         p = fdboot_cli.difference(a, b, B1=B1, B2=B2, seed=seed).p_value
         rows.append({"B1": B1, "B2": B2, "R": 1} | {f"p<={x}": p <= x for x in THRESHOLDS})

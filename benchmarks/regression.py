@@ -7,11 +7,14 @@ from typing import NamedTuple
 import formulaic
 import numpy as np
 import pandas as pd
+import spm1d
 
 import fdboot_cli
-from benchmarks.stored_runs import configured, measured, save, true_deviation
+from benchmarks.stored_runs import configured, measured, save, true_deviations
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.simulation.study import Study
+
+EFFECT = 2  # the slope for the power, in true standard errors at each point
 
 
 class Layout(NamedTuple):
@@ -55,23 +58,36 @@ DESIGNS = {
 }
 
 
+def spm1d_rejects(curves: Floats, x: Floats, alpha: float) -> bool:
+    return spm1d.stats.regress(curves, x).inference(alpha, two_tailed=True).h0reject
+
+
 def measure(study: Study, design: str) -> list[dict]:
-    """All true coefficients are zero. Other values would only shift the bands."""
-    config, deviation, found = study.config, true_deviation(study), []
+    """All true coefficients are zero. Another slope would only shift the band, by that slope."""
+    config, deviations, found = study.config, true_deviations(study), []
     rng = np.random.default_rng([config.seed, list(DESIGNS).index(design)])
     options = {"B1": config.B1[0], "level": config.levels[0]}
     for seed in range(config.R):
         formula, data, mixing = DESIGNS[design](rng)
-        curves = mixing @ (study.population.draw(mixing.shape[1], rng) - study.truths["mean"].value)
+        drawn = study.population.draw(mixing.shape[1], rng)
+        curves = mixing @ (drawn - study.truths["mean"].value)
         subject = "subject" if "subject" in data else None
         result = fdboot_cli.regress(curves, formula, data, subject=subject, seed=seed, **options)
-        frame, matrix = result.to_frame(), np.asarray(formulaic.model_matrix(formula, data), float)
-        error = deviation * np.linalg.norm(np.linalg.pinv(matrix)[1:] @ mixing, axis=1).mean()
-        lower, upper = frame["lower"], frame["upper"]
-        found.append((((lower <= 0) & (upper >= 0)).all(), np.mean(upper - lower) / 2 / error))
-    covered, widths = np.transpose(found)
+        lower, upper = result.to_frame()[["lower", "upper"]].to_numpy().T
+        matrix = np.asarray(formulaic.model_matrix(formula, data), float)
+        errors = deviations * np.linalg.norm(np.linalg.pinv(matrix)[1:] @ mixing, axis=1).mean()
+        row = {"coverage": ((lower <= 0) & (upper >= 0)).all()}
+        row["half_width"] = np.mean(upper - lower) / 2 / errors.mean()
+        if formula == "x":
+            x, slope, alpha = data["x"].to_numpy(), EFFECT * errors, round(1 - config.levels[0], 9)
+            row["power"] = ((lower + slope > 0) | (upper + slope < 0)).any()
+            varies = np.ptp(drawn, axis=0) > 0  # spm1d refuses the other points
+            row["spm1d_size"] = spm1d_rejects(curves[:, varies], x, alpha)
+            row["spm1d_power"] = spm1d_rejects((curves + np.outer(x, slope))[:, varies], x, alpha)
+        found.append(row)
+    rows = pd.DataFrame(found)
     cell = {"design": design, "population": study.process.title, "R": config.R}
-    return [cell | {"coverage": covered.mean(), "half_width": np.median(widths)}]
+    return [cell | dict(rows.mean()) | {"half_width": rows["half_width"].median()}]
 
 
 def main() -> None:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measuring import ROOT
+from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.statistics import STATISTICS
 from fdboot_cli.runtime.files import write_atomically
 from fdboot_cli.runtime.resources import usable_cores
@@ -30,10 +31,13 @@ def configured(name: str) -> list[Study]:
     return list(Sweep(*load_config(ROOT / "configs" / f"{name}.yaml", sys.argv[1:])).studies)
 
 
+def true_deviations(study: Study) -> Floats:
+    return np.sqrt(study.population.truth(STATISTICS["variance"], study.config.tuning).value)
+
+
 def true_deviation(study: Study) -> float:
     """Of one curve, averaged over the grid."""
-    variance = study.population.truth(STATISTICS["variance"], study.config.tuning).value
-    return float(study.population.grid.average(np.sqrt(variance)))
+    return float(study.population.grid.average(true_deviations(study)))
 
 
 def measured(measure: Callable[..., list[dict]], cells: list[tuple]) -> pd.DataFrame:

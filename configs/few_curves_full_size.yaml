@@ -1,6 +1,6 @@
-# Two cells of few_curves.yaml at the default numbers of resamples: `make few-curves`.
+# One cell of few_curves.yaml at the default numbers of resamples: `make few-curves`.
 process: {distribution: gaussian, points: 48}
-n: [3, 10]
+n: 3
 B1: 1999
 B2: 399
 R: 300

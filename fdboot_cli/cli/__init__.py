@@ -6,6 +6,7 @@ from fdboot_cli._version import __version__
 from fdboot_cli.cli.bands import bands
 from fdboot_cli.cli.compare import compare
 from fdboot_cli.cli.difference import difference
+from fdboot_cli.cli.example import example
 from fdboot_cli.cli.exits import Program
 from fdboot_cli.cli.merge import merge
 from fdboot_cli.cli.plot import plot
@@ -17,7 +18,18 @@ from fdboot_cli.cli.weather import weather
 
 @click.group(
     cls=Program,
-    commands=[simulate, merge, compare, plot, weather, bands, difference, regress, predict],
+    commands=[
+        example,
+        simulate,
+        weather,
+        bands,
+        difference,
+        regress,
+        predict,
+        plot,
+        compare,
+        merge,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="fdboot")

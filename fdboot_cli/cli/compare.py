@@ -23,7 +23,7 @@ def compare(run: Path) -> None:
     if cells.empty:
         raise InputError(
             f"{run} has no row of Table B.1. That takes the method double, smooth: false, n of 100 "
-            "or 300, B1 and B2 of 99 or 399, and L2 or Linf. See configs/table_b1.yaml."
+            "or 300, B1 and B2 of 99 or 399, and L2 or Linf. See `fdboot example table_b1`."
         )
     cells["size"] = cells["difference"].abs()
     levels = list(map(str, cells["level"].unique()))

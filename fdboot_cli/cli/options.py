@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from fdboot_cli.plots.look import Look
+from fdboot_cli.plots.look import Look, read_size
 
 PATH = click.Path(path_type=Path, readable=False)
 
@@ -15,6 +15,16 @@ jobs = click.option(
     type=click.IntRange(min=1),
     metavar="N",
     help="Cores to use.  [default: all that this process may use]",
+)
+title = click.option("--title", metavar="TEXT", help="The title.")
+caption = click.option(
+    "--caption", metavar="TEXT", help="In place of the method's facts; '' for none."
+)
+size = click.option(
+    "--size",
+    metavar="SIZE",
+    callback=lambda context, option, text: text and read_size(text),
+    help="The width, or both sides: 8.5cm, 7x4in.",
 )
 dpi = click.option(
     "--dpi",

@@ -8,6 +8,7 @@ import click
 from fdboot_cli.cli import options
 from fdboot_cli.cli.help import command, under
 from fdboot_cli.cli.outputs import check_outputs, write_output
+from fdboot_cli.plots.look import Look
 
 _CHOICES = {"process": "NAME", "statistic": "NAME", "metric": "NAME", "method": "NAME", "n": "N"}
 
@@ -20,6 +21,9 @@ _CHOICES = {"process": "NAME", "statistic": "NAME", "metric": "NAME", "method": 
         "--out", required=True, type=options.PATH, metavar="FILE", help=".png, .pdf or .svg"
     ),
     click.option("--error", is_flag=True, help="Plot the error from nominal coverage instead."),
+    options.title,
+    options.caption,
+    options.size,
     options.dpi,
     options.overwrite_file,
 )
@@ -32,9 +36,7 @@ _CHOICES = {"process": "NAME", "statistic": "NAME", "metric": "NAME", "method": 
     click.option("--B1", "B1", metavar="N", help="[default: the largest]"),
     click.option("--B2", "B2", metavar="N", help="[default: the largest]"),
 )
-def plot(
-    runs: tuple[Path, ...], out: Path, error: bool, dpi: int, overwrite: bool, **wanted: Any
-) -> None:
+def plot(runs: tuple[Path, ...], out: Path, error: bool, overwrite: bool, **wanted: Any) -> None:
     """Plot how often a run's bands covered, against how often they should.
 
     Give two folders to draw a plain and a smooth run together.
@@ -44,5 +46,6 @@ def plot(
     from fdboot_cli.simulation.folder.selecting import rows_to_plot
 
     check_outputs([out])
-    figure = draw_coverage(rows_to_plot(runs, wanted), error)
-    write_output(out, render(figure, out.suffix, dpi), overwrite)
+    look = Look(**{key: wanted.pop(key) for key in ("title", "caption", "size", "dpi")})
+    figure = draw_coverage(rows_to_plot(runs, wanted), error, look)
+    write_output(out, render(figure, out.suffix, look.dpi), overwrite)

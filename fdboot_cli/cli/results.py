@@ -12,7 +12,7 @@ from fdboot_cli.cli.console import log, show_log
 from fdboot_cli.cli.help import under
 from fdboot_cli.cli.outputs import check_outputs, write_output
 from fdboot_cli.errors import InputError
-from fdboot_cli.plots.look import Look, read_size
+from fdboot_cli.plots.look import Look
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -50,13 +50,11 @@ def output_options(*more: Any, of_figure: Sequence[Any] = ()) -> Callable[[Any],
     )
     look = under(
         "The figure",
-        click.option("--title", metavar="TEXT", help="The title."),
+        options.title,
         click.option("--xlabel", metavar="TEXT", help="What the grid is."),
         click.option("--ylabel", metavar="TEXT", help="What the values are: 'Knee angle (°)'."),
-        click.option(
-            "--caption", metavar="TEXT", help="In place of the method's facts; '' for none."
-        ),
-        click.option("--size", metavar="SIZE", help="The width, or both sides: 8.5cm, 7x4in."),
+        options.caption,
+        options.size,
         options.dpi,
         click.option("--log-x", is_flag=True, help="A logarithmic grid axis."),
         click.option("--log-y", is_flag=True, help="A logarithmic value axis."),
@@ -82,7 +80,6 @@ class Outputs:
         """From a command's options, checked before any work."""
         show_log(given["quiet"])
         look = {each.name: given.get(each.name, False) for each in fields(Look)}
-        look["size"] = given["size"] and read_size(given["size"])
         out, csv, summary, curves = map(given.get, ("out", "csv", "summary", "curves_figure"))
         out = out or (None if csv or summary or curves else DEFAULT_FIGURE)
         check_outputs([out, curves], [csv, summary], [*inputs, *filter(None, [given.get("join")])])

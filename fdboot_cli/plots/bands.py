@@ -125,8 +125,11 @@ def title_of(result: BandSet, band: Band) -> str:
 
 def caption(result: BandSet, credit: str) -> str:
     settings, scheme = result.settings, schemes_of(result)
+    unit = " subjects" * (
+        Role.SUBJECT in result.curves.attributes and sizes_of(result)[-1].isdigit()
+    )
     facts = (
-        f"n = {sizes_of(result)}{' (subjects)' * (Role.SUBJECT in result.curves.attributes)}, "
+        f"n = {sizes_of(result)}{unit}, "
         f"{resamples_of(result)}, "
         f"{f'{scheme} resampling, ' * (scheme != 'plain')}metric {metrics_of(result)}."
     )

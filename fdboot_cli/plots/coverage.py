@@ -10,6 +10,8 @@ from matplotlib.lines import Line2D
 from fdboot_cli.engine.schemes import SCHEMES
 from fdboot_cli.errors import InputError
 from fdboot_cli.plots.canvas import AS_TYPED, add_legend, short, tidy
+from fdboot_cli.plots.look import Look
+from fdboot_cli.plots.sheet import wrapped
 from fdboot_cli.simulation.config.references import statistic_for
 
 MAX_PANELS = 72
@@ -24,7 +26,7 @@ _LINES = ("-", "--", ":", "-.")
 _IDEAL: dict[str, Any] = {"color": "0.6", "linewidth": 1, "zorder": 1}
 
 
-def draw_coverage(rows: pd.DataFrame, error: bool = False) -> Figure:
+def draw_coverage(rows: pd.DataFrame, error: bool, look: Look) -> Figure:
     """`rows` are of coverage.csv, with one (B1, B2) for each kind of resampling."""
     across = ["metric", "n"] if rows.groupby(["metric", "n"]).ngroups <= 4 else ["n"]
     down = [key for key in ("process", "statistic", "metric") if key in rows and key not in across]
@@ -37,9 +39,10 @@ def draw_coverage(rows: pd.DataFrame, error: bool = False) -> Figure:
             "Choose some with --process, --statistic, --metric or --n."
         )
     size = 4.4 if width <= 2 else 3.2
-    figure = Figure(
-        figsize=(max(size * width, 6.5), 0.9 * size * height + 1.3), layout="constrained"
-    )
+    across_inches, down_inches = look.size or (max(size * width, 6.5), None)
+    size = min(size, across_inches / width)
+    inches = across_inches, down_inches or 0.9 * size * height + 1.3
+    figure, narrow = Figure(figsize=inches, layout="constrained"), across_inches < 6
     axes = figure.subplots(height, width, squeeze=False, sharex=True, sharey="row")
     row_of, column_of = (rows.groupby(keys, sort=False).ngroup() for keys in (down, across))
     entries: dict[str, Any] = {}
@@ -50,8 +53,11 @@ def draw_coverage(rows: pd.DataFrame, error: bool = False) -> Figure:
     for ax in axes[:, 0]:
         ax.set_ylabel("Empirical minus nominal" if error else "Empirical coverage")
     entries["nominal"] = Line2D([], [], **_IDEAL)
-    add_legend(figure, entries, loc="outside upper center", ncols=4, handlelength=3)
-    figure.supxlabel(_caption(rows), fontsize=8, color="0.25")
+    placing = {"loc": "outside upper center", "ncols": 2 if narrow else 4, "handlelength": 3}
+    add_legend(figure, entries, 9, title=look.title, **placing)
+    if caption := _caption(rows) if look.caption is None else look.caption:
+        text = wrapped(caption, across_inches, 8) if look.size else caption
+        figure.supxlabel(text, fontsize=8, color="0.25", **AS_TYPED)
     return figure
 
 

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 import textwrap
 from collections.abc import Sequence
 from typing import Any
@@ -17,7 +18,7 @@ from fdboot_cli.plots.look import Look
 log = logging.getLogger(__name__)
 
 Place = tuple[int, int]  # the row and the column
-_LETTER = 0.58 / 72  # inches for each point of the font's size
+_LETTER = 0.55 / 72  # inches for each point of the font's size
 _WIDTHS = {1: 6.7, 2: 8.0, 3: 9.6, 4: 11.0}  # by the number of columns
 
 
@@ -39,30 +40,34 @@ class Sheet:
         self.figure.set_layout_engine("constrained")
         cells = self.figure.add_gridspec(self._rows, self._columns)
         self.axes = [self.figure.add_subplot(cells[place]) for place in places]
+        self._lowest = [(row + 1, column) not in places for row, column in places]
 
     def finish(self, entries: dict[str, Any], caption: str) -> Figure:
         """The legend stands above the panels, and the caption below them."""
         look, figure = self._look, self.figure
         if look.title is not None and len(self.axes) == 1:
             self.axes[0].set_title(look.title, loc="left", **AS_TYPED)
-        for ax in self.axes:
+        for ax, is_lowest in zip(self.axes, self._lowest, strict=True):
+            ax.set_xlabel(ax.get_xlabel() if is_lowest else "")
             self._scale(ax)
             self._fit_text(ax)
         title = look.title if len(self.axes) > 1 else None
-        longest = max(map(len, entries), default=1) + 7
-        columns = max(min(self._letters(self._width, self._font) // longest, len(entries)), 1)
+        longest = max(map(len, entries), default=1) + 4
+        columns = max(min(_letters(self._width, self._font) // longest, len(entries)), 1)
         add_legend(
             figure,
             entries,
             self._font,
             loc="outside upper center",
             ncols=math.ceil(len(entries) / math.ceil(len(entries) / columns)),
-            columnspacing=1.2,
-            title=title and self._wrapped(title, self._width, self._font + 2),
+            columnspacing=1.0,
+            handlelength=1.6,
+            handletextpad=0.5,
+            title=title and wrapped(title, self._width, self._font + 2),
             title_fontsize=self._font + 2,
         )
         if caption := caption if look.caption is None else look.caption:
-            text = self._wrapped(caption, self._width, self._font - 1)
+            text = wrapped(caption, self._width, self._font - 1)
             figure.supxlabel(text, fontsize=self._font - 1, color="0.25", **AS_TYPED)
         figure.align_ylabels()
         return figure
@@ -85,28 +90,30 @@ class Sheet:
     def _fit_text(self, ax: Axes) -> None:
         across, down = self._width / self._columns - 0.6, (self._height - 0.8) / self._rows - 0.3
         ax.tick_params(which="both", labelsize=self._font)
-        title = self._wrapped(ax.get_title("left"), across, self._font + 1)
+        title = wrapped(ax.get_title("left"), across, self._font + 1)
         ax.set_title(title, loc="left", fontsize=self._font + 1, **AS_TYPED)
         for label, room in ((ax.xaxis.label, across), (ax.yaxis.label, down)):
-            label.set(text=self._wrapped(label.get_text(), room, self._font), size=self._font)
+            label.set(text=wrapped(label.get_text(), room, self._font), size=self._font)
         ticks, labels = ax.get_xticks(), ax.get_xticklabels()
         needed = len(labels) * (max((len(each.get_text()) for each in labels), default=0) + 1)
-        step = math.ceil(needed / self._letters(across, self._font))
+        step = math.ceil(needed / _letters(across, self._font))
         if step > 1 and isinstance(ax.xaxis.get_major_locator(), ticker.FixedLocator):
             first, last = sorted(ax.get_xlim())
             seen = [k for k, tick in enumerate(ticks) if first <= tick <= last]
             seen = seen[
-                :: math.ceil(needed * len(seen) / len(ticks) / self._letters(across, self._font))
+                :: math.ceil(needed * len(seen) / len(ticks) / _letters(across, self._font))
             ]
             ax.set_xticks(ticks[seen], [labels[k].get_text() for k in seen], **AS_TYPED)
 
-    @staticmethod
-    def _letters(inches: float, font: float) -> int:
-        return max(int(inches / (_LETTER * font)), 8)
 
-    def _wrapped(self, text: str, inches: float, font: float) -> str:
-        lines = text.splitlines()
-        return "\n".join(textwrap.fill(line, self._letters(inches, font)) for line in lines)
+def _letters(inches: float, font: float) -> int:
+    return max(int(inches / (_LETTER * font)), 8)
+
+
+def wrapped(text: str, inches: float, font: float) -> str:
+    lines = re.sub(" ([=<]) ", "\0\\1\0", text).splitlines()  # p = 0.02 stays on one line
+    wrapped = "\n".join(textwrap.fill(line, _letters(inches, font)) for line in lines)
+    return wrapped.replace("\0", " ")
 
 
 def _plain_numbers(axis: Any) -> None:

@@ -164,7 +164,7 @@ class Formula:
     def _term(self, column: str, source: Any, levels: Mapping[str, list[str]]) -> Term:
         if column == INTERCEPT:
             return Term(column, column, "")
-        names, changes, places = [], [], []
+        names, changes, growths, places = [], [], [], []
         for factor in (self._factors[each.expr] for each in source.factors):
             match = re.search(
                 rf"(?:^|:){re.escape(factor.expression)}(?:\[(T\.)?(\d+)\])?(?=:|$)", column
@@ -174,12 +174,14 @@ class Formula:
             if not factor.is_categorical:
                 names.append(factor.expression)
                 changes.append(f"per {_unit_of(factor.expression)}")
+                growths.append(changes[-1])
                 continue
             variable = factor.variables[0]
             level = levels[variable][int(match[2])]
             names.append(f"{factor.expression}[{match[1] or ''}{level}]")
             if match[1]:
                 changes.append(f"{variable} {quoted(level)} minus {quoted(levels[variable][0])}")
+                growths.append(f"from {variable} {quoted(levels[variable][0])} to {quoted(level)}")
             else:
                 places.append(f"{variable} is {quoted(level)}")
         own = {each.expr for each in source.factors}
@@ -194,7 +196,7 @@ class Formula:
             places.append(f"{centred[1]} is at its mean" if centred else f"{what} is {zero}")
         meaning = changes[0] if len(changes) == 1 else "the mean"
         if len(changes) > 1:
-            meaning = f"how the effect ({changes[-1]}) changes: {'; '.join(changes[:-1])}"
+            meaning = f"{changes[-1]}: how much this grows {', and that '.join(growths[:-1])}"
         return Term(
             ":".join(names),
             str(source),

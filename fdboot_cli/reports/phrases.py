@@ -49,7 +49,7 @@ def unit_of(curves: Curves, statistic: Statistic | None = None) -> str:
 
 
 def with_unit(number: str, unit: str) -> str:
-    return f"{number} {unit}".rstrip()
+    return number + unit if unit in ("", "°", "%") else f"{number} {unit}"
 
 
 def at(axis: Axis, index: int) -> str:

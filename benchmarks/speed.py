@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks import default_speed, peers
+from benchmarks import default_speed, peers, study_speed
 from benchmarks.measuring import ROOT, Round, fdboot, microseconds, print_machine, print_table
 from fdboot_cli.engine.levels.bootstrap import DoubleBootstrap
 from fdboot_cli.runtime.workers import prepare_worker
@@ -103,6 +103,7 @@ def main() -> None:
     prepare_worker()
     print_machine("scipy", "fdars", "scikit-fda", "spm1d", "arch")
     print_table(["the default band", "measured"], default_speed.rows())
+    print_table(["whole studies", "measured"], study_speed.rows())
     for n in (300, 100):
         header = [f"n = {n}", "fdboot, µs", "peers, µs", "times faster"]
         print_table(header, (race(contest, n) for contest in contests()))

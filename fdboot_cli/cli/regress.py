@@ -1,6 +1,5 @@
 """`fdboot regress`."""
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -61,6 +60,7 @@ def regress(
     A linear model is fitted at each point. Each term gets a band, and all of them hold together.
     For repeated measures give --subject. FILE is read as in `fdboot bands`.
     """
+    from fdboot_cli.inference.formula import words_in
     from fdboot_cli.inference.regression import compute_regression
     from fdboot_cli.inference.settings import regression_settings
 
@@ -69,8 +69,7 @@ def regress(
     if faulty := [each for each in references if "=" not in each]:
         raise InputError(f"--reference: expected COLUMN=VALUE, not {quoted(faulty[0])}.")
     baselines = {k.strip(): v.strip() for k, v in (each.split("=", 1) for each in references)}
-    words = re.findall(r"`([^`]*)`|([\w.]+)", formula)
-    curves = read_files(files, given | {"covariates": tuple(map("".join, words))})
+    curves = read_files(files, given | {"covariates": words_in(formula)})
     outputs.show_curves(curves, listing((path.name for path in files), 2))
     if outputs.need_result:
         wanted = terms.split(",") if terms else []

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -168,6 +169,8 @@ def keys_of(labels: Texts) -> Texts:
     keys = {label: match[1] + match[2] for label, match in whole.items()}
     if len(set(keys.values())) < len(set(digits.values())):
         keys = digits
+    # macOS spells an accent in a file's name as a letter of its own.
+    keys |= {label: normalize("NFC", label) for label in distinct if not label.isascii()}
     if "NA" in distinct:
         keys["NA"] = ""
     return _texts(map(keys.get, labels, labels)) if keys else labels

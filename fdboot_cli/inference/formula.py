@@ -204,6 +204,14 @@ class Formula:
         )
 
 
+def words_in(text: str) -> tuple[str, ...]:
+    """
+    >>> words_in("log(age) + `body mass`")
+    ('log', 'age', 'body mass')
+    """
+    return tuple(map("".join, re.findall(r"`([^`]*)`|([\w.]+)", text)))
+
+
 def level_numbers(column: Column, levels: list[str]) -> list[int]:
     key_of = dict(zip(column.labels, column.keys, strict=True))
     places = {key_of[label]: k for k, label in enumerate(levels)}

@@ -18,7 +18,7 @@ from fdboot_cli.inference import running
 from fdboot_cli.inference.bands import bands_of
 from fdboot_cli.inference.doubts import doubts_about_repeats
 from fdboot_cli.inference.findings import away_from_zero
-from fdboot_cli.inference.formula import INTERCEPT, Formula, Term, level_numbers
+from fdboot_cli.inference.formula import INTERCEPT, Formula, Term, level_numbers, words_in
 from fdboot_cli.inference.p_values import ZeroTest
 from fdboot_cli.inference.results import Finding, RegressionSet
 from fdboot_cli.inference.settings import Settings
@@ -40,6 +40,10 @@ def compute_regression(
     progress: Progress = no_progress,
 ) -> RegressionSet:
     """`settings` are those of `regression_settings`."""
+    own = own_columns(curves.attributes)
+    any_case = {name.casefold(): column for name, column in own.items()}
+    words = [word for word in words_in(formula_text) if word not in own]
+    curves = curves.having({w: any_case[w.casefold()] for w in words if w.casefold() in any_case})
     with located("formula"):
         formula = Formula(formula_text, own_columns(curves.attributes))
     units, notes = _units(curves, formula.variables)

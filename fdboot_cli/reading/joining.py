@@ -58,7 +58,7 @@ def joined(found: Found, table: Table, rule: str) -> Found:
         ", ".join(map(table.name, keys)),
         listing(map(quoted, dict.fromkeys(mine.labels[~matched])), 12),
     )
-    notes = [f"Joined {table.path}, by {by}."]
+    notes = [f"Joined {table.path}, by {by}.", *(f"In it: {note}" for note in table.notes)]
     if not matched.all():
         if rule != "drop" or not matched.any():
             raise table.error(

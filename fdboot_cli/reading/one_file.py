@@ -109,4 +109,6 @@ def _is_one_trial(table: Table) -> bool:
     if not options.value and len(table.columns) != 2:
         return False
     side = table.find(options.time) if options.time else label_column(table)
-    return is_monotone(table.axis_of(side).points)
+    points = table.axis_of(side).points
+    known = np.isfinite(points)  # a faulty time is named further on
+    return known.mean() > 0.75 and is_monotone(points[known])

@@ -6,13 +6,16 @@ _TIME = (
     "t|x|time|times|timestamp|datetime|date|day|days|doy|hour|hours|minute|minutes|sec|seconds|ms"
     "|week|weeks|month|months|year|years|age|visit|grid|argvals|argval|wavelength|wavenumber|nm"
     "|lambda|wl|freq|frequency|hz|position|depth|distance|angle|dose|channel|ch|f|band|point"
-    "|timepoint|stamp|frame|season|quarter"
+    "|timepoint|stamp|frame|season|quarter|occasion|occas|wave"
 )
 _ID = (
     "id|ids|name|names|label|sample|subject|subj|curve|station|site|patient|participant|individual"
     "|person|child|unit|case|obs|rep|replicate|trial|series|sensor|animal|no|nr"
+    "|student|mouse|rat|athlete"
 )
-_SUBJECT = "subject|subj|patient|participant|individual|person|child|animal|mouse|rat|athlete|user"
+_SUBJECT = (
+    "subject|subj|patient|participant|individual|person|child|animal|mouse|rat|athlete|user|student"
+)
 _GROUP = "class|group|grp|condition|cond|treatment|arm"
 _REPEAT = "trial|rep|repeat|repetition|replicate|stride|step|cycle|run|session|take|epoch"
 _SUMMARY = "total|totals|sum|mean|average|avg|median|sd|std|stdev|variance|min|max"

@@ -87,7 +87,7 @@ def test_terms_are_said_in_words_and_found_where_they_are():
 
 def test_terms_references_and_a_second_level_can_be_chosen():
     options = {"terms": "group", "reference": {"group": "patient"}, "B1": 99, "B2": 39}
-    frame = regress(Y, "age_years + group", DATA.drop(columns="subject"), **options).to_frame()
+    frame = regress(Y, "Age_Years + group", DATA.drop(columns="subject"), **options).to_frame()
     assert set(frame.term) == {"group[T.control]"} and frame.estimate[4] < -3
     assert set(frame.method) == {"single", "double"}
 

@@ -178,3 +178,31 @@ def test_trials_of_unequal_length_in_matlab_cells():
     assert_allclose(
         read("f.mat", normalise=3).to_frame(), [[0.5, 2.5, 4.5], [0.5, 4.5, 8.5], [0.5, 1.5, 2.5]]
     )
+
+
+def test_a_faulty_time_in_a_trial_is_named():
+    write_trials()
+    path = Path("study/S9/pre_1.csv")
+    path.write_text(path.read_text().replace("\n1.0,", "\nn/a,"))
+    assert "pre_1.csv, line 4" in refusal("bands", "study", "--value=knee")
+
+
+def test_a_join_matches_accents_however_they_are_spelled():
+    os.mkdir("people")
+    for name, curve in zip(["Zoe\u0308", "Ann"], X, strict=False):
+        frame = pd.DataFrame({"time": np.arange(6) / 2, "knee": curve})
+        frame.to_csv(f"people/{name}.csv", index=False)
+    Path("ages.csv").write_text("who,age\nZo\u00eb,31\nAnn,40\n", encoding="utf-8")
+    assert list(read("people", file_pattern="{who}.csv", join="ages.csv").attributes.age) == [
+        40,
+        31,
+    ]
+
+
+def test_occasions_in_words_are_the_grid():
+    occasions = [f"year {y} term {t}" for y in (1, 2) for t in (1, 2, 3)]
+    wide = pd.DataFrame(
+        X, pd.RangeIndex(1, 9, name="student"), pd.Index(occasions, name="occasion")
+    )
+    wide.stack().rename("grade").to_csv("f.csv")
+    assert_allclose(read("f.csv").to_frame(), X)

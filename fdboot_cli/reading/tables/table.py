@@ -165,7 +165,8 @@ class Table:
 
     @property
     def covariates(self) -> list[int]:
-        return [j for j, name in enumerate(self.header or []) if name in self.options.covariates]
+        words = set(map(str.casefold, self.options.covariates))
+        return [j for j, name in enumerate(self.header or []) if name.casefold() in words]
 
     def find(self, name: str) -> int:
         """A column by its name or, where no name matches, its number."""

@@ -98,8 +98,8 @@ def _on_grid_of(reference: Curves, new: Curves) -> Floats:
         own = replace(own, labels=(), points=own.points + (np.inf if axis.labels else 0))
     places = places_on(axis, own)
     shared = places >= 0
-    partly = (new.stepped or new.missing == "keep") and shared.any()
-    if not (partly or shared.sum() == len(axis.points)):
+    whole = new.missing == "keep" or shared.sum() == len(axis.points)
+    if not (shared.any() if new.stepped else shared.all() and whole):
         raise InputError(
             f"the reference has {extent(axis)}, and the new curves have {extent(new.axis)}. They "
             "need one grid. Stretch trials of unequal length with --normalise 101, or put both on "

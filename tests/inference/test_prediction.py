@@ -65,8 +65,9 @@ def test_check_says_where_and_by_how_much():
     outside = next(line for line in band.plot(new=BUMP).lines if line.get_gid() == "outside")
     assert list(np.isfinite(outside.get_ydata())) == list(BUMP != 0)
     pyplot.close("all")
-    with pytest.raises(InputError, match=r"--normalise.*--step"):
-        band.check(BUMP[:5])
+    for other in (BUMP[:5], [*BUMP, 0]):
+        with pytest.raises(InputError, match=r"--normalise.*--step"):
+            predict(X).check(other)
 
 
 def test_skewed_curves_get_a_lopsided_band():

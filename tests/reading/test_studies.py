@@ -180,11 +180,12 @@ def test_trials_of_unequal_length_in_matlab_cells():
     )
 
 
-def test_a_faulty_time_in_a_trial_is_named():
+@pytest.mark.parametrize("cell", ["n/a", "inf"])
+def test_a_faulty_time_in_a_trial_is_named(cell):
     write_trials()
     path = Path("study/S9/pre_1.csv")
-    path.write_text(path.read_text().replace("\n1.0,", "\nn/a,"))
-    assert "pre_1.csv, line 4" in refusal("bands", "study", "--value=knee")
+    path.write_text(path.read_text().replace("\n0.0,", f"\n{cell},"))
+    assert "pre_1.csv, line 2" in refusal("bands", "study", "--value=knee")
 
 
 def test_a_join_matches_accents_however_they_are_spelled():

@@ -24,7 +24,7 @@ from fdboot_cli.reading.layouts.wide import (
     with_given_grid,
     within_grid,
 )
-from fdboot_cli.reading.numbers import is_missing
+from fdboot_cli.reading.numbers import is_missing, is_number
 from fdboot_cli.reading.options import NAMES
 from fdboot_cli.reading.tables.edges import is_axis
 from fdboot_cli.reading.tables.table import Table, holds_text
@@ -143,7 +143,7 @@ def _side_axis(table: Table, side: int | None, whole: Table) -> tuple[Axis, Inte
     inside = within_grid(fits)
     for row in (~fits).nonzero()[0]:
         label = table.text[row, side]
-        if inside[row] or is_missing(label) or any(map(str.isdigit, label)):
+        if inside[row] or is_missing(label) or is_number(label) or any(map(str.isdigit, label)):
             lines = whole.lines_without(np.flatnonzero(whole.lines == table.lines[row]))
             message = f"{quoted(label)} is no point of the grid. Correct it, or leave it out with"
             raise table.error(f"{message} {lines}.", row, side)

@@ -11,7 +11,7 @@ from fdboot_cli.engine.levels.bootstrap import DoubleBootstrap
 from fdboot_cli.engine.levels.design import Cell, Design
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import Scheme
-from fdboot_cli.engine.schemes.auto import FEWEST_FOR_PLAIN, Auto
+from fdboot_cli.engine.schemes.auto import FEWEST_FOR_PLAIN, Auto, GaussianIfFew
 from fdboot_cli.engine.schemes.gaussian import Gaussian
 from fdboot_cli.engine.schemes.holes import WithHoles
 from fdboot_cli.engine.schemes.iid import Plain
@@ -81,7 +81,7 @@ def start(
         if normal not in bootstraps:
             own = replace(design, statistics=(MEAN,), metrics=("auto",)) if normal else design
             bootstraps[normal] = DoubleBootstrap(
-                source_of(used), replace(own, auto=used.auto_metric)
+                source_of(GaussianIfFew if normal else scheme), replace(own, auto=used.auto_metric)
             )
         cell = Cell(statistic, bootstraps[normal].design.metric(metric, statistic), B1, B2)
         runs.append(Run(bootstraps[normal], cell, used))

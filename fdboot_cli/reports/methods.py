@@ -4,7 +4,9 @@ from collections.abc import Iterable, Iterator
 
 from fdboot_cli._version import __version__
 from fdboot_cli.curves.attributes import Role
+from fdboot_cli.engine.schemes.auto import FEWEST_FOR_PLAIN, Auto
 from fdboot_cli.engine.schemes.gaussian import Gaussian
+from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.engine.statistics import MEAN
 from fdboot_cli.inference.results import BandSet, DifferenceSet, EffectSet, RegressionSet
 from fdboot_cli.reports.phrases import percent
@@ -39,7 +41,10 @@ def resamples_of(result: BandSet) -> str:
 
 
 def schemes_of(result: BandSet) -> str:
-    return joined(dict.fromkeys(b.scheme.title if b.scheme else "wild" for b in result.bands))
+    titles = [band.scheme.title if band.scheme else "wild" for band in result.bands]
+    if isinstance(result, DifferenceSet) and result.settings.scheme is Auto:
+        titles += [Plain.title] * (max(result.sizes.values()) >= FEWEST_FOR_PLAIN)
+    return joined(dict.fromkeys(titles))
 
 
 def metrics_of(result: BandSet) -> str:
@@ -54,8 +59,9 @@ def caveats(result: BandSet) -> Iterator[str]:
         own += " for a statistic" * (len(settings.statistics) > 1)
         yield f"The level {percent(settings.level)} holds for {all_bands(together)}{own} together."
     if any(band.scheme is Gaussian for band in bands):
+        which = f" of under {FEWEST_FOR_PLAIN} curves" * (settings.scheme is Auto)
         yield (
-            "The resamples were drawn from a normal distribution, so the band assumes roughly "
+            f"Resamples{which} were drawn from a normal distribution, so the band assumes roughly "
             "normal curves."
         )
     if result.curves.missing == "keep":

@@ -55,7 +55,6 @@ figures: .venv/installed
 
 weather: .venv/installed
 	$(BIN)/fdboot weather --out docs/weather.png --curves docs/stations.png --overwrite
-	$(BIN)/fdboot difference weather --groups Atlantic,Continental --out docs/difference.png --overwrite
 
 coverage: results/coverage
 

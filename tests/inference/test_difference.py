@@ -228,5 +228,5 @@ def test_a_pilots_own_groups_give_the_power(tmp_path):
 
 def test_a_subject_in_two_groups_counts_once_in_the_caption():
     ax = bands(fdboot_cli.read(trials(), group="arm", subject="subject"), **QUICK).plot()
-    assert "n = 14 (subjects)" in ax.figure.get_supxlabel()
+    assert "n = 14 subjects" in ax.figure.get_supxlabel()
     pyplot.close("all")

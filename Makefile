@@ -75,7 +75,7 @@ few-curves: results/few_curves results/few_groups results/few_pairs results/few_
 p-values: .venv/installed
 	$(BIN)/python -m benchmarks.p_values
 
-missing-points: results/missing_points results/missing_points_larger
+missing-points: results/missing_points
 
 families: results/family_equal results/family_unequal results/family_paired results/family_panels \
   .venv/installed-bench

@@ -188,7 +188,9 @@ def checked(function: Callable[[Floats], Any], name: str, curves: Floats) -> Flo
             f"the function {name} must return {curves.shape[1]} real numbers, one for each grid "
             f"point (use axis=0), but it gave {value.dtype} of shape {value.shape}."
         )
-    if np.ma.is_masked(value) or not (np.abs(value) < 1e150).all():
+    # This runs for every resample, so a plain array is spared the search for a mask.
+    masked = type(value) is not np.ndarray and np.ma.is_masked(value)
+    if masked or not float(np.maximum.reduce(abs(value))) < 1e150:
         raise InputError(
             f"the function {name} gave NaN, a masked value or an overflow on the sample or a "
             "resample of it. Make it finite for resamples in which curves repeat."

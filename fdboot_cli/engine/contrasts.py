@@ -17,26 +17,34 @@ from fdboot_cli.engine.streams import Stream
 
 class Contrast(NamedTuple):
     name: str
-    weights: Mapping[str, int]  # by the name of the group
+    weights: Mapping[str, int]  # by the name of the group; two or more
 
     @classmethod
     def between(cls, a: str, b: str) -> "Contrast":
         return cls(f"{a} minus {b}", {a: 1, b: -1})
 
-    def of(self, values: Mapping[str, Floats]) -> Floats:
-        """
+    def of(self, values: Mapping[str, Floats], power: int = 1, out: Floats | None = None) -> Floats:
+        """With the power 2, from independent groups' variances to the contrast's.
+
         >>> Contrast.between("a", "b").of({"b": np.ones(2), "a": np.arange(2.0)})
         array([-1.,  0.])
         """
-        return reduce(np.add, (weight * values[group] for group, weight in self.weights.items()))
+        (first, weight), *others = ((values[k], w**power) for k, w in self.weights.items())
+        total = first if weight == 1 else weight * first
+        for term, weight in others:  # no product is written out for the usual weights
+            combine = np.subtract if weight < 0 else np.add
+            total = combine(total, term if abs(weight) == 1 else abs(weight) * term, out=out)
+        return total
 
-    def variance(self, variances: Mapping[str, Floats]) -> Floats:
-        """Of independent groups."""
-        return reduce(np.add, (w**2 * variances[group] for group, w in self.weights.items()))
 
-
-def side_by_side(contrasts: Sequence[Contrast], values: Mapping[str, Floats]) -> Floats:
-    return np.concatenate([each.of(values) for each in contrasts], axis=-1)
+def side_by_side(
+    contrasts: Sequence[Contrast], values: Mapping[str, Floats], power: int = 1
+) -> Floats:
+    *rows, width = np.broadcast_shapes(*(each.shape for each in values.values()))
+    found = np.empty((*rows, len(contrasts) * width))
+    for k, contrast in enumerate(contrasts):
+        contrast.of(values, power, found[..., k * width : (k + 1) * width])
+    return found
 
 
 def contrasts_of(
@@ -149,5 +157,5 @@ class Contrasts(Source):
         }
         if len(variances) < len(groups):
             return Estimates(curves)
-        summed = np.concatenate([each.variance(variances) for each in self.contrasts], axis=-1)
+        summed = side_by_side(self.contrasts, variances, power=2)
         return Estimates(curves, np.sqrt(summed, out=summed))

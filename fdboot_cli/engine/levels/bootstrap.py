@@ -7,6 +7,7 @@ import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.estimates import Cloud, joined
+from fdboot_cli.engine.kernels.simd import LANES
 from fdboot_cli.engine.levels.design import Cell, Design, Track, request_for
 from fdboot_cli.engine.levels.early_stopping import (
     bound_below,
@@ -95,9 +96,10 @@ class DoubleBootstrap:
         for cell in self.design.cells:
             bound = find_bound(cell, level, *self._tables[cell.track], visited)
             bounds[cell.track] = max(bounds[cell.track], bound)
-        return Stopping(
-            bounds, step_for(self.design, level, len(visited) + len(self.rounds[number]))
-        )
+        step = step_for(self.design, level, len(visited) + len(self.rounds[number]))
+        # No b can reach a bound in fewer resamples than half of it, so earlier checks are wasted.
+        soonest = LANES * int(max(self._least_bounds.values()) / 2 / LANES)
+        return Stopping(bounds, max(step, soonest))
 
     def _first_for(self, which: Integers) -> dict[Track, FirstLevel]:
         return {

@@ -10,6 +10,8 @@ from benchmarks.stored_runs import RESULTS, measured, save, studies_of
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.simulation.study import Study
 
+SAMPLES = 250  # the first of the study's; spm1d is slow
+
 
 def spm1d_rejects(groups: list[Floats], alpha: float) -> tuple[bool, bool]:
     """Whether `anova1` rejects, and whether a Bonferroni post hoc test then names a pair."""
@@ -25,7 +27,7 @@ def measure(study: Study, row: dict) -> list[dict]:
     """spm1d refuses points at which a group does not vary, so it is given the others."""
     shifts = [0, *(each.shift for each in study.config.against)]
     found, alpha = [], round(1 - study.config.levels[0], 9)
-    for replication in range(study.config.R):
+    for replication in range(SAMPLES):
         groups = [sample.curves for sample in study.draw_groups(row["n"], replication)[0]]
         varies = np.all([np.ptp(each, axis=0) > 1e-9 for each in groups], axis=0)
         groups = [each[:, varies] for each in groups]
@@ -34,7 +36,9 @@ def measure(study: Study, row: dict) -> list[dict]:
     names = "anova_size", "post_hoc_size", "anova_power", "post_hoc_power"
     cell = {key: row[key] for key in ("study", "population", "n", "R")}
     ours = {"size": 1 - row["coverage"], "power": row["power"] if any(shifts) else np.nan}
-    return [cell | ours | dict(zip(names, np.mean(found, axis=0), strict=True))]
+    return [
+        cell | ours | {"spm1d_R": SAMPLES} | dict(zip(names, np.mean(found, axis=0), strict=True))
+    ]
 
 
 def main() -> None:

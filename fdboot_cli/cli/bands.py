@@ -9,7 +9,6 @@ from fdboot_cli.cli.console import meter
 from fdboot_cli.cli.file_options import file_options, files, inputs_of, read_files
 from fdboot_cli.cli.help import command
 from fdboot_cli.cli.results import Outputs, output_options
-from fdboot_cli.errors import listing
 
 if TYPE_CHECKING:
     from fdboot_cli.curves.sample import Curves
@@ -37,7 +36,7 @@ def bands(files: tuple[Path, ...], jobs: int | None, **given: Any) -> None:
     """
     outputs, settings = Outputs.of(given, inputs_of(files)), take_settings(given)
     curves = read_files(files, given)
-    outputs.show_curves(curves, listing((path.name for path in files), 2))
+    outputs.show_curves(curves, files)
     draw_bands(curves, settings, outputs, jobs)
 
 

@@ -13,7 +13,7 @@ from fdboot_cli.cli.console import meter
 from fdboot_cli.cli.file_options import file_options, files, inputs_of, labelled, read_files
 from fdboot_cli.cli.help import command, under
 from fdboot_cli.cli.results import Outputs, output_options
-from fdboot_cli.errors import InputError, listing
+from fdboot_cli.errors import InputError
 
 if TYPE_CHECKING:
     from fdboot_cli.curves.sample import Curves
@@ -71,7 +71,7 @@ def difference(
             "second file, or two objects with --object A,B."
         )
     curves = choose_groups(curves, groups)
-    outputs.show_curves(curves, listing((path.name for path in files), 2))
+    outputs.show_curves(curves, files)
     if outputs.need_result:
         with meter(1) as progress:
             result = compute_difference(curves, settings, paired, control, jobs, progress)

@@ -62,7 +62,7 @@ def predict(
     with located("level"):
         share = values.LEVEL(level)
     curves = read_files(files, given)
-    outputs.show_curves(curves, listing((path.name for path in files), 2))
+    outputs.show_curves(curves, files)
     result, verdicts = compute_prediction(curves, share), []
     if new:
         others = _read_new(new, new_where, given)

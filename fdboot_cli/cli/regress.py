@@ -11,7 +11,7 @@ from fdboot_cli.cli.console import meter
 from fdboot_cli.cli.file_options import file_options, files, inputs_of, read_files
 from fdboot_cli.cli.help import command, under
 from fdboot_cli.cli.results import Outputs, output_options
-from fdboot_cli.errors import InputError, listing, quoted
+from fdboot_cli.errors import InputError, quoted
 
 
 @command(
@@ -70,7 +70,7 @@ def regress(
         raise InputError(f"--reference: expected COLUMN=VALUE, not {quoted(faulty[0])}.")
     baselines = {k.strip(): v.strip() for k, v in (each.split("=", 1) for each in references)}
     curves = read_files(files, given | {"covariates": words_in(formula)})
-    outputs.show_curves(curves, listing((path.name for path in files), 2))
+    outputs.show_curves(curves, files)
     if outputs.need_result:
         wanted = terms.split(",") if terms else []
         with meter(1) as progress:

@@ -11,7 +11,7 @@ from fdboot_cli.cli import options
 from fdboot_cli.cli.console import log, show_log
 from fdboot_cli.cli.help import under
 from fdboot_cli.cli.outputs import check_outputs, write_output
-from fdboot_cli.errors import InputError
+from fdboot_cli.errors import InputError, listing
 from fdboot_cli.plots.look import Look
 
 if TYPE_CHECKING:
@@ -98,11 +98,12 @@ class Outputs:
                 f"{axis.label(axis.points[0])}. Leave it out."
             )
 
-    def show_curves(self, curves: "Curves", title: str) -> None:
+    def show_curves(self, curves: "Curves", files: Sequence[Path]) -> None:
         self.check_axes(curves)
         if self.curves_figure:
             from fdboot_cli.plots.curves import draw_as_read
 
+            title = listing((path.name for path in files), 2)
             look = replace(self.look, title=None, caption=None)
             self.write_figure(self.curves_figure, draw_as_read(curves, f"{title}, as read", look))
 

@@ -1,7 +1,7 @@
 """Runs the commands in a page's `console` blocks. As a script, it refreshes output and figures.
 
 A command that is followed by no lines is run, but its output is not shown. After a line `...`, the
-output is shown from its first empty line on.
+output is shown from its first empty line on. Warnings are always shown.
 """
 
 import os
@@ -15,6 +15,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 PAGES = ["README.md", "docs/tutorial-simulation.md", "docs/tutorial-data.md"]
+WARNING = "Warning: "
 STEP = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ |```).*\n)*)", re.MULTILINE)
 
 
@@ -39,8 +40,10 @@ def rerun(text, folder):
         output = (
             "...\n" + done.stdout.partition("\n\n")[2] if shown.startswith("...") else done.stdout
         )
-        lines = [textwrap.fill(x, 98, subsequent_indent="    ") for x in output.strip().split("\n")]
-        return f"$ {command}\n" + ("\n".join(lines) + "\n" if shown else "")
+        lines = output.strip().split("\n") if shown and not shown.startswith(WARNING) else []
+        lines += [line for line in done.stderr.splitlines() if line.startswith(WARNING)]
+        wrapped = (textwrap.fill(line, 98, subsequent_indent="    ") + "\n" for line in lines)
+        return f"$ {command}\n" + "".join(wrapped)
 
     return STEP.sub(step, text)
 

@@ -13,16 +13,11 @@ from fdboot_cli.examples import EXAMPLES
 import manual
 from helpers import ROOT, fdboot, refusal
 
-NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
-
 
 @pytest.mark.parametrize("page", manual.PAGES)
 def test_every_command_runs_and_prints_what_the_page_shows(page, tmp_path):
     shown = (ROOT / page).read_text()
-    now = manual.rerun(shown, tmp_path)
-    assert NUMBER.sub("", now).split() == NUMBER.sub("", shown).split()
-    numbers = [list(map(float, NUMBER.findall(text))) for text in (now, shown)]
-    assert numbers[0] == pytest.approx(numbers[1], rel=0.05, abs=0.03)  # processors round apart
+    assert manual.rerun(shown, tmp_path) == shown
     for figure in re.findall(r"!\[.*\]\((.*)\)", shown):
         assert (tmp_path / Path(figure).name).exists()
 

@@ -65,7 +65,7 @@ class Settings:
         """A warning for each tuning option that was changed, and that nothing uses."""
         tuning, usual = self.tuning, Tuning()
         if tuning.alpha != usual.alpha and not any(
-            s.depth and s.depth.pairwise for s in self.statistics
+            s.depth and s.depth.name == "radius" for s in self.statistics
         ):
             level = f"{1 - tuning.alpha:g}" if tuning.alpha < 0.5 else "0.99"
             yield (

@@ -7,7 +7,6 @@ import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.written_out import WrittenOut
-from fdboot_cli.engine.exact import ceil_product
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.sample import Sample, Tuning
 from fdboot_cli.engine.statistics import Statistic
@@ -15,7 +14,7 @@ from fdboot_cli.engine.streams import Purpose, Stream
 
 LARGE_SAMPLE = 100_000
 _MOST_VALUES = 20_000_000  # for a user's own code, on a long grid
-_RADIUS_REFERENCE = 2_000
+_DEPTH_REFERENCE = 2_000
 _PARTS = 10
 
 
@@ -41,25 +40,19 @@ def from_large_sample(
 
     curves = draw(size, Stream(0, LARGE_SAMPLE).generator(Purpose.POPULATION))
     origin = f"from {size:,} curves"
-    if statistic.depth and statistic.depth.pairwise:
-        origin += f", with radii among the first {_RADIUS_REFERENCE:,}"
+    if statistic.depth and not statistic.depth.pointwise:
+        origin += f", with depths among the first {_DEPTH_REFERENCE:,}"
     parts = [value(part) for part in np.array_split(curves, _PARTS)]
     error = np.std(parts, axis=0, ddof=1).max() / np.sqrt(_PARTS)
     return Truth(value(curves), f"{origin}; its standard error is at most {error:.2g}")
 
 
 class _LargeSample(WrittenOut):
-    """Too large for a table of all pairs: radii are taken among a part of it."""
+    """Too large for a table of all pairs: such depths are taken among a part of it."""
 
     def scores(self, depth: Any) -> Floats:
-        if not depth.pairwise:
+        if depth.pointwise:
             return super().scores(depth)
-        scaled = self.sample.centred * np.sqrt(self.sample.grid.trapezoid)
-        reference, norms = scaled[:_RADIUS_REFERENCE], (scaled**2).sum(axis=1)
-        rank = ceil_product(self.sample.tuning.alpha, len(reference)) - 1
-        return norms + np.concatenate(
-            [
-                np.partition(norms[: len(reference)] - 2 * part @ reference.T, rank)[:, rank].copy()
-                for part in np.array_split(scaled, 200)
-            ]
-        )
+        whole = self.sample
+        among = Sample(whole.curves[:_DEPTH_REFERENCE], whole.grid, whole.tuning)
+        return -np.concatenate([depth.of(x, among) for x in np.array_split(whole.curves, 200)])

@@ -61,7 +61,7 @@ class ProcessPopulation:
             return 32 * points * (points + size_for(points))
         if self._symmetric or depth is None:
             return 32 * points**2
-        if depth.pairwise:
+        if not depth.pointwise:
             refuse_deepest_curve(statistic, self._process)
         return 32 * points * (points + LARGE_SAMPLE * statistic.trims)
 
@@ -142,7 +142,7 @@ class FilePopulation:
         return self._curves[rng.integers(len(self._curves), size=n)]
 
     def bytes_for_truth(self, statistic: Statistic) -> int:
-        pairwise = statistic.depth is not None and statistic.depth.pairwise
+        pairwise = statistic.depth is not None and not statistic.depth.pointwise
         copied = 0 if statistic.is_known else size_for(len(self.grid)) * len(self.grid)
         return 64 * self._curves.size + 24 * copied + 24 * pairwise * len(self._curves) ** 2
 
@@ -159,7 +159,7 @@ class FilePopulation:
         # Copies stand in for n going to infinity: exactly the share gamma is cut, within a curve.
         unit = min(as_typed(tuning.gamma).denominator, 1000)
         copies = unit * (10_000 // unit) if statistic.depth or statistic.share else 1
-        if not statistic.is_known:
+        if not statistic.is_known or (statistic.depth and not statistic.depth.kernels):
             copies = max(size_for(len(self.grid)) // count, 1)
         origin = f"of the {count:,} curves with {copies:,} copies of each"
         return Truth(statistic.value(Counted.whole(sample, copies))[0].copy(), origin)

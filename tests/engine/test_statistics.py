@@ -1,4 +1,5 @@
 import pickle
+from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
 from pathlib import Path
@@ -49,6 +50,10 @@ def cases(draw):
     return Sample(curves, Grid(obvious.floats(grid)), Tuning(gamma, alpha)), grid, rng, shape
 
 
+def depths(name, sample):
+    return DEPTHS[name].of(sample.curves, sample)
+
+
 def assert_matches(name, got, resample, grid, tuning):
     expected = obvious.statistic(name, resample, grid, tuning.gamma, tuning.alpha)
     if "median_" in name:
@@ -87,6 +92,19 @@ def test_written_out_equals_the_obvious(name, case):
         sample.tuning = Tuning(sample.tuning.gamma, 0.2)
     value = statistic_named(name).value(WrittenOut(sample, sample.curves.T.copy()))[0]
     assert_matches(name, value, sample.curves, grid, sample.tuning)
+
+
+@pytest.mark.parametrize("name", DEPTHS)
+@given(st.integers(0, 2**32), st.integers(4, 40))
+def test_a_depths_kernels_keep_the_curves_that_its_plain_function_does(name, seed, n):
+    rng = np.random.default_rng(seed)
+    # Whole numbers leave the plain function nothing to round.
+    sample = Sample(rng.integers(-99, 99, (n, 9)), Grid(np.arange(9)), Tuning(gamma=0.3))
+    counted = Counted.from_rows(sample, rng.multinomial(n, np.full(n, 1 / n), size=35))
+    for batch, size in ((counted, 35), (WrittenOut(sample, sample.curves.T.copy()), 1)):
+        fast, plain = DEPTHS[name], replace(DEPTHS[name], kernels=None)
+        assert_array_equal(batch.deepest_curve(fast)[:size], batch.deepest_curve(plain)[:size])
+        assert_array_equal(batch.trimmed_median(fast)[:size], batch.trimmed_median(plain)[:size])
 
 
 @pytest.mark.parametrize("name", ["mean", "variance", "sd"])
@@ -129,8 +147,8 @@ def test_grid_with_no_common_unit(seed):
     rng = np.random.default_rng(seed)
     grid = [Fraction(t) for t in rng.uniform(0.5, 1, 9).cumsum()]
     sample = Sample(rng.normal(size=(11, 9)).round(), Grid(obvious.floats(grid)), Tuning())
-    assert_allclose(DEPTHS["fm"].of(sample), obvious.floats(obvious.fm_depths(sample.curves, grid)))
-    assert_allclose(DEPTHS["mbd"].of(sample), obvious.mbd_depths(sample.curves, grid))
+    assert_allclose(depths("fm", sample), obvious.floats(obvious.fm_depths(sample.curves, grid)))
+    assert_allclose(depths("mbd", sample), obvious.mbd_depths(sample.curves, grid))
 
 
 def test_weather_depths_equal_the_reference():
@@ -138,8 +156,8 @@ def test_weather_depths_equal_the_reference():
     curves = weather.load("temperature")
     sample = Sample(curves.values, Grid(curves.axis.points), Tuning())
     assert curves.names == list(reference["station"])
-    assert_allclose(DEPTHS["fm"].of(sample), reference["fm_depth"], rtol=1e-11)
-    assert_allclose(DEPTHS["radius"].of(sample), reference["radius"], rtol=1e-11)
+    assert_allclose(depths("fm", sample), reference["fm_depth"], rtol=1e-11)
+    assert_allclose(-depths("radius", sample), reference["radius"], rtol=1e-11)
 
 
 @pytest.mark.parametrize("points", [2, 3, 10, 11])
@@ -152,7 +170,7 @@ def test_mbd_agrees_with_scikit_fda(points, even, decimals):
     rng = np.random.default_rng(points)
     t = np.linspace(0, 1, points) if even else rng.uniform(0.5, 1, points).cumsum()
     curves = rng.normal(size=(15, points)).round(decimals)
-    ours = DEPTHS["mbd"].of(Sample(curves, Grid(t), Tuning()))
+    ours = depths("mbd", Sample(curves, Grid(t), Tuning()))
     assert_allclose(ours, ModifiedBandDepth()(FDataGrid(curves, t)), rtol=1e-12)
 
 
@@ -160,10 +178,10 @@ def test_a_spike_never_makes_a_curve_deeper_on_an_uneven_grid():
     grid = Grid([0, 1, 10, 100, 1000])
     for point in range(5):
         curves = np.random.default_rng(0).normal(size=(20, 5))
-        before = DEPTHS["mbd"].of(Sample(curves.copy(), grid, Tuning()))
+        before = depths("mbd", Sample(curves.copy(), grid, Tuning()))
         row = curves[:, point].argsort()[10]
         curves[row, point] = 50
-        assert DEPTHS["mbd"].of(Sample(curves, grid, Tuning()))[row] < before[row]
+        assert depths("mbd", Sample(curves, grid, Tuning()))[row] < before[row]
 
 
 @given(st.integers(0, 2**32), st.integers(2, 40))

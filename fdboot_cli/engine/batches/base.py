@@ -28,8 +28,11 @@ def shared(method: Method) -> Method:
 class Scoring(Protocol):
     """A depth, as a batch sees it."""
 
-    def scores(self, batch: "Resamples") -> Floats:
-        """Of each curve in each resample; a smaller score is deeper."""
+    def score_counted(self, batch: Any) -> Floats:
+        """Of each curve in each resample of a `Counted`; a smaller score is deeper."""
+
+    def score_written_out(self, one: Any) -> Floats:
+        """Likewise, of a `WrittenOut`."""
 
 
 class Resamples(ABC):

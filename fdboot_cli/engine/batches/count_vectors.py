@@ -84,7 +84,7 @@ class Counted(Resamples):
     @shared
     def scores(self, depth: Scoring) -> Floats:
         """Shaped like `counts`; a smaller score is deeper."""
-        return depth.scores(self)
+        return depth.score_counted(self)
 
     def deepest_rows(self, depth: Scoring) -> Integers:
         rows = np.empty((len(self.counts), LANES), np.int64)

@@ -62,7 +62,7 @@ class WrittenOut(Resamples):
 
     @shared
     def scores(self, depth: Scoring) -> Floats:
-        return depth.scores(self)
+        return depth.score_written_out(self)
 
     @shared
     def _kept(self, depth: Scoring) -> Integers:

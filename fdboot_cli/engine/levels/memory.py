@@ -19,6 +19,6 @@ def peak_bytes(design: Design, scheme: type[Scheme], n: int, points: int) -> int
     doubles += (2 * sum(track.metric.sides for track in design.tracks) + 2) * B1 * (B2 + 1)
     if design.needs_whole_second_level:
         doubles += (2 * summaries + 1) * B2 * points
-    if any(depth.pairwise for depth in depths):
+    if any(not depth.pointwise for depth in depths):
         doubles += 3 * n * n
     return _INTERPRETER + 8 * (doubles + scheme.extra_values(n, points))

@@ -70,7 +70,7 @@ class Scheme(Source):
 
     def table_values(self, request: Request) -> int:
         depths = [statistic.depth for statistic in request.statistics if statistic.depth]
-        widths = [self.sample.n if depth.pairwise else len(self.grid) for depth in depths]
+        widths = [len(self.grid) if depth.pointwise else self.sample.n for depth in depths]
         return self.sample.n * max(widths, default=0)
 
 

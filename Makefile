@@ -6,7 +6,7 @@ FLAGS ?=
 # In the order of the paper's Figures 1 to 6 (L2) and A.1 to A.6 (Linf).
 PAPER_STATISTICS := mean median_fm trimmed_median_radius trimmed_mean_fm trimmed_mean_radius variance
 
-.PHONY: always demo install test lint table smooth figures weather coverage default-band differences dependent peers bench scaling
+.PHONY: always demo install test quick lowest lint table smooth figures weather coverage default-band differences dependent peers bench scaling
 .PHONY: few-curves p-values missing-points families regression prediction tutorials
 .NOTPARALLEL:
 
@@ -28,6 +28,16 @@ install: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n 2
+
+quick: .venv/installed-dev
+	$(BIN)/pytest -q -n 2 -m "not slow"
+
+# The tests again, with the lowest version of each library that pyproject.toml allows.
+lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	build/lowest/bin/python .ci/lowest-versions > build/lowest/constraints.txt
+	build/lowest/bin/pip install --quiet --constraint build/lowest/constraints.txt --editable '.[dev]'
+	build/lowest/bin/pytest -q -n 2
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -6,6 +6,7 @@ import pandas as pd
 from benchmarks.measuring import print_table
 from benchmarks.stored_runs import runs_of, save
 from fdboot_cli.engine.batches.count_vectors import Counted
+from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.statistics import statistic_named
 from fdboot_cli.simulation.study import Study
 
@@ -16,7 +17,8 @@ COLUMNS += ["saturated", "width", "median_width", "over_ideal"]
 def ideal_width(study: Study, name: str, n: int) -> float:
     """Of the fixed band that covers exactly its level on these samples; the spread is even in t."""
     statistic, truth = statistic_named(name), study.truths[name].value
-    samples = (study.draw(n, replication)[0] for replication in range(study.config.R))
+    drawn = (study.draw(n, replication).values for replication in range(study.config.R))
+    samples = (Sample(x, study.population.grid, study.config.tuning) for x in drawn)
     errors = [np.abs(statistic.value(Counted.whole(each))[0] - truth).max() for each in samples]
     return 2 * float(np.quantile(errors, study.config.levels[0]))
 

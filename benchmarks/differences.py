@@ -45,7 +45,7 @@ def measure(study: Study, coverage: pd.DataFrame) -> list[dict[str, object]]:
     for test in (parametric, permutation):
         rejected, cut = [], []
         for replication in range(SAMPLES):
-            a, b = (sample.curves for sample in study.draw_groups(n, replication)[0])
+            a, b = (each.values for each in study.draw(n, replication).by_group().values())
             varies = (np.ptp(a, axis=0) > 0) & (np.ptp(b, axis=0) > 0)
             a, b, paired = a[:, varies], b[:, varies], study.comparison.paired
             with warnings.catch_warnings(action="ignore"):

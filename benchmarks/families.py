@@ -28,7 +28,7 @@ def measure(study: Study, row: dict) -> list[dict]:
     shifts = [0, *(each.shift for each in study.config.against)]
     found, alpha = [], round(1 - study.config.levels[0], 9)
     for replication in range(SAMPLES):
-        groups = [sample.curves for sample in study.draw_groups(row["n"], replication)[0]]
+        groups = [each.values for each in study.draw(row["n"], replication).by_group().values()]
         varies = np.all([np.ptp(each, axis=0) > 1e-9 for each in groups], axis=0)
         groups = [each[:, varies] for each in groups]
         null = spm1d_rejects([x - shift for x, shift in zip(groups, shifts, strict=True)], alpha)

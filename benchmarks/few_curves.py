@@ -26,8 +26,8 @@ def main() -> None:
     for study, rows in studies_of(RESULTS / "few_pairs"):
         flips, alpha = {}, 1 - study.config.levels[0]
         for n in study.config.n:
-            pairs = (study.draw_groups(n, r)[0] for r in range(study.config.R))
-            flips[n] = np.mean([sign_flips_reject(a.curves - b.curves, alpha) for a, b in pairs])
+            pairs = (np.split(study.draw(n, r).values, 2) for r in range(study.config.R))
+            flips[n] = np.mean([sign_flips_reject(a - b, alpha) for a, b in pairs])
         tables.append(rows.assign(sign_flip_power=rows["n"].map(flips)))
     keys = ["study", "population", "n", "method", "R"]
     table = pd.concat(tables)[[*keys, "coverage", "half_width", "power", "sign_flip_power"]]

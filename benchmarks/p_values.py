@@ -14,7 +14,7 @@ SMALL_SIZES = 199, 99  # at which every p-value under 0.02 is past what calibrat
 def measure(study: Study, B1: int, B2: int, part: int) -> list[dict]:
     rows = []
     for seed in range(part, study.config.R if (B1, B2) == SMALL_SIZES else AT_FULL_SIZE, PARTS):
-        a, b = (each.curves for each in study.draw_groups(study.config.n[0], seed)[0])
+        a, b = (each.values for each in study.draw(study.config.n[0], seed).by_group().values())
         p = fdboot_cli.difference(a, b, B1=B1, B2=B2, seed=seed).p_value
         rows.append({"B1": B1, "B2": B2, "R": 1} | {f"p<={x}": p <= x for x in THRESHOLDS})
     return rows

@@ -62,7 +62,7 @@ def measure(study: Study, n: int, name: str) -> list[dict[str, object]]:
     for level in config.levels:
         rng, covered, widths = np.random.default_rng([config.seed, n]), [], []
         for replication in range(config.R):
-            curves = study.draw(n, replication)[0].curves
+            curves = study.draw(n, replication).values
             lower, upper = BANDS[name](curves, grid.points, level, max(config.B1), rng)
             covered.append(bool(((lower <= truth) & (truth <= upper)).all()))
             widths.append(grid.average(upper - lower))

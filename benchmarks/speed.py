@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks import default_speed, peers, study_speed
 from benchmarks.measuring import ROOT, Round, fdboot, microseconds, print_machine, print_table
-from fdboot_cli.engine.levels.bootstrap import DoubleBootstrap
+from fdboot_cli.engine.levels.bootstrap import double_bootstrap
 from fdboot_cli.runtime.workers import prepare_worker
 from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.study import Study
@@ -52,7 +52,7 @@ def study_of(statistic: str, smooth: bool) -> Study:
 
 
 def with_distances(peer: peers.Peer, study: Study, n: int) -> Round:
-    sample, rng = study.draw(n, 0)[0], np.random.default_rng(0)
+    sample, rng = default_speed.drawn_from(study, n)[0], np.random.default_rng(0)
 
     def run() -> int:
         gaps = peer(sample.curves, rng) - sample.centre
@@ -63,10 +63,12 @@ def with_distances(peer: peers.Peer, study: Study, n: int) -> Round:
 
 
 def ours(study: Study, n: int, smooth: bool) -> Round:
-    sample, stream = study.draw(n, 0)
-    bootstrap = DoubleBootstrap(study.config.schemes[0](sample, stream), study.config.design)
+    ((scheme, settings),), tasks = study.settings.items(), []
+    cells = [cell for cell, _ in settings.cells(n)]
+    source = scheme(*default_speed.drawn_from(study, n))
+    double_bootstrap(source, cells, share=lambda made, *_: tasks.append(made) or [])
     parents = 1 if smooth and study.config.statistic != ("mean",) else 32
-    return lambda: len(bootstrap.work(0)(np.arange(parents)).run().which) * 399
+    return lambda: len(tasks[0](np.arange(parents))()[0]) * 399
 
 
 def race(contest: Contest, n: int) -> list[str]:
@@ -93,7 +95,7 @@ def race(contest: Contest, n: int) -> list[str]:
 
 def floors() -> list[float]:
     rng, study = np.random.default_rng(0), study_of("mean", False)
-    samples = [study.draw(n, 0)[0].curves for n in (100, 300)]
+    samples = [study.draw(n, 0).values for n in (100, 300)]
     return microseconds(
         [lambda x=x: sum(len(peers.floor(x, rng)) for _ in range(200)) for x in samples]
     )

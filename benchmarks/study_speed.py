@@ -5,7 +5,6 @@ import time
 import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from unittest import mock
@@ -15,9 +14,10 @@ import pandas as pd
 import spm1d
 
 import fdboot_cli
-from benchmarks.default_speed import Row, beside, bootstrap, design_for, drawn
+from benchmarks.default_speed import Row, beside, bootstrap, cell_for, drawn
 from benchmarks.measuring import print_table
 from fdboot_cli.engine.contrasts import contrasts_of
+from fdboot_cli.engine.metrics import even
 from fdboot_cli.engine.schemes import SCHEMES
 from fdboot_cli.engine.statistics import MEAN
 from fdboot_cli.inference.difference import contrasts_among
@@ -37,11 +37,9 @@ def seconds(work: Callable[[], object], rounds: int = 3) -> float:
 
 def questions() -> Iterator[Row]:
     x, rng = drawn(10_000)[0].curves, np.random.default_rng(0)
-    clear, design = partial(fdboot_cli.difference, x[:100] + 2, x[100:200]), Settings.design.fget
+    clear = partial(fdboot_cli.difference, x[:100] + 2, x[100:200])
     early = seconds(clear)
-    with mock.patch.object(
-        Settings, "design", property(lambda s: replace(design(s), lowest_level=None))
-    ):
+    with mock.patch.object(Settings, "lowest_level", lambda *given: None):
         whole = seconds(clear)
     yield (
         "a clear difference of 100 against 100",
@@ -71,7 +69,7 @@ def permutations() -> Iterator[Row]:
     x, labels = np.vstack([each.curves for each in samples.values()]), np.arange(60) // 15
     yield beside(
         "a resample of 4 groups of 15, with all six contrasts",
-        bootstrap(source, replace(design_for(MEAN, 99, 399), one_cutoff=True)),
+        bootstrap(source, cell_for(MEAN, 99, 399)._replace(metric=even(MEAN.steadying))),
         "an spm1d `anova1` permutation",
         permute(spm1d.stats.nonparam.anova1, x, labels),
     )

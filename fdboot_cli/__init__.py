@@ -9,19 +9,8 @@ from fdboot_cli._version import __version__
 from fdboot_cli.errors import BootstrapWarning, InputError, RunError
 
 if TYPE_CHECKING:
-    from fdboot_cli.api import (
-        Bands,
-        Data,
-        Difference,
-        Prediction,
-        Regression,
-        bands,
-        difference,
-        predict,
-        read,
-        regress,
-        simulate,
-    )
+    from fdboot_cli.api.questions import bands, difference, predict, read, regress, simulate
+    from fdboot_cli.api.results import Bands, Data, Difference, Prediction, Regression
 
 __all__ = [
     "Bands",
@@ -45,9 +34,10 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from fdboot_cli import api  # late, so that `fdboot --help` loads no numerical library
+    # Late, so that `fdboot --help` loads no numerical library.
+    from fdboot_cli.api import questions, results
 
-    return getattr(api, name)
+    return getattr(results if name[0].isupper() else questions, name)
 
 
 def __dir__() -> list[str]:

@@ -12,6 +12,17 @@ class InputError(ValueError):
     """A file, config or argument cannot be used. The message says where, and what to do."""
 
 
+class KeyProblem(InputError):
+    """A broken rule, with the config key or the option to point at."""
+
+    def __init__(self, key: str | tuple[str, ...], message: str) -> None:
+        self.key, self.message = (key,) if isinstance(key, str) else key, message
+        super().__init__(key, message)
+
+    def __str__(self) -> str:
+        return f"{'.'.join(self.key)}: {self.message}"
+
+
 class RunError(RuntimeError):
     """Work that had started could not go on: a dead worker, a full disk, a lost cluster."""
 
@@ -67,6 +78,15 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     words = [text if text.isprintable() else repr(text) for text in map(str, items)]
     rest = f" and {len(words) - most} more" if len(words) > most else ""
     return ", ".join(words[:most]) + rest
+
+
+def in_words(items: Iterable[object]) -> str:
+    """
+    >>> in_words([8, 15, 30]), in_words("a")
+    ('8, 15 and 30', 'a')
+    """
+    *others, last = map(str, items)
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def option(flag: str, value: object) -> str:

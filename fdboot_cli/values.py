@@ -59,20 +59,9 @@ def name(choices: Iterable[str], what: str) -> Reader:
     return lambda value: choose(value, choices, what)
 
 
-def block_length(value: Any) -> int | None:
-    """None for `auto`."""
-    return (
-        None if value is None or str(value).strip().lower() == "auto" else whole(1, 50_000)(value)
-    )
+def as_given(value: Any) -> Any:
+    return value
 
 
 CURVE_COUNT = whole(2, 100_000)
-RESAMPLE_COUNT = whole(1, 1_000_000)
-SEED = whole(0, 2**64 - 1)
-LEVEL = number(lambda x: 0 < x < 1, "between 0 and 1, such as 0.95")
 SHARE = number(lambda x: 0 < x < 1, "between 0 and 1, such as 0.9")
-TUNING = {
-    "gamma": number(lambda x: 0 <= x < 1, "at least 0 and below 1"),
-    "alpha": number(lambda x: 0 < x <= 1, "above 0 and at most 1"),
-    "beta": number(lambda x: 0 <= x <= 100, "from 0 to 100"),
-}

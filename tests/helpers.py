@@ -18,6 +18,8 @@ from click.testing import CliRunner
 
 from fdboot_cli.cli import main
 from fdboot_cli.engine.metrics import Metric
+from fdboot_cli.engine.sample import Sample
+from fdboot_cli.engine.streams import Stream
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "fdboot_cli"]
@@ -101,6 +103,13 @@ def read_as_advised(path, *words, tries=3):
         assert advice, result.stderr
         words += [word.rstrip(",.") for word in shlex.split(advice[0])]
     raise AssertionError(result.stderr)
+
+
+def source_of(study, n):
+    """What resamples the first replication's sample."""
+    scheme, config = study.config.schemes[0], study.config
+    sample = Sample(study.draw(n, 0).values, study.population.grid, config.tuning)
+    return scheme(sample, Stream(config.seed, n))
 
 
 def simulated_limits(study, replication=0):

@@ -3,17 +3,12 @@
 import click
 
 from fdboot_cli._version import __version__
-from fdboot_cli.cli.bands import bands
 from fdboot_cli.cli.compare import compare
-from fdboot_cli.cli.difference import difference
 from fdboot_cli.cli.example import example
 from fdboot_cli.cli.exits import Program
-from fdboot_cli.cli.merge import merge
 from fdboot_cli.cli.plot import plot
-from fdboot_cli.cli.predict import predict
-from fdboot_cli.cli.regress import regress
-from fdboot_cli.cli.simulate import simulate
-from fdboot_cli.cli.weather import weather
+from fdboot_cli.cli.questions import bands, difference, predict, regress, weather
+from fdboot_cli.cli.simulate import merge, simulate
 
 
 @click.group(

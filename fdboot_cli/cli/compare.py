@@ -4,14 +4,13 @@ from pathlib import Path
 
 import click
 
-from fdboot_cli.cli import options
 from fdboot_cli.cli.coverage_text import aligned
-from fdboot_cli.cli.help import command
+from fdboot_cli.cli.help import PATH, command
 from fdboot_cli.errors import InputError
 
 
 @command("fdboot compare results/table_b1")
-@click.argument("run", metavar="DIR", type=options.PATH)
+@click.argument("run", metavar="DIR", type=PATH)
 def compare(run: Path) -> None:
     """Show a run beside the paper's Table B.1, row by row."""
     from fdboot_cli.simulation.coverage_tables import ROW_KEYS

@@ -65,7 +65,7 @@ class Pace:
 
 
 @contextlib.contextmanager
-def meter(total: int, unit: str = "replications") -> Iterator[Callable[[float], None]]:
+def meter(total: int, unit: str) -> Iterator[Callable[[float], None]]:
     """A bar on a terminal; in a log file, lines that come ever more rarely."""
     pace, began, due = Pace(total), time.monotonic(), _FIRST_LINE_SECONDS
 

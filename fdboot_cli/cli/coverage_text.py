@@ -15,6 +15,7 @@ _MEANINGS = {
     "calibrated": "how often the calibrated double bootstrap's band covers the population value",
     "pooled": "how often the band from all second-level distances covers the population value",
     "fast": "how often the fast double bootstrap's band covers the population value",
+    "auto": "how often the band that the commands report covers the population value",
 }
 
 

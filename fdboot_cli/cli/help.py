@@ -1,21 +1,45 @@
-"""Help that lists a command's options under headings, and ends with examples."""
+"""Commands whose flags come from their declarations, with help under headings and examples."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
 
+from fdboot_cli.options import FLAGS, OPPOSITES, OTHER_SPELLINGS, Option, Options
+
+PATH = click.Path(path_type=Path, readable=False)
 _HEADINGS: dict[click.Parameter, str] = {}
 
 
-def under(heading: str, *options: Callable[[Any], Any]) -> Callable[[Any], Any]:
+def flags(declared: Options, required: str = "") -> Callable[[Any], Any]:
+    """The command gets each as it was typed, or as None; `read_all` gives their values."""
+
     def decorate(command: Any) -> Any:
-        for option in reversed(options):
-            command = option(command)
-            _HEADINGS[command.__click_params__[-1]] = heading
+        for key, option in reversed(list(declared.items())):
+            command = _flag(key, option, key == required)(command)
+            _HEADINGS[command.__click_params__[-1]] = option.heading
         return command
 
     return decorate
+
+
+def _flag(key: str, option: Option, required: bool) -> Callable[[Any], Any]:
+    flag, default, text = FLAGS.get(key, key).replace("_", "-"), option.default, option.help
+    if option.metavar is None:
+        opposite = f"/--{OPPOSITES.get(key, f'no-{flag}')}" if default is None else ""
+        return click.option(f"--{flag}{opposite}", key, is_flag=True, default=default, help=text)
+    if default not in (None, ()):
+        text += f"  [default: {', '.join(default) if isinstance(default, tuple) else default}]"
+    return click.option(
+        f"--{flag}",
+        *(f"--{other}" for other, own in OTHER_SPELLINGS.items() if own == key),
+        key,
+        metavar=option.metavar,
+        help=text,
+        required=required,
+        multiple=isinstance(default, tuple) or key == "object",  # two files may have one each
+    )
 
 
 class Command(click.Command):

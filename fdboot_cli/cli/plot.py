@@ -5,47 +5,41 @@ from typing import Any
 
 import click
 
-from fdboot_cli.cli import options
-from fdboot_cli.cli.help import command, under
-from fdboot_cli.cli.outputs import check_outputs, write_output
-from fdboot_cli.plots.look import Look
+from fdboot_cli import values
+from fdboot_cli.api.options import BANDS
+from fdboot_cli.api.outputs import check_outputs, write_figure
+from fdboot_cli.cli.help import PATH, command, flags
+from fdboot_cli.options import Option, read_all, texts
+from fdboot_cli.plots.look import LOOK, Look
 
-_CHOICES = {"process": "NAME", "statistic": "NAME", "metric": "NAME", "method": "NAME", "n": "N"}
+_FIGURE, _SHOW = "The figure", "What to show"
+_LOOK = {key: LOOK[key] for key in ("title", "caption", "size", "dpi")}
+_OUTPUT = {
+    **{key: BANDS[key]._replace(heading=_FIGURE) for key in ("out", "overwrite")},
+    "error": Option(_FIGURE, None, "Plot the error from nominal coverage.", values.flag, False),
+}
+_CHOICES = {
+    **{
+        key: Option(_SHOW, "N" if key == "n" else "NAME", "Only these.  [default: all]", texts, ())
+        for key in ("process", "statistic", "metric", "method", "n")
+    },
+    **dict.fromkeys(("B1", "B2"), Option(_SHOW, "N", "[default: the largest]", texts)),
+}
 
 
 @command("fdboot plot results/demo --statistic mean --out coverage.png")
-@click.argument("runs", metavar="DIR...", nargs=-1, required=True, type=options.PATH)
-@under(
-    "The figure",
-    click.option(
-        "--out", required=True, type=options.PATH, metavar="FILE", help=".png, .pdf or .svg"
-    ),
-    click.option("--error", is_flag=True, help="Plot the error from nominal coverage instead."),
-    options.title,
-    options.caption,
-    options.size,
-    options.dpi,
-    options.overwrite_file,
-)
-@under(
-    "What to show",
-    *(
-        click.option(f"--{key}", multiple=True, metavar=kind, help="Only these.  [default: all]")
-        for key, kind in _CHOICES.items()
-    ),
-    click.option("--B1", "B1", metavar="N", help="[default: the largest]"),
-    click.option("--B2", "B2", metavar="N", help="[default: the largest]"),
-)
-def plot(runs: tuple[Path, ...], out: Path, error: bool, overwrite: bool, **wanted: Any) -> None:
+@click.argument("runs", metavar="DIR...", nargs=-1, required=True, type=PATH)
+@flags(_OUTPUT | _LOOK | _CHOICES, required="out")
+def plot(runs: tuple[Path, ...], **given: Any) -> None:
     """Plot how often a run's bands covered, against how often they should.
 
     Give two folders to draw a plain and a smooth run together.
     """
-    from fdboot_cli.plots.canvas import render
     from fdboot_cli.plots.coverage import draw_coverage
     from fdboot_cli.simulation.folder.selecting import rows_to_plot
 
+    out, overwrite, error = read_all(_OUTPUT, given).values()
     check_outputs([out])
-    look = Look(**{key: wanted.pop(key) for key in ("title", "caption", "size", "dpi")})
-    figure = draw_coverage(rows_to_plot(runs, wanted), error, look)
-    write_output(out, render(figure, out.suffix, look.dpi), overwrite)
+    look = Look(**read_all(_LOOK, given))
+    figure = draw_coverage(rows_to_plot(runs, read_all(_CHOICES, given)), error, look)
+    write_figure(out, figure, look.dpi, overwrite)

@@ -1,79 +1,65 @@
-"""`fdboot simulate`."""
+"""`fdboot simulate`, and `fdboot merge` for its shards."""
 
 import contextlib
 import re
+from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from fdboot_cli.cli import options
+from fdboot_cli.api.options import BANDS
 from fdboot_cli.cli.console import duration, log, meter, show_log
 from fdboot_cli.cli.coverage_text import aligned, print_coverage
-from fdboot_cli.cli.help import command, under
+from fdboot_cli.cli.help import PATH, command, flags
 from fdboot_cli.errors import InputError, RunError
+from fdboot_cli.options import Option, read_all, texts
+from fdboot_cli.values import flag, number
 
 if TYPE_CHECKING:
     from fdboot_cli.engine.arrays import Flags
     from fdboot_cli.simulation.sweep import Sweep
 
 
-def _read_shard(ctx: click.Context, _: click.Parameter, text: str | None) -> tuple[int, int] | None:
-    if text is None:
-        return None
+def _shard(text: str) -> tuple[int, int]:
     match = re.fullmatch(r"\s*(\d{1,9})\s*/\s*(\d{1,9})\s*", text)
     if not match or not 1 <= int(match[1]) <= int(match[2]):
-        raise click.BadParameter("expected I/N with I from 1 to N, such as 2/10.")
+        raise InputError("expected I/N with I from 1 to N, such as 2/10.")
     return int(match[1]), int(match[2])
+
+
+_RUN, _WHERE = "The run", "Where it runs"
+_OVERWRITE = Option(_RUN, None, "Discard the run that the output folder holds.", flag, False)
+_OPTIONS = {
+    "out": Option(_RUN, "DIR", "[default: results/<CONFIG's stem>]", Path),
+    "set": Option(_RUN, "KEY=VALUE", "Override a config key.", texts, ()),
+    "dry_run": Option(_RUN, None, "List the cells, and estimate time and memory.", flag, False),
+    "accept_edit": Option(
+        _RUN, None, "Resume although your own code was edited meanwhile.", flag, False
+    ),
+    "overwrite": _OVERWRITE,
+    "quiet": BANDS["quiet"]._replace(heading=_RUN),
+    "jobs": BANDS["jobs"]._replace(heading=_WHERE, help="Cores to use.  [default: all it may use]"),
+    "shard": Option(_WHERE, "I/N", "Run share I of N, from 1.", _shard),
+    "scheduler": Option(_WHERE, "ADDRESS", "A Dask scheduler, or its scheduler file.", str),
+    "wait": Option(
+        _WHERE,
+        "SECONDS",
+        "How long the Dask cluster may be without workers.",
+        number(lambda x: x > 0, "above 0"),
+        30,
+    ),
+}
 
 
 @command(
     "fdboot example demo && fdboot simulate demo.yaml",
     "fdboot simulate demo.yaml --set R=1000 --dry-run",
 )
-@click.argument("config", type=options.PATH)
-@under(
-    "The run",
-    click.option(
-        "--out", type=options.PATH, metavar="DIR", help="[default: results/<CONFIG's stem>]"
-    ),
-    click.option(
-        "--set", "settings", multiple=True, metavar="KEY=VALUE", help="Override a config key."
-    ),
-    click.option("--dry-run", is_flag=True, help="List the cells, and estimate time and memory."),
-    click.option(
-        "--accept-edit", is_flag=True, help="Resume although your own code was edited meanwhile."
-    ),
-    options.overwrite_run,
-    options.quiet,
-)
-@under(
-    "Where it runs",
-    options.jobs,
-    click.option("--shard", callback=_read_shard, metavar="I/N", help="Run share I of N, from 1."),
-    click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler, or its scheduler file."),
-    click.option(
-        "--wait",
-        type=click.FloatRange(min=0, min_open=True),
-        default=30,
-        show_default=True,
-        metavar="SECONDS",
-        help="How long the Dask cluster may be without workers.",
-    ),
-)
-def simulate(
-    config: Path,
-    out: Path | None,
-    jobs: int | None,
-    settings: tuple[str, ...],
-    dry_run: bool,
-    quiet: bool,
-    shard: tuple[int, int] | None,
-    scheduler: str | None,
-    wait: float,
-    accept_edit: bool,
-    overwrite: bool,
-) -> None:
+@click.argument("config", type=PATH)
+@flags(_OPTIONS)
+def simulate(config: Path, **given: Any) -> None:
     """Measure how often bands cover, as the YAML file CONFIG says.
 
     The same command again continues a run that was stopped. A config that names your own functions
@@ -86,28 +72,31 @@ def simulate(
     from fdboot_cli.simulation.runner import FolderRun
     from fdboot_cli.simulation.sweep import Sweep
 
-    show_log(quiet)
-    sweep = Sweep(*load_config(config, settings))
+    chosen = SimpleNamespace(**read_all(_OPTIONS, given))
+    show_log(chosen.quiet)
+    sweep = Sweep(*load_config(config, chosen.set))
     for note in dict.fromkeys(note for study in sweep.studies for note in study.population.notes):
         log.info("Population: %s", note)
-    wanted, jobs = jobs, sweep.jobs_that_fit(jobs)
-    if wanted and jobs < wanted:
-        log.warning("Using %d of the %d jobs asked for, to fit in memory.", jobs, wanted)
-    out = out or Path("results", config.stem)
-    share = Shard(*shard) if shard else None
-    if dry_run:
+    jobs = sweep.jobs_that_fit(chosen.jobs)
+    if chosen.jobs and jobs < chosen.jobs:
+        log.warning("Using %d of the %d jobs asked for, to fit in memory.", jobs, chosen.jobs)
+    out, overwrite = chosen.out or Path("results", config.stem), chosen.overwrite
+    share = Shard(*chosen.shard) if chosen.shard else None
+    if chosen.dry_run:
         try:
-            todo = FolderRun(sweep, out, share, overwrite, accept_edit).todo
+            todo = FolderRun(sweep, out, share, overwrite, chosen.accept_edit).todo
         except InputError as error:
             log.warning("A real run would stop here: %s", error)
             todo = (share or Shard()).mask(sweep.config)
         _print_forecast(sweep, todo, jobs)
         return
-    run = FolderRun(sweep, out, share, overwrite, accept_edit)
+    run = FolderRun(sweep, out, share, overwrite, chosen.accept_edit)
     with contextlib.ExitStack() as stack:
         cluster = None
-        if scheduler and run.todo.any():
-            cluster = stack.enter_context(contextlib.closing(Cluster(scheduler, wait)))
+        if chosen.scheduler and run.todo.any():
+            cluster = stack.enter_context(
+                contextlib.closing(Cluster(chosen.scheduler, chosen.wait))
+            )
         try:
             coverage, was_done = run.finish(jobs, cluster, meter)
         except (KeyboardInterrupt, RunError, OSError, MemoryError) as error:
@@ -133,9 +122,9 @@ def _print_forecast(sweep: "Sweep", todo: "Flags", jobs: int) -> None:
 
     config = sweep.config
     cells = [
-        [statistic.name, metric.name, str(B1), str(B2), str(n), scheme.title]
+        [*map(str, cell), str(n), scheme.title]
         for n, scheme, _ in sweep.studies[0].config.groups
-        for statistic, metric, B1, B2 in config.design.cells
+        for cell in product(config.statistic, config.metric, config.B1, config.B2)
     ]
     click.echo(aligned([["statistic", "metric", "B1", "B2", "n", "resampling"], *cells], left=2))
     click.echo(
@@ -154,3 +143,14 @@ def _print_forecast(sweep: "Sweep", todo: "Flags", jobs: int) -> None:
         f"({core_seconds / 3600:.3g} core-hours)\n"
         f"Estimated memory: {sweep.bytes_per_job / 1e6:,.0f} MB for each job"
     )
+
+
+@command("fdboot merge shards/* --out results/study")
+@click.argument("runs", metavar="DIR...", nargs=-1, required=True, type=PATH)
+@flags({"out": Option(_RUN, "DIR", "May be one of the DIRs."), "overwrite": _OVERWRITE}, "out")
+def merge(runs: tuple[Path, ...], out: str, overwrite: bool) -> None:
+    """Join the shards of a run, and build its tables."""
+    from fdboot_cli.simulation.folder import shards
+
+    print_coverage(shards.merge(runs, Path(out), overwrite))
+    log.info("The tables are in %s", out)

@@ -29,6 +29,7 @@ class Curves:
     warnings: list[str] = field(default_factory=list)
     value_name: str = ""
     unit: str = ""
+    credit: str = ""  # of bundled data, for a caption
     may_be_series: bool = True  # false where the order of the curves is known to mean nothing
     missing: str = "error"  # the rule; only under `keep` may the values have holes
     stepped: bool = False  # the grid is the multiples of a step, and so fits others with that step
@@ -120,10 +121,10 @@ class Curves:
         values = np.array([average(self.values[rows]) for rows in owned])
         return replace(self, values=values, attributes=kept, dropped=None)
 
-    def in_panel(self, number: int) -> Floats:
-        """The values of one of the `panels`, or all if there are none."""
-        points = len(self.axis.points)
-        return self.values[:, number * points : (number + 1) * points]
+    @property
+    def by_panel(self) -> Floats:
+        """The values as [curve, panel, point]; without `panels`, there is one."""
+        return self.values.reshape(len(self.values), -1, len(self.axis.points))
 
     def account(self) -> list[str]:
         """How the file was read, in sentences."""
@@ -135,7 +136,7 @@ class Curves:
             f"Grid: {axis.name + ' ' if axis.name else ''}from {first} to {last}, {spacing} spaced."
         )
         if axis.kind == "position":
-            grid = f"Grid: the file gives none, so 1 to {points}."
+            grid = f"Grid: none is given, so 1 to {points}."
         if axis.kind == "label":
             grid = f"Grid: {listing(axis.labels, 12)}, in the order of the file."
         size = f"{n} curve{'s' * (n != 1)} of {points} points; layout: {self.layout}."
@@ -158,4 +159,6 @@ def average(values: Floats) -> Floats:
     """At each point, of the curves that have it; NaN where none has."""
     known = ~np.isnan(values)
     with np.errstate(invalid="ignore"):
-        return np.where(known, values, 0).sum(axis=0) / known.sum(axis=0)
+        means = np.where(known, values, 0).sum(axis=0) / known.sum(axis=0)
+    # Rounding must not set the average of equal values apart from them.
+    return means.clip(np.fmin.reduce(values), np.fmax.reduce(values))

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from fdboot_cli.curves.attributes import Column, Role
 from fdboot_cli.curves.sample import Curves
-from fdboot_cli.reading.from_files import read_curves
 from fdboot_cli.reading.options import ReadOptions
+from fdboot_cli.reading.samples import read_curves
 
 VARIABLES = {"temperature": ("Temperature", "°C"), "precipitation": ("Precipitation", "mm")}
 CREDIT = "Data: Ramsay and Silverman, from the R package fda"
@@ -23,7 +23,7 @@ def load(variable: str, by_region: bool = False) -> Curves:
     curves = read_curves(path_of(variable), ReadOptions())
     name, unit = VARIABLES[variable]
     curves = replace(curves, axis=replace(curves.axis, kind="day"), value_name=name, unit=unit)
-    curves = replace(curves, may_be_series=False)  # the stations are listed from coast to coast
+    curves = replace(curves, credit=CREDIT, may_be_series=False)  # listed from coast to coast
     if not by_region:
         return curves
     with path_of("regions").open(encoding="utf-8", newline="") as file:

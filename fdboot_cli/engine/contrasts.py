@@ -7,7 +7,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.engine.estimates import Estimates, Request, Results
+from fdboot_cli.engine.estimates import (
+    Estimates,
+    Results,
+    Statistics,
+    all_but_mean,
+)
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import Scheme
 from fdboot_cli.engine.source import PlainSample, Source
@@ -47,6 +52,13 @@ def side_by_side(
     return found
 
 
+def within_pairs(samples: Mapping[str, Sample], contrasts: Sequence[Contrast]) -> Sample:
+    """Each subject's own contrasts."""
+    first = next(iter(samples.values()))
+    gaps = side_by_side(contrasts, {name: sample.curves for name, sample in samples.items()})
+    return Sample(gaps, first.grid.repeated(len(contrasts)), first.tuning)
+
+
 def contrasts_of(
     samples: Mapping[str, Sample],
     contrasts: Sequence[Contrast],
@@ -61,9 +73,7 @@ def contrasts_of(
             for number, (name, sample) in enumerate(samples.items())
         }
         return Contrasts(groups, contrasts)
-    first = next(iter(samples.values()))
-    gaps = side_by_side(contrasts, {name: sample.curves for name, sample in samples.items()})
-    within = scheme.of(Sample(gaps, first.grid.repeated(len(contrasts)), first.tuning), stream)
+    within = scheme.of(within_pairs(samples, contrasts), stream)
     # One stream, and one block length, draw the same subjects from all of them.
     groups = {
         name: scheme.of(Sample(sample.curves, sample.grid, within.tuning), stream)
@@ -92,6 +102,10 @@ class Contrasts(Source):
         self.batch_size = min(part.batch_size for part in self._parts)
 
     @property
+    def kinds(self) -> set[str]:
+        return {part.title for part in self._parts}
+
+    @property
     def centre(self) -> Floats:
         sizes = [
             reduce(np.add, (np.abs(self.groups[name].centre) for name in contrast.weights))
@@ -103,19 +117,19 @@ class Contrasts(Source):
     def restudentises(self) -> bool:
         return any(part.restudentises for part in self._parts)
 
-    def estimate(self, request: Request) -> Results:
-        of_groups, of_within = self._shares(request)
-        results = self.within.estimate(of_within) if self.within and of_within.statistics else {}
-        if of_groups.statistics:
+    def estimate(self, statistics: Statistics) -> Results:
+        of_groups, of_within = self._shares(statistics)
+        results = self.within.estimate(of_within) if self.within and of_within else {}
+        if of_groups:
             results |= self._combine(group.estimate(of_groups) for group in self.groups.values())
         return results
 
-    def estimates(self, request: Request, count: int, step: int) -> Iterator[Results]:
-        of_groups, of_within = self._shares(request)
+    def estimates(self, statistics: Statistics, count: int, step: int) -> Iterator[Results]:
+        of_groups, of_within = self._shares(statistics)
         flows: list[Iterator[Results]] = []
-        if self.within and of_within.statistics:
+        if self.within and of_within:
             flows.append(self.within.estimates(of_within, count, step))
-        if of_groups.statistics:
+        if of_groups:
             batches = (group.estimates(of_groups, count, step) for group in self.groups.values())
             flows.append(map(self._combine, zip(*batches, strict=True)))
         return (reduce(dict.__or__, each) for each in zip(*flows, strict=True))
@@ -134,14 +148,14 @@ class Contrasts(Source):
         found = [self.groups[name].plain_samples(statistic) for name in contrast.weights]
         return [each for (each,) in found] if all(found) else []
 
-    def table_values(self, request: Request) -> int:
-        return sum(group.table_values(request) for group in self.groups.values())
+    def table_values(self, statistics: Statistics) -> int:
+        return sum(group.table_values(statistics) for group in self.groups.values())
 
-    def _shares(self, request: Request) -> tuple[Request, Request]:
+    def _shares(self, statistics: Statistics) -> tuple[Statistics, Statistics]:
         """What is asked of each group, and what of `within`."""
-        of_within = (MEAN,) if self.within and MEAN in request.statistics else ()
-        of_groups = request.without(MEAN) if of_within else request
-        return of_groups, request._replace(statistics=of_within)
+        of_within = (MEAN,) if self.within and MEAN in statistics else ()
+        of_groups = all_but_mean(statistics) if of_within else statistics
+        return of_groups, of_within
 
     def _combine(self, answers: Iterable[Results]) -> Results:
         by_group = dict(zip(self.groups, answers, strict=True))

@@ -20,7 +20,7 @@ def fm(curves: Floats, sample: Sample) -> Floats:
     """The average of `1 - |1/2 - F_t(x(t))|` over t (Fraiman and Muniz, 2001).
 
     >>> from fdboot_cli.engine.grid import Grid
-    >>> from fdboot_cli.engine.sample import Tuning
+    >>> from fdboot_cli.engine.tuning import Tuning
     >>> sample = Sample(np.array([[0, 0], [1, 1], [3, 3], [7, 7]]), Grid([0, 1]), Tuning())
     >>> fm(sample.curves, sample)
     array([0.75, 1.  , 0.75, 0.5 ])

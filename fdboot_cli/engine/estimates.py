@@ -1,4 +1,4 @@
-"""What a bootstrap asks of its resamples, and what it gets back."""
+"""What a bootstrap gets from its resamples."""
 
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.batches.base import Summary
-from fdboot_cli.engine.statistics import Statistic
+from fdboot_cli.engine.statistics import MEAN, Statistic
 
 
 class Estimates(NamedTuple):
@@ -20,33 +20,28 @@ class Estimates(NamedTuple):
         return Estimates(self.curves[rows], None if self.errors is None else self.errors[rows])
 
 
+Statistics = tuple[Statistic, ...]
 Results = dict[Statistic, Estimates]
 
 
-class Request(NamedTuple):
-    statistics: tuple[Statistic, ...]
-    with_errors: bool  # the plug-in standard errors too, of the statistics that have one
-
-    @property
-    def summaries(self) -> list[Summary]:
-        errors = [s.standard_error for s in self.statistics if s.standard_error]
-        return [s.value for s in self.statistics] + (errors if self.with_errors else [])
-
-    def without(self, statistic: Statistic) -> "Request":
-        return self._replace(statistics=tuple(s for s in self.statistics if s != statistic))
-
-    def answer(self, compute: Callable[[Summary], Floats]) -> Results:
-        return {
-            s: Estimates(
-                compute(s.value),
-                compute(s.standard_error) if s.standard_error and self.with_errors else None,
-            )
-            for s in self.statistics
-        }
+def estimates_of(statistics: Statistics, compute: Callable[[Summary], Floats]) -> Results:
+    return {
+        s: Estimates(compute(s.value), compute(s.standard_error) if s.standard_error else None)
+        for s in statistics
+    }
 
 
-def joined(batches: Iterable[Results]) -> Results:
-    """Several batches as one."""
+def summaries_of(statistics: Statistics) -> list[Summary]:
+    """All that `estimates_of` computes."""
+    errors = [s.standard_error for s in statistics if s.standard_error]
+    return [s.value for s in statistics] + errors
+
+
+def all_but_mean(statistics: Statistics) -> Statistics:
+    return tuple(each for each in statistics if each != MEAN)
+
+
+def as_one_batch(batches: Iterable[Results]) -> Results:
     first, *rest = batches
     return {s: _stacked([first[s], *(each[s] for each in rest)]) for s in first} if rest else first
 

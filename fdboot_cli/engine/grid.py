@@ -37,6 +37,10 @@ class Grid:
         grid.panels = self.panels * times
         return self if times == 1 else grid
 
+    def by_panel(self, values: Floats) -> Floats:
+        """With the last axis as [panel, point]."""
+        return values.reshape(*values.shape[:-1], -1, len(self.points))
+
     @cached_property
     def trapezoid(self) -> Floats:
         """

@@ -13,6 +13,7 @@ from fdboot_cli.engine.exact import as_typed, floor_product
 
 Levels = tuple[float, ...]
 
+AUTO = "auto"  # the double band that the commands report; see `Cell.method`
 TIE_WEIGHTS = {"inclusive": 1.0, "half": 0.5, "strict": 0.0, "rounding": 1.0}
 
 

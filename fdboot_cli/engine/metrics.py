@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.engine.arrays import Flags, Floats, Integers
 from fdboot_cli.engine.balance import Balance, EvenBalance, SpreadBalance
 from fdboot_cli.engine.estimates import Cloud, Estimates
 from fdboot_cli.engine.grid import Grid
@@ -31,6 +31,16 @@ class Metric:
         """From `cutoffs[side, level]`, the lower and upper limits in a row for each level."""
         lower, upper = self.limits(cloud, cutoffs)
         return (np.maximum(lower, 0) if cloud.nonnegative else lower), upper
+
+    def holds_zero(self, cloud: Cloud, cutoffs: Floats) -> Flags:
+        """For each panel, whether its bands at these cut-offs hold zero everywhere."""
+        sides = sides_of_zero(*self.band(cloud, cutoffs))
+        return np.asarray(~sides.reshape(len(sides), cloud.panels, -1).any(axis=(0, 2)))
+
+
+def sides_of_zero(lower: Floats, upper: Floats) -> Integers:
+    """1 where a band lies above zero, -1 where below, and 0 where it holds zero."""
+    return (lower > 0).astype(np.int64) - (upper < 0)
 
 
 def l2(a: Estimates, b: Floats, grid: Grid) -> Floats:

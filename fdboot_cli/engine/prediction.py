@@ -10,6 +10,7 @@ from fdboot_cli.engine.balance import steadied
 STEADYING = 1 / 3
 MOST_LEAN, LEAN_DOUBT = 0.5, 5  # the lean of n subjects is shrunk by n / (n + LEAN_DOUBT)
 _ROUNDING = 1e-9
+_CACHED_VALUES = 2**14  # that are scored at a time
 
 
 class Shape(NamedTuple):
@@ -40,15 +41,18 @@ class Reference:
         if self.count < len(curves):
             own = [np.add.reduceat(x * self._weights[:, None], starts) for x in own]
         whole = self._shape([x.sum(axis=0, keepdims=True) for x in own], self.count)
-        others = self._shape(list(map(_sums_of_others, own)), self.count - 1)
         self.shape = Shape(origin + whole.centre[0], whole.below[0], whole.above[0])
-        self.scores = Shape(*(x[subjects] for x in others)).distances(gaps).max(axis=1)
+        others, self.scores = list(map(_sums_of_others, own)), np.empty(len(curves))
+        step = max(_CACHED_VALUES // curves.shape[1], 1)
+        for rows in (slice(start, start + step) for start in range(0, len(curves), step)):
+            without = self._shape([x[subjects[rows]] for x in others], self.count - 1)
+            self.scores[rows] = without.distances(gaps[rows]).max(axis=1)
 
     def cutoff(self, level: float) -> float:
         """The `level (n + 1)`-th smallest score, or the largest if there are too few."""
         order = self.scores.argsort()
         rank = self._weights[order].cumsum().searchsorted(level * (self.count + 1) - _ROUNDING)
-        return float(self.scores[order[min(rank, len(order) - 1)]])
+        return float(self.scores[order[min(int(rank), len(order) - 1)]])
 
     def limits(self, level: float) -> tuple[Floats, Floats]:
         (centre, below, above), cutoff = self.shape, self.cutoff(level)

@@ -1,31 +1,25 @@
 """Least squares at each point, resampled by giving each subject's residuals a random sign."""
 
 from collections.abc import Iterator
-from typing import NoReturn, Self
+from typing import Self
 
 import numpy as np
 
-from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.engine.batches.base import Resamples
+from fdboot_cli.engine.arrays import Flags, Floats, Integers
 from fdboot_cli.engine.batches.count_vectors import batch_size
-from fdboot_cli.engine.estimates import Estimates, Request, Results
+from fdboot_cli.engine.estimates import (
+    Estimates,
+    Results,
+    Statistics,
+)
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.kernels.simd import LANES
 from fdboot_cli.engine.lazy import lazy
 from fdboot_cli.engine.source import Source
-from fdboot_cli.engine.statistics import MEAN, Statistic
+from fdboot_cli.engine.statistics import MEAN
 from fdboot_cli.engine.streams import Purpose, Stream
 
 _ROUNDING = 1e-12  # residuals below this share of the values are those of a perfect fit
-
-
-def _of_no_batch(batch: Resamples) -> NoReturn:
-    raise TypeError("only a Regression has coefficients")
-
-
-COEFFICIENT = Statistic(
-    "coefficient", "Coefficient", _of_no_batch, _of_no_batch, steadying=MEAN.steadying
-)
 
 
 class Model:
@@ -41,6 +35,22 @@ class Model:
     def leverages(self) -> Floats:
         """The largest share of the fit, in any direction, that rests on each subject."""
         return np.asarray(np.linalg.eigvalsh(self._shares)[:, -1], np.float64)
+
+    @property
+    def freedom(self) -> int:
+        return len(self.basis) - self.basis.shape[1]
+
+    def residuals(self, curves: Floats) -> Floats:
+        """Exactly zero at the points where the fit is perfect."""
+        residuals = curves - self.basis @ (self.basis.T @ curves)
+        residuals[:, np.abs(residuals).max(axis=0) <= _ROUNDING * np.abs(curves).max(axis=0)] = 0
+        return residuals
+
+    def coefficients(self, curves: Floats, perfect: Flags) -> Floats:
+        """Where the fit is `perfect` a band has no width, and would take rounding for an effect."""
+        found = self.to_coefficients @ (self.basis.T @ curves)
+        sizes = np.abs(self.to_coefficients).sum(axis=1)[:, None] * np.linalg.norm(curves, axis=0)
+        return np.where(perfect & (np.abs(found) <= _ROUNDING * sizes), 0.0, found)
 
     def by_subject(self, left: Floats, right: Floats) -> Floats:
         """`left' @ right` over each subject's rows."""
@@ -72,15 +82,12 @@ class Model:
 
 
 class Regression(Source):
-    """The wanted coefficients, side by side. Each resample is refitted, and has its own errors."""
+    """The wanted coefficients of the mean, side by side. Each resample is refitted."""
 
     def __init__(self, model: Model, curves: Floats, grid: Grid, stream: Stream) -> None:
         self._model, self._curves, self._own_grid, self._stream = model, curves, grid, stream
-        self._coordinates = model.basis.T @ curves
-        self.residuals = curves - model.basis @ self._coordinates
-        self.residuals[
-            :, np.abs(self.residuals).max(axis=0) <= _ROUNDING * np.abs(curves).max(axis=0)
-        ] = 0
+        self.residuals = model.residuals(curves)
+        self._coefficients = model.coefficients(curves, np.all(self.residuals == 0, axis=0))
         self.grid = grid.repeated(len(model.to_coefficients))
         self.batch_size = batch_size(len(curves), len(self.grid))
 
@@ -94,13 +101,17 @@ class Regression(Source):
 
     @property
     def centre(self) -> Floats:
-        return (self._model.to_coefficients @ self._coordinates).ravel()
+        return self._coefficients.ravel()
 
-    def estimate(self, request: Request) -> Results:
+    @property
+    def kinds(self) -> set[str]:
+        return {"wild"}
+
+    def estimate(self, statistics: Statistics) -> Results:
         errors = np.sqrt((self._model.influences(self.residuals) ** 2).sum(axis=0))
-        return {COEFFICIENT: Estimates(self.centre[None], errors.reshape(1, -1))}
+        return {MEAN: Estimates(self.centre[None], errors.reshape(1, -1))}
 
-    def estimates(self, request: Request, count: int, step: int) -> Iterator[Results]:
+    def estimates(self, statistics: Statistics, count: int, step: int) -> Iterator[Results]:
         """A refit's influences are `sign * own - of_fit @ moved`; their squares are expanded."""
         model, points = self._model, len(self._own_grid)
         own, of_fit = model.influences(self._left_out), model.of_fit
@@ -117,7 +128,7 @@ class Regression(Source):
             factors += (square.reshape(-1, square.shape[-1]) @ moved).reshape(factors.shape)
             variances = constant + np.einsum("hkpt,hpt->hkt", factors, moved)
             curves = self.centre + (model.to_coefficients @ moved).reshape(size, -1)
-            yield {COEFFICIENT: Estimates(curves, np.sqrt(variances.clip(0)).reshape(size, -1))}
+            yield {MEAN: Estimates(curves, np.sqrt(variances.clip(0)).reshape(size, -1))}
 
     def resamples(self, which: Integers) -> Iterator[Self]:
         fitted = self._curves - self.residuals
@@ -125,9 +136,6 @@ class Regression(Source):
             signs = self._signs(b, 1)[0, self._model.subjects, None]
             curves = fitted + signs * self._left_out
             yield type(self)(self._model, curves, self._own_grid, self._stream.below(b))
-
-    def table_values(self, request: Request) -> int:
-        return 0
 
     @lazy
     def _left_out(self) -> Floats:

@@ -1,6 +1,5 @@
 """A sample that resamples are drawn from, with the tables that all of them share."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,18 +8,9 @@ from fdboot_cli.engine.arrays import CACHE_LINE, Flags, Floats, Integers, aligne
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.kernels.counting import restrict_lists
 from fdboot_cli.engine.lazy import lazy
+from fdboot_cli.engine.tuning import Tuning
 
 _ROUNDING = 1e-13  # relative
-
-
-@dataclass(frozen=True)
-class Tuning:
-    """The share trimmed, the share inside a radius, and the smoothing noise's relative variance."""
-
-    gamma: float = 0.05
-    alpha: float = 0.5
-    beta: float = 0.05
-    block: int | None = None  # curves in a block; none leaves it to the data
 
 
 class SortedLists(NamedTuple):
@@ -157,17 +147,17 @@ class Resample(Sample):
     """A plain resample. It holds only the curves that it drew, and filters its parent's tables."""
 
     def __init__(self, parent: Sample, counts: Integers) -> None:
-        self._parent, self._rows = parent, counts.nonzero()[0]
-        self.grid, self.tuning, self.distinct = parent.grid, parent.tuning, len(self._rows)
-        self.slots = np.arange(self.distinct, dtype=np.uint32).repeat(counts[self._rows])
+        self._parent, self.rows = parent, counts.nonzero()[0]
+        self.grid, self.tuning, self.distinct = parent.grid, parent.tuning, len(self.rows)
+        self.slots = np.arange(self.distinct, dtype=np.uint32).repeat(counts[self.rows])
         self.centre, self._powers = parent.centre, {}
 
     @lazy
     def curves(self) -> Floats:
-        return self._parent.curves.take(self._rows, axis=0)
+        return self._parent.curves.take(self.rows, axis=0)
 
     def _fill_power(self, out: Floats, exponent: int) -> None:
-        self._parent.power(exponent).take(self._rows, 0, out, "clip")  # "raise" would copy
+        self._parent.power(exponent).take(self.rows, 0, out, "clip")  # "raise" would copy
 
     @lazy
     def has_wild_values(self) -> bool:
@@ -175,7 +165,7 @@ class Resample(Sample):
 
     @lazy
     def by_value(self) -> SortedLists:
-        return self._parent.by_value.restricted(np.arange(len(self.grid)), self._rows)
+        return self._parent.by_value.restricted(np.arange(len(self.grid)), self.rows)
 
     @lazy
     def tied(self) -> Flags:
@@ -183,4 +173,4 @@ class Resample(Sample):
 
     @lazy
     def by_distance(self) -> SortedLists:
-        return self._parent.by_distance.restricted(self._rows, self._rows)
+        return self._parent.by_distance.restricted(self.rows, self.rows)

@@ -5,7 +5,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.engine.estimates import Request, Results
+from fdboot_cli.engine.estimates import (
+    Results,
+    Statistics,
+)
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.statistics import Statistic
@@ -29,16 +32,21 @@ class Source(ABC):
         """A curve of the data's size, by which rounding noise is judged."""
 
     @abstractmethod
-    def estimate(self, request: Request) -> Results:
+    def estimate(self, statistics: Statistics) -> Results:
         """Of the data itself, in one row."""
 
     @abstractmethod
-    def estimates(self, request: Request, count: int, step: int) -> Iterator[Results]:
+    def estimates(self, statistics: Statistics, count: int, step: int) -> Iterator[Results]:
         """Of the first `count` resamples, `step` at a time; `step` is a multiple of LANES."""
 
     @abstractmethod
     def resamples(self, which: Integers) -> Iterator["Source"]:
         """Those resamples, in rising order, as sources for the next level."""
+
+    @property
+    @abstractmethod
+    def kinds(self) -> set[str]:
+        """Of resampling, in words. The groups of a contrast may differ in theirs."""
 
     @property
     def restudentises(self) -> bool:
@@ -52,6 +60,6 @@ class Source(ABC):
         """If the statistic is that of one plainly resampled sample, or of one less another."""
         return []
 
-    @abstractmethod
-    def table_values(self, request: Request) -> int:
+    def table_values(self, statistics: Statistics) -> int:
         """The size of the sorted tables that every process would have to build for itself."""
+        return 0

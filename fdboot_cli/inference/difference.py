@@ -1,44 +1,28 @@
-"""The bands for each group's statistic minus another's, which hold together, and their p-values."""
+"""Where do groups differ? A band for each one's statistic minus another's; all hold together."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
 
 import numpy as np
 
-from fdboot_cli.curves.attributes import Role
-from fdboot_cli.curves.ordering import time_order
 from fdboot_cli.curves.pairing import match_up
 from fdboot_cli.curves.sample import Curves, average
 from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.engine.contrasts import Contrast, Contrasts, contrasts_of
-from fdboot_cli.engine.estimates import Request
-from fdboot_cli.engine.schemes import Scheme
-from fdboot_cli.engine.source import Source
-from fdboot_cli.engine.statistics import Statistic
-from fdboot_cli.engine.streams import Stream
-from fdboot_cli.errors import choose, located, quoted
-from fdboot_cli.inference import running, series
-from fdboot_cli.inference.bands import bands_of
-from fdboot_cli.inference.doubts import (
-    doubts_about_repeats,
-    doubts_about_sample,
-    doubts_about_trials,
-)
-from fdboot_cli.inference.findings import away_from_zero
-from fdboot_cli.inference.p_values import ZeroTest
-from fdboot_cli.inference.results import Band, DifferenceSet, Finding, OfGroups, PValue
+from fdboot_cli.engine.batches.count_vectors import Counted
+from fdboot_cli.engine.contrasts import Contrast, contrasts_of, within_pairs
+from fdboot_cli.engine.sample import Sample
+from fdboot_cli.engine.statistics import MEAN, Statistic
+from fdboot_cli.engine.support import least_p_values
+from fdboot_cli.errors import choose, in_words, located, quoted
+from fdboot_cli.inference import doubts, series, units
+from fdboot_cli.inference.answer import Question
+from fdboot_cli.inference.fitting import Fit, resampled, supported
+from fdboot_cli.inference.result import Label, Words
 from fdboot_cli.inference.settings import Settings
-from fdboot_cli.inference.support import holding_zero, least_p_values
-from fdboot_cli.inference.units import (
-    check_groups,
-    check_panel_count,
-    fitting_jobs,
-    sample_of,
-    units_to_resample,
-)
-from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread
+from fdboot_cli.inference.sharing import Workers
+from fdboot_cli.inference.wording import bootstrap_words
 
 Groups = Mapping[str, Curves]
 
@@ -51,127 +35,125 @@ def contrasts_among(names: list[str], control: str | None = None) -> list[Contra
     return [Contrast.between(name, control) for name in names if name != control]
 
 
-def compute_difference(
-    curves: Curves,
-    settings: Settings,
-    paired: bool | None,
-    control: str | None = None,
-    jobs: int | None = 1,
-    progress: Progress = no_progress,
-) -> DifferenceSet:
-    """`curves` has two groups or more, A first."""
-    units, notes = units_to_resample(curves)
-    count, panels = units.with_dropped().count(Role.GROUP), len(units.panels) or 1
-    pieces = panels * (count - 1 if control else count * (count - 1) // 2)
-    signed = tuple(map(Statistic.signed, settings.statistics))
-    settings = replace(settings, statistics=signed, one_cutoff=pieces > 1)
-    if pieces > 1:
-        running.check_family(signed, [settings.metric], panels > 1)
+class Difference(Question):
+    """`curves` has two groups or more, A first. With `paired` None, shared subjects decide."""
+
+    def __init__(
+        self, curves: Curves, settings: Settings, paired: bool | None, control: str | None = None
+    ) -> None:
+        self._curves, self.levels, self._is_unsaid = curves, settings.levels, paired is None
+        self.units, self._notes = units.units_to_resample(curves)
+        units.check_sizes(self.units.by_group(), settings)
+        self._groups, paired_by, notes, self._doubts = match_up(self.units, paired)
+        units.check_sizes(self._groups, settings)
+        self._paired = bool(paired_by)
+        if settings.scheme.in_time_order:
+            self._groups, order_notes = _in_time_order(self._groups, self._paired)
+            self._notes += order_notes
+        how = f"Paired by {paired_by}." if paired_by else "The groups are independent."
+        self._notes += [*notes, how]
+        self._contrasts = contrasts_among(list(self._groups), control)
+        panels = len(self.units.panels) or 1
+        settings.check_family(len(self._contrasts), panels)
+        self._count = len(self._contrasts) * panels
+        signed = tuple(map(Statistic.signed, settings.statistics))
+        self.settings = replace(settings, statistics=signed, one_cutoff=self._count > 1)
+        self._samples = units.samples_of(self._groups, settings)
+
+    def check(self, jobs: int | None) -> int:
         remedy = "Compare each group with one by --control, or choose some by --groups or --where."
-        check_panel_count(pieces * len(signed), remedy)
-    check_groups(units.by_group(), settings)
-    groups, paired_by, pairing_notes, doubts = match_up(units, paired)
-    check_groups(groups, settings)
-    if settings.scheme.in_time_order:
-        groups, order_notes = _in_time_order(groups, bool(paired_by))
-        notes += order_notes
-    notes += [
-        *pairing_notes,
-        f"Paired by {paired_by}." if paired_by else "The groups are independent.",
-    ]
-    doubts += doubts_about_repeats(curves, across_groups=paired is None)
-    doubts += doubts_about_trials(curves, signed)
-    contrasts = contrasts_among(list(groups), control)
-    jobs = fitting_jobs(jobs, settings, 2 * len(units.values), pieces * len(units.axis.points))
-    samples = {name: sample_of(group, settings) for name, group in groups.items()}
-    stream = Stream(settings.seed, next(iter(samples.values())).n)
-    source_of = partial(contrasts_of, samples, contrasts, stream=stream, paired=bool(paired_by))
-    bands, findings = [], []
-    of_groups: OfGroups = {}
-    with one_blas_thread():
-        runs = running.start(settings.design, settings.scheme, list(samples.values()), source_of)
-        for name, group, part in _series_in(runs[0].bootstrap.source, groups):
-            notes += series.of_group(name, series.account(part, settings.scheme))
-            doubts += series.of_group(name, series.doubts_about_order(group, part, settings.scheme))
-        tests = [ZeroTest(run, settings) for run in runs]
-        running.finish(runs, jobs, progress)
-        for run, test in zip(runs, tests, strict=True):
-            of_groups |= _of_groups(run, units)
-            own = bands_of(run, test.cloud, test.distances, settings, units)
-            own[0].doubts.extend(
-                f"in {quoted(name)}, {doubt}"
-                for name, group in groups.items()
-                for doubt in doubts_about_sample(run, samples[name], group.names)
+        if self._count > 1:
+            units.check_panel_count(self._count * len(self.settings.statistics), remedy)
+        units.check_overlap(self._groups)
+        points = self._count * len(self.units.axis.points)
+        return units.fitting_jobs(jobs, self.settings, 2 * len(self.units.values), points)
+
+    def fits(self, workers: Workers) -> list[Fit]:
+        samples, settings = list(self._samples.values()), self.settings
+        compared = self._samples, self._contrasts
+        stream = settings.stream(samples[0].n)
+        source_of = partial(contrasts_of, *compared, stream=stream, paired=self._paired)
+        return [
+            supported(
+                fit, least_p_values(*compared, self._paired, fit.is_gaussian), settings.levels
             )
-            least = least_p_values(samples, contrasts, bool(paired_by), run.scheme)
-            for k, (band, p_value) in enumerate(zip(own, test.p_values(), strict=True)):
-                contrast = contrasts[k // panels]
-                a, b = (groups[name].in_panel(k % panels) for name in contrast.weights)
-                compared = [a - b] if paired_by else [a, b]
-                band, p_value = _supported(band, p_value, least[k], settings.level)
-                counts = _counts(compared) if units.missing == "keep" else {}
-                bands.append(replace(band, effect=contrast.name, counts=counts))
-                deviation = None if band.statistic.spread_power else _deviation(compared)
-                findings.append(Finding(away_from_zero(band), p_value, deviation))
-    sizes = {name: len(group.values) for name, group in groups.items()}
-    sides = {each.name: (a, b) for each in contrasts for a, b in [each.weights]}
-    return DifferenceSet(
-        units, settings, bands, notes, doubts, findings, sizes, bool(paired_by), sides, of_groups
-    )
+            for fit in resampled(samples, source_of, settings, workers, against_zero=True)
+        ]
+
+    def labels(self, fit: Fit) -> list[Label]:
+        statistic, labels = fit.statistic, []
+        doubted = [
+            f"in {quoted(name)}, {doubt}"
+            for name, group in self._groups.items()
+            for doubt in doubts.doubts_about_sample(fit, self._samples[name], group.names)
+        ]
+        for name, (first, second) in self._contrasts:
+            a, b = self._groups[first].by_panel, self._groups[second].by_panel
+            compared = [a - b] if self._paired else [a, b]
+            several = {"contrast": name} if len(self._contrasts) > 1 else {}
+            labels.append(
+                Label(
+                    {"statistic": statistic.name, **several},
+                    f"{statistic.name}, {quoted(first)} minus {quoted(second)}",
+                    f"n = {self._sizes([first, second])}",
+                    name,
+                    (first, second),
+                    _counts(compared) if self.units.missing == "keep" else {},
+                    None if statistic.spread_power else _deviation(compared),
+                    doubts=doubted,
+                )
+            )
+        return labels
+
+    def groups(self, fit: Fit) -> Mapping[tuple[str, str], Floats]:
+        return {
+            (name, f"n = {x.n}"): x.grid.by_panel(
+                average(x.curves)
+                if fit.statistic == MEAN
+                else fit.statistic.value(Counted.whole(x))[0]
+            )
+            for name, x in self._samples.items()
+        }
+
+    def words(self, fits: Sequence[Fit]) -> Words:
+        settings, notes, warnings = self.settings, list(self._notes), list(self._doubts)
+        warnings += doubts.doubts_about_repeats(self._curves, across_groups=self._is_unsaid)
+        warnings += doubts.doubts_about_trials(self._curves, settings.statistics)
+        ordered: list[tuple[str | None, Curves, Sample]] = [
+            (name, group, self._samples[name]) for name, group in self._groups.items()
+        ]
+        if self._paired:  # then it is the differences whose order matters
+            ordered = [(None, ordered[0][1], within_pairs(self._samples, self._contrasts))]
+        for each in ordered:
+            said, doubted = series.as_series(*each, settings)
+            notes, warnings = notes + said, warnings + doubted
+        size = self._sizes(list(self._groups))
+        target = (
+            f"the difference{'s' * (len(self._contrasts) > 1)} in the "
+            f"{in_words(each.name for each in settings.statistics)} between {len(self._groups)} "
+            f"{'paired' if self._paired else 'independent'} groups (n = {size})"
+        )
+        size += " subjects" * bool(self.units.subjects and not self._paired)
+        words = bootstrap_words(fits, self.units, settings, target, size, notes, warnings)
+        return replace(words, null="no difference", quantity="Difference")
+
+    def _sizes(self, names: list[str]) -> str:
+        sizes = [self._samples[name].n for name in names]
+        if not self._paired:
+            return in_words(sizes)
+        return f"{sizes[0]} pairs" if len(sizes) == 2 else f"{sizes[0]} in each condition"
 
 
 def _in_time_order(groups: Groups, paired: bool) -> tuple[dict[str, Curves], list[str]]:
     first = next(iter(groups.values()))
-    orders = {name: time_order(first if paired else group) for name, group in groups.items()}
+    orders = {name: series.time_order(first if paired else group) for name, group in groups.items()}
     notes = dict.fromkeys(note for _, own in orders.values() for note in own)
     return {name: group.take(orders[name][0]) for name, group in groups.items()}, list(notes)
 
 
-def _series_in(source: Source, groups: Groups) -> Iterator[tuple[str | None, Curves, Scheme]]:
-    """Of pairs, it is the differences whose order matters."""
-    assert isinstance(source, Contrasts)
-    if source.within:
-        yield None, next(iter(groups.values())), source.within
-    else:
-        yield from zip(groups, groups.values(), source.groups.values(), strict=True)
-
-
-def _of_groups(run: running.Run, units: Curves) -> OfGroups:
-    source, statistic = run.bootstrap.source, run.cell.statistic
-    assert isinstance(source, Contrasts)
-    whole = {
-        name: group.estimate(Request((statistic,), with_errors=False))[statistic].curves[0]
-        for name, group in source.groups.items()
-    }
-    panels = units.panels or (None,)
-    return {
-        (statistic, panel): {name: np.split(each, len(panels))[k] for name, each in whole.items()}
-        for k, panel in enumerate(panels)
-    }
-
-
-def _supported(band: Band, p_value: PValue, least: float, level: float) -> tuple[Band, PValue]:
-    alpha = 1 - level
-    if least < round(alpha, 12):
-        return band, max(p_value, PValue(least, False)) if p_value.is_least else p_value
-    limits = {}
-    for method, own in band.limits.items():
-        lower, upper = holding_zero(own.lower, own.upper, np.ones(1, bool))
-        limits[method] = own._replace(lower=lower, upper=upper)
-    doubt = (
-        "too few curves differ from the rest to show a difference: chance alone would put them in "
-        f"their groups {least:.0%} of the time. The band was widened to hold zero."
-    )
-    if not away_from_zero(band):
-        return replace(band, limits=limits), p_value
-    return replace(band, limits=limits, doubts=[*band.doubts, doubt]), PValue(
-        max(least, alpha), False
-    )
-
-
 def _counts(compared: list[Floats]) -> dict[str, Integers]:
     """`n` is of the pairs, or of the smaller group."""
-    counts = [np.isfinite(each).sum(axis=0) for each in compared]
+    counts = [units.counts_of(each) for each in compared]
     each = {"n_a": counts[0], "n_b": counts[1]} if len(counts) > 1 else {}
     return {"n": np.min(counts, axis=0), **each}
 
@@ -179,5 +161,5 @@ def _counts(compared: list[Floats]) -> dict[str, Integers]:
 def _deviation(compared: list[Floats]) -> Floats:
     """Of the differences within pairs, or pooled over the two groups."""
     squares = sum(np.nansum((each - average(each)) ** 2, axis=0) for each in compared)
-    freedom = sum(np.isfinite(each).sum(axis=0) - 1 for each in compared)
+    freedom = sum(units.counts_of(each) - 1 for each in compared)
     return np.sqrt(squares / np.maximum(freedom, 1))

@@ -13,25 +13,26 @@ from fdboot_cli.engine.batches.count_vectors import Counted
 from fdboot_cli.engine.depths import DEPTHS, fm_by_mid_ranks
 from fdboot_cli.engine.estimates import Cloud, Estimates
 from fdboot_cli.engine.grid import Grid
-from fdboot_cli.engine.levels.design import Cell
+from fdboot_cli.engine.levels.cells import Cell
 from fdboot_cli.engine.metrics import SUPT
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes.auto import FEWEST_FOR_PLAIN
-from fdboot_cli.engine.schemes.gaussian import Gaussian
 from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.errors import listing, option, quoted
-from fdboot_cli.inference.limits import Limits
-from fdboot_cli.inference.running import Run
+from fdboot_cli.inference.fitting import Fit, Limits
 
 _FEW_BEYOND_QUANTILE = 5
 _UNEQUAL_TRIALS = 1.25
 _INFLATED = 2.5  # times the cut-off that the sample's own standard error would give
 
 
-def doubts_about_band(
-    cell: Cell, cloud: Cloud, limits: dict[str, Limits], level: float, axis: Axis
-) -> Iterator[str]:
-    if any((each.lower == each.upper).all() for each in limits.values()):
+def doubts_about_band(fit: Fit, level: float, axis: Axis) -> Iterator[str]:
+    if not fit.bootstrap:
+        return
+    (source, cell, cloud, _), (*_, reported) = fit.bootstrap, fit.limits.values()
+    cutoffs = [each.cutoffs for each in fit.limits.values() if each.cutoffs]
+    largest = max(each.values.max() for each in cutoffs)
+    if any((each.lower == each.upper).all() for each in fit.limits.values()):
         yield (
             "the bootstrap distribution is degenerate: the resamples nearly always give the "
             "estimate itself, so the band has no width. That is not certainty."
@@ -47,10 +48,12 @@ def doubts_about_band(
             f"the bootstrap distribution is nearly degenerate: {same if commonest > 0.5 else alike}"
             ". The level is only a rough guide."
         )
-    inflated = cell.metric.studentised and _is_inflated(cell, cloud, limits, level, axis)
+    inflated = cell.metric.studentised and largest > _INFLATED * _steady_cutoff(
+        cell, cloud, level, source.grid
+    )
     if cell.metric == SUPT:
-        yield from _doubts_about_supt(cloud, limits, inflated, axis)
-    if limits["double"].saturated and not (inflated and cell.metric == SUPT):
+        yield from _doubts_about_supt(cloud, reported, largest if inflated else None, axis)
+    if cutoffs[-1].saturated[0] and not (inflated and cell.metric == SUPT):
         effect = "'s level is only a rough guide" if inflated else " may be too narrow"
         yield (
             "the calibration saturated: it asks for a higher level than B1 and B2 can resolve, "
@@ -59,31 +62,26 @@ def doubts_about_band(
         )
 
 
-def _is_inflated(
-    cell: Cell, cloud: Cloud, limits: dict[str, Limits], level: float, axis: Axis
-) -> bool:
-    """Whether resamples whose standard error collapses set the cut-off."""
+def _steady_cutoff(cell: Cell, cloud: Cloud, level: float, grid: Grid) -> float:
+    """What it would be if no resample's standard error could collapse."""
     steady = Estimates(cloud.resampled.curves, cloud.estimate.errors)
-    distances = cell.metric.distance(
-        steady, cloud.estimate.curves[0], Grid(axis.points, cloud.panels)
-    )
-    largest = max(each.cutoffs.max() for each in limits.values())
-    return bool(largest > _INFLATED * np.quantile(distances.max(axis=0), level))
+    distances = cell.metric.distance(steady, cloud.estimate.curves[0], grid)
+    return float(np.quantile(distances.max(axis=0), level))
 
 
 def _doubts_about_supt(
-    cloud: Cloud, limits: dict[str, Limits], inflated: bool, axis: Axis
+    cloud: Cloud, limits: Limits, cutoff: float | None, axis: Axis
 ) -> Iterator[str]:
+    """`cutoff` is given if it is inflated."""
     points = np.tile(axis.points, cloud.panels)
-    if inflated:
-        cutoff = max(each.cutoffs[0] for each in limits.values())
+    if cutoff:
         yield (
             f"supt's cut-off, {cutoff:,.3g}, is ruled by the point "
             f"{axis.label(points[_ruling_point(cloud, cutoff)])} and any like it, where few "
             "curves differ from the rest and a resample's standard error can nearly vanish. That "
             "makes the band far too wide at other points. Use --metric auto."
         )
-    pinched = points[limits["double"].lower == limits["double"].upper]
+    pinched = points[(limits.lower == limits.upper).ravel()]
     if len(pinched):
         yield (
             f"supt gives no width at {len(pinched)} of {len(points)} points "
@@ -102,9 +100,9 @@ def _ruling_point(cloud: Cloud, cutoff: float) -> int:
     return int(np.bincount(ratios.argmax(axis=1)).argmax())
 
 
-def doubts_about_sample(run: Run, sample: Sample, names: list[str]) -> Iterator[str]:
-    statistic = run.cell.statistic
-    if sample.n < FEWEST_FOR_PLAIN and run.scheme is not Gaussian:
+def doubts_about_sample(fit: Fit, sample: Sample, names: list[str]) -> Iterator[str]:
+    statistic = fit.statistic
+    if sample.n < FEWEST_FOR_PLAIN and not fit.is_gaussian:
         yield f"{sample.n} curves are too few for the bootstrap to hold its level."
     elif statistic.share:
         tail = min(statistic.share, 1 - statistic.share)

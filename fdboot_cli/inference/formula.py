@@ -206,10 +206,10 @@ class Formula:
 
 def words_in(text: str) -> tuple[str, ...]:
     """
-    >>> words_in("log(age) + `body mass`")
+    >>> words_in("log(age**2) + `body mass` - 1")
     ('log', 'age', 'body mass')
     """
-    return tuple(map("".join, re.findall(r"`([^`]*)`|([\w.]+)", text)))
+    return tuple(map("".join, re.findall(r"`([^`]*)`|(?<![\w.])([^\W\d][\w.]*)", text)))
 
 
 def level_numbers(column: Column, levels: list[str]) -> list[int]:

@@ -1,11 +1,12 @@
-"""The band that holds a new curve, and new curves held against it."""
+"""Where should a new curve lie, and does this one?"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from fdboot_cli._version import __version__
 from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.panels import side_by_side
 from fdboot_cli.curves.sample import Curves
@@ -13,47 +14,100 @@ from fdboot_cli.curves.stacking import extent, places_on
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.exact import as_typed
 from fdboot_cli.engine.prediction import Reference
+from fdboot_cli.engine.statistics import MEAN
 from fdboot_cli.errors import InputError, listing, option, quoted
+from fdboot_cli.inference.answer import Question
 from fdboot_cli.inference.doubts import doubts_about_repeats
-from fdboot_cli.inference.findings import stretches_of
-from fdboot_cli.inference.results import PredictionSet, Verdict
-from fdboot_cli.inference.units import by_owner, check_panel_count
+from fdboot_cli.inference.fitting import Fit, Limits
+from fdboot_cli.inference.result import Label, Result, Verdict, Words, stretches_of
+from fdboot_cli.inference.sharing import Workers
+from fdboot_cli.inference.units import by_owner, check_panel_count, grid_of, unit_name
 
+METHOD = "leave_one_out"
 _FEWEST = 3  # two others show a spread
 _FAR, _FAR_QUARTILES = 3.0, 3.0  # times the median score, and beyond the upper quartile
 
 
-def compute_prediction(curves: Curves, level: float) -> PredictionSet:
-    if curves.count(Role.GROUP) > 1:
-        group = curves.attributes[Role.GROUP]
-        raise InputError(
-            "a prediction band is for one reference group. In place of --group, choose that "
-            f"group, as with {option('--where', f'{group.name}={group.labels[0]}')}."
+class Prediction(Question):
+    def __init__(self, curves: Curves, levels: tuple[float, ...]) -> None:
+        if curves.count(Role.GROUP) > 1:
+            group = curves.attributes[Role.GROUP]
+            raise InputError(
+                "a prediction band is for one reference group. In place of --group, choose that "
+                f"group, as with {option('--where', f'{group.name}={group.labels[0]}')}."
+            )
+        self._curves, self.levels = curves, levels
+        self.units, subjects = by_owner(side_by_side(curves))
+        if np.isnan(self.units.values).any():
+            raise InputError(
+                "a prediction band needs whole reference curves. Give --missing drop or "
+                "--missing interpolate."
+            )
+        if (count := subjects[-1] + 1) < _FEWEST:
+            unit = unit_name(self.units)
+            raise InputError(f"a prediction band needs at least {_FEWEST} {unit}s, not {count}.")
+        self._reference = Reference(self.units.values, subjects, len(self.units.panels) or 1)
+        self._size = f"{len(subjects):,} reference curves"
+        self._size += f" of {count:,} subjects" * (Role.SUBJECT in curves.attributes)
+        self._new = "one trial of a new subject" if curves.subjects else "one new curve"
+
+    def check(self, jobs: int | None) -> int:
+        check_panel_count(len(self.units.panels), "Choose some with --where.")
+        return 1
+
+    def fits(self, workers: Workers) -> list[Fit]:
+        reference, levels, by_panel = self._reference, self.levels, grid_of(self.units).by_panel
+        if math.isinf(reference.cutoff(max(levels))):
+            raise InputError(
+                f"all reference curves but {quoted(self.units.names[reference.scores.argmax()])} "
+                "are the same, so they show no spread. Check that the right values were read."
+            )
+        lower, upper = by_panel(np.array(list(map(reference.limits, levels)))).swapaxes(0, 1)
+        return [Fit(MEAN, by_panel(reference.shape.centre), {METHOD: Limits(lower, upper)})]
+
+    def labels(self, fit: Fit) -> list[Label]:
+        return [Label({}, f"prediction for {self._new}", self._size, "")]
+
+    def words(self, fits: Sequence[Fit]) -> Words:
+        (level,), count, unit = self.levels, self._reference.count, unit_name(self.units)
+        guaranteed = min(level, count / (count + 1))
+        warnings = list(doubts_about_repeats(self._curves, False))
+        warnings += _far_curves(self._reference, self.units.names)
+        caption = f"From {self._size}, each left out in turn."
+        if count < (needed := math.ceil(as_typed(level) / (1 - as_typed(level)))):
+            caption += f" They can guarantee only {100 * guaranteed:.3g}%."
+            warnings.append(
+                f"{count} {unit}s can guarantee only the level {guaranteed:.3g}, and {level:g} "
+                f"takes {needed:,}. This is the widest band that they support."
+            )
+        panels = self.units.panels
+        together = f", in all {len(panels)} panels together" * bool(panels)
+        notes = [
+            *(self.units.notes if panels else []),
+            f"This band is for the whole of {self._new}{together}. For the mean curve, use "
+            "`fdboot bands`.",
+        ]
+        methods = (
+            f"Methods: A {100 * guaranteed:.3g}% simultaneous prediction band for {self._new} was "
+            f"computed with fdboot {__version__} from {self._size}, by leaving out each {unit} in "
+            "turn and ranking its largest standardised distance from the others' mean."
         )
-    trials, subjects = by_owner(side_by_side(curves))
-    unit, count = "subjects" if trials.subjects else "curves", subjects[-1] + 1
-    check_panel_count(len(trials.panels), "Choose some with --where.")
-    if np.isnan(trials.values).any():
-        raise InputError(
-            "a prediction band needs whole reference curves. Give --missing drop or "
-            "--missing interpolate."
-        )
-    if count < _FEWEST:
-        raise InputError(f"a prediction band needs at least {_FEWEST} {unit}, not {count}.")
-    reference = Reference(trials.values, subjects, len(trials.panels) or 1)
-    if math.isinf(reference.cutoff(level)):
-        raise InputError(
-            f"all reference curves but {quoted(trials.names[reference.scores.argmax()])} are the "
-            "same, so they show no spread. Check that the right values were read."
-        )
-    doubts = [*doubts_about_repeats(curves, False), *_far_curves(reference, trials.names)]
-    if count < (needed := math.ceil(as_typed(level) / (1 - as_typed(level)))):
-        doubts.append(
-            f"{count} {unit} can guarantee only the level {count / (count + 1):.3g}, and "
-            f"{level:g} takes {needed:,}. This is the widest band that they support."
-        )
-    notes = trials.notes if trials.panels else []
-    return PredictionSet(trials, reference, level, *reference.limits(level), notes, doubts)
+        return Words(notes, warnings, methods, caption, "prediction")
+
+    def judged(self, result: Result, new: Curves) -> Result:
+        """The answer, with a verdict on each of the `new` curves."""
+        new, reference, verdicts = side_by_side(new), self._reference, []
+        lower, upper = np.array([band.reported for band in result.bands]).swapaxes(0, 1)
+        for name, values in zip(new.names, _on_grid_of(self.units, new), strict=True):
+            excess = np.nan_to_num(values - values.clip(lower, upper))
+            stretches = [
+                (band, stretch, float(own[stretch.peak]))
+                for band, own in zip(result.bands, excess, strict=True)
+                for stretch in stretches_of(np.sign(own).astype(np.int64), own)
+            ]
+            p_value = reference.p_value(values.ravel())
+            verdicts.append(Verdict(name, values, excess, stretches, p_value, reference.count))
+        return replace(result, verdicts=verdicts)
 
 
 def _far_curves(reference: Reference, names: list[str]) -> Iterator[str]:
@@ -69,23 +123,8 @@ def _far_curves(reference: Reference, names: list[str]) -> Iterator[str]:
         )
 
 
-def judge_new(band: PredictionSet, new: Curves) -> list[Verdict]:
-    new, points = side_by_side(new), len(band.curves.axis.points)
-    verdicts = []
-    for name, values in zip(new.names, _on_grid_of(band.curves, new), strict=True):
-        excess = np.nan_to_num(values - values.clip(band.lower, band.upper))
-        stretches = [
-            each._replace(first=at + each.first, last=at + each.last, peak=at + each.peak)
-            for at in range(0, len(values), points)
-            for own in [excess[at : at + points]]
-            for each in stretches_of(np.sign(own).astype(np.int64), own)
-        ]
-        verdicts.append(Verdict(name, values, excess, stretches, band.reference.p_value(values)))
-    return verdicts
-
-
 def _on_grid_of(reference: Curves, new: Curves) -> Floats:
-    """NaN where a curve that was put on a grid by --step does not reach."""
+    """[curve, panel, point]; NaN where a curve that was put on a grid by --step does not reach."""
     if set(new.panels) != set(reference.panels):
         raise InputError(
             f"the reference has the panels {listing(reference.panels) or 'none'}, and the new "
@@ -107,5 +146,5 @@ def _on_grid_of(reference: Curves, new: Curves) -> Floats:
         )
     values = np.full((len(new.values), len(reference.panels) or 1, len(axis.points)), np.nan)
     for k, number in enumerate(list(map(new.panels.index, reference.panels)) or [0]):
-        values[:, k, places[shared]] = new.in_panel(number)[:, shared]
-    return values.reshape(len(values), -1)
+        values[:, k, places[shared]] = new.by_panel[:, number, shared]
+    return values

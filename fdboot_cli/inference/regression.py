@@ -1,4 +1,4 @@
-"""A band for each term of a linear model of the curves; the bands hold together."""
+"""Where do the curves depend on a covariate? A band for each term; all hold together."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -8,85 +8,97 @@ import numpy as np
 from fdboot_cli.curves.attributes import Attributes, Column, Role, own_columns
 from fdboot_cli.curves.panels import side_by_side
 from fdboot_cli.curves.sample import Curves
+from fdboot_cli.engine import regression as engine
 from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.engine.levels.bootstrap import DoubleBootstrap
-from fdboot_cli.engine.levels.memory import peak_bytes
-from fdboot_cli.engine.regression import Model, Regression
-from fdboot_cli.engine.streams import Stream
+from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.errors import InputError, choose, listing, located, option, quoted
-from fdboot_cli.inference import running
-from fdboot_cli.inference.bands import bands_of
+from fdboot_cli.inference.answer import Question
 from fdboot_cli.inference.doubts import doubts_about_repeats
-from fdboot_cli.inference.findings import away_from_zero
+from fdboot_cli.inference.fitting import Fit, fits_of
 from fdboot_cli.inference.formula import INTERCEPT, Formula, Term, level_numbers, words_in
-from fdboot_cli.inference.p_values import ZeroTest
-from fdboot_cli.inference.results import Finding, RegressionSet
+from fdboot_cli.inference.result import Label, Words
 from fdboot_cli.inference.settings import Settings
-from fdboot_cli.inference.units import by_owner, check_panel_count, grid_of
+from fdboot_cli.inference.sharing import Workers
+from fdboot_cli.inference.units import by_owner, check_panel_count, grid_of, unit_name
+from fdboot_cli.inference.wording import bootstrap_words
 from fdboot_cli.runtime.resources import jobs_that_fit
-from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread
 
 _FEWEST, _FEW = 6, 10  # subjects; the signs of five cannot resolve the level 0.95
 _HIGH_LEVERAGE, _TIMES_USUAL = 0.5, 3
 
 
-def compute_regression(
-    curves: Curves,
-    formula_text: str,
-    settings: Settings,
-    terms: Sequence[str] = (),
-    references: Mapping[str, str] | None = None,
-    jobs: int | None = 1,
-    progress: Progress = no_progress,
-) -> RegressionSet:
-    """`settings` are those of `regression_settings`."""
-    own = own_columns(curves.attributes)
-    any_case = {name.casefold(): column for name, column in own.items()}
-    words = [word for word in words_in(formula_text) if word not in own]
-    curves = curves.having({w: any_case[w.casefold()] for w in words if w.casefold() in any_case})
-    with located("formula"):
-        formula = Formula(formula_text, own_columns(curves.attributes))
-    units, notes = _units(curves, formula.variables)
-    units, subjects = by_owner(units)
-    firsts = np.unique(subjects, return_index=True)[1]
-    columns = own_columns(units.attributes)
-    with located("formula"):
-        levels = formula.levels(columns, references or {})
-        _check_levels(units, levels, subjects)
-        matrix, every_term = formula.matrix(columns, levels)
-        _check_design(units, matrix, every_term, len(firsts))
-    wanted, panels = _wanted(every_term, terms), len(units.panels) or 1
-    check_panel_count(
-        len(wanted) * panels, "Choose some terms with --terms, or some panels with --where."
-    )
-    points = units.values.shape[1]
-    with one_blas_thread():
-        model = Model(matrix, subjects, wanted)
-        doubts = list(_doubts(model, list(np.array(units.names, object)[firsts])))
-        likely = curves.attributes.get(Role.LIKELY_SUBJECT)
-        if likely and likely.name not in formula.variables:  # such as a flag called patient
-            doubts += doubts_about_repeats(replace(curves, attributes=_ungrouped(curves)), False)
-        needed = peak_bytes(settings.design, settings.scheme, 2, len(wanted) * points)
-        jobs = jobs_that_fit(
-            jobs, needed + Regression.bytes_needed(model, points), "Use fewer terms or points."
+class Regression(Question):
+    def __init__(
+        self,
+        curves: Curves,
+        settings: Settings,
+        formula: str,
+        terms: Sequence[str] | None = None,
+        references: Mapping[str, str] | None = None,
+    ) -> None:
+        own = own_columns(curves.attributes)
+        any_case = {name.casefold(): column for name, column in own.items()}
+        words = [w for w in words_in(formula) if w not in own and w.casefold() in any_case]
+        self._curves = curves.having({word: any_case[word.casefold()] for word in words})
+        self.settings, self.levels = (
+            replace(settings, one_cutoff=True, scheme=Plain),
+            settings.levels,
         )
-        source = Regression(model, units.values, grid_of(units), Stream(settings.seed, len(firsts)))
-        run = running.Run(DoubleBootstrap(source, settings.design), settings.design.cells[0], None)
-        test = ZeroTest(run, settings)
-        running.finish([run], jobs, progress)
-        bands = bands_of(run, test.cloud, test.distances, settings, units)
-        p_values = test.p_values()
-    deviations = np.split(
-        np.sqrt((source.residuals**2).sum(axis=0) / np.subtract(*matrix.shape)), panels
-    )
-    bands = [
-        replace(band, effect=every_term[wanted[k // panels]].name) for k, band in enumerate(bands)
-    ]
-    findings = [
-        Finding(away_from_zero(b), p_values[k], deviations[k % panels]) for k, b in enumerate(bands)
-    ]
-    meanings = {every_term[k].name: every_term[k].meaning for k in wanted}
-    return RegressionSet(units, settings, bands, notes, doubts, findings, formula.text, meanings)
+        with located("formula"):
+            self._formula = Formula(formula, own_columns(self._curves.attributes))
+        units, self._notes = _units(self._curves, self._formula.variables)
+        self.units, subjects = by_owner(units)
+        self._names = np.array(self.units.names, object)[np.unique(subjects, return_index=True)[1]]
+        columns = own_columns(self.units.attributes)
+        with located("formula"):
+            levels = self._formula.levels(columns, references or {})
+            _check_levels(self.units, levels, subjects)
+            matrix, every_term = self._formula.matrix(columns, levels)
+            _check_design(self.units, matrix, every_term, len(self._names))
+        wanted = _wanted(every_term, terms or ())
+        self.terms = [every_term[k] for k in wanted]
+        self._model = engine.Model(matrix, subjects, wanted)
+        self._doubts = list(_doubts(self._model, list(self._names)))
+
+    def check(self, jobs: int | None) -> int:
+        remedy = "Choose some terms with --terms, or some panels with --where."
+        check_panel_count(len(self.terms) * (len(self.units.panels) or 1), remedy)
+        points = self.units.values.shape[1]
+        needed = self.settings.bytes_needed(2, len(self.terms) * points)
+        needed += engine.Regression.bytes_needed(self._model, points)
+        return jobs_that_fit(jobs, needed, "Use fewer terms or points.")
+
+    def fits(self, workers: Workers) -> list[Fit]:
+        stream, cells = (
+            self.settings.stream(len(self._names)),
+            self.settings.cells(len(self._names)),
+        )
+        source = engine.Regression(self._model, self.units.values, grid_of(self.units), stream)
+        return fits_of(source, [cell for cell, _ in cells], self.settings, workers, True)
+
+    def labels(self, fit: Fit) -> list[Label]:
+        squares = (self._model.residuals(self.units.values) ** 2).sum(axis=0)
+        deviation = grid_of(self.units).by_panel(np.sqrt(squares / self._model.freedom))
+        return [
+            Label({"statistic": "coefficient", "term": name}, name, said, said, deviation=deviation)
+            for name, _, said in self.terms
+        ]
+
+    def words(self, fits: Sequence[Fit]) -> Words:
+        curves, count, warnings = self._curves, len(self._names), list(self._doubts)
+        likely = curves.attributes.get(Role.LIKELY_SUBJECT)
+        if likely and likely.name not in self._formula.variables:  # such as a flag called patient
+            warnings += doubts_about_repeats(replace(curves, attributes=_ungrouped(curves)), False)
+        target = (
+            f"the least-squares coefficients of {self._formula.text}, from {count} "
+            f"{unit_name(self.units)}s with {'CR3' if len(self.units.values) > count else 'HC3'} "
+            "standard errors,"
+        )
+        size = f"{count} subjects" if self.units.subjects else str(count)
+        words = bootstrap_words(
+            fits, self.units, self.settings, target, size, self._notes, warnings
+        )
+        return replace(words, null="no effect", quantity="Effect")
 
 
 def _ungrouped(curves: Curves) -> Attributes:
@@ -131,7 +143,7 @@ def _units(curves: Curves, variables: list[str]) -> tuple[Curves, list[str]]:
 
 
 def _check_levels(units: Curves, levels: Mapping[str, list[str]], subjects: Integers) -> None:
-    unit = "subject" if Role.SUBJECT in units.attributes else "curve"
+    unit = unit_name(units)
     for name, labels in levels.items():
         numbers = np.array(level_numbers(units.attributes[name], labels))
         for k, label in enumerate(labels):
@@ -177,7 +189,7 @@ def _wanted(every: list[Term], words: Sequence[str]) -> list[int]:
     return [k for k in places if not words or {every[k].source, every[k].name} & chosen]
 
 
-def _doubts(model: Model, names: list[str]) -> Iterator[str]:
+def _doubts(model: engine.Model, names: list[str]) -> Iterator[str]:
     leverages = model.leverages
     if leverages.max() > 1 - 1e-8:
         raise InputError(

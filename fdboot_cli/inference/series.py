@@ -6,14 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from fdboot_cli.curves.attributes import Role
-from fdboot_cli.curves.ordering import time_order
 from fdboot_cli.curves.sample import Curves
-from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.engine.arrays import Floats, Integers
+from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import Scheme
 from fdboot_cli.engine.schemes.fractional import MEMORIES, cosines
 from fdboot_cli.engine.schemes.long_memory import LongMemory
 from fdboot_cli.engine.schemes.persistence import clear_correlation, leading_scores, persistence
 from fdboot_cli.errors import quoted
+from fdboot_cli.inference.settings import Settings
 
 _FEWEST_EFFECTIVE = 4
 _TREND = 15  # times the average square of the next slowest cosine coefficients
@@ -24,26 +25,55 @@ _TOO_PERSISTENT = (
 )
 
 
-def account(source: Scheme, asked: type[Scheme]) -> list[str]:
-    """What the scheme has chosen from the data."""
-    if isinstance(source, LongMemory):
-        return [f"Long memory: the fitted d is {source.memory:.2f}."]
-    if not asked.in_time_order:
-        return []
-    n, length = source.sample.n, source.tuning.block
-    effective = n / persistence(source.sample.curves).inflation
-    return [
-        f"Blocks of {length}; the {n:,} curves are worth about {effective:,.0f} independent ones."
-    ]
+def time_order(curves: Curves) -> tuple[Integers, list[str]]:
+    """The rows by their dates or years, if they have them. The notes tell of that, and of gaps."""
+    if not curves.count(Role.TIME) or (
+        curves.count(Role.TIME) < len(curves.values)
+        and curves.count(Role.TIME) != curves.count(Role.IDENTITY)
+    ):
+        return np.arange(len(curves.values)), [
+            "The curves are taken as a series in the order given."
+        ]
+    times = curves.attributes[Role.TIME]
+    order, notes = times.values.argsort(kind="stable"), []
+    steps, labels = np.diff(times.values[order]).astype(np.float64), times.labels[order]
+    if (np.diff(order) < 0).any():
+        notes.append(f"The curves were put in time order, from {labels[0]}.")
+    gaps = steps > 1.5 * np.median(steps)
+    if gaps.any():
+        before, after = labels[steps.argmax() : steps.argmax() + 2]
+        notes.append(
+            f"The series has {gaps.sum():,} gaps, the longest between {before} and {after}. "
+            "The curves on either side count as neighbours."
+        )
+    return order, notes
 
 
-def doubts_about_order(curves: Curves, source: Scheme, asked: type[Scheme]) -> Iterator[str]:
-    """`curves` are those of `source`, and name its rows."""
-    values = (
-        source.sample.curves[:, : len(source.grid.points)]
-        if curves.panels
-        else source.sample.curves
-    )
+def as_series(
+    name: str | None, curves: Curves, sample: Sample, settings: Settings
+) -> tuple[list[str], list[str]]:
+    """Notes on what the scheme chooses from a group's sample, and doubts about its order.
+
+    `curves` name the sample's rows.
+    """
+    asked, notes, memory = settings.scheme, [], None
+    if asked.in_time_order:
+        scheme = asked.of(sample, settings.stream(sample.n))
+        if isinstance(scheme, LongMemory):
+            notes.append(f"Long memory: the fitted d is {(memory := scheme.memory):.2f}.")
+        else:
+            effective = sample.n / persistence(sample.curves).inflation
+            notes.append(
+                f"Blocks of {scheme.tuning.block}; the {sample.n:,} curves are worth about "
+                f"{effective:,.0f} independent ones."
+            )
+    values = sample.grid.by_panel(sample.curves)[:, 0] if curves.panels else sample.curves
+    return of_group(name, notes), of_group(name, _doubts(curves, values, asked, memory))
+
+
+def _doubts(
+    curves: Curves, values: Floats, asked: type[Scheme], memory: float | None
+) -> Iterator[str]:
     if not asked.in_time_order:
         if not curves.may_be_series or np.isnan(values).any():
             return
@@ -52,9 +82,9 @@ def doubts_about_order(curves: Curves, source: Scheme, asked: type[Scheme]) -> I
             series = series.having({Role.SUBJECT: likely}).by_subject()
         values = series.values[time_order(series)[0]]
     correlation = clear_correlation(values) if len(values) > 2 else None
-    if isinstance(source, LongMemory) and source.memory >= _NO_MEAN:
+    if memory is not None and memory >= _NO_MEAN:
         yield (
-            f"the fitted d is at its limit of {source.memory:.2f}, and from 0.5 on there is no "
+            f"the fitted d is at its limit of {memory:.2f}, and from 0.5 on there is no "
             f"mean. {_TOO_PERSISTENT}"
         )
     elif correlation and (reason := _too_persistent(values)):

@@ -1,184 +1,213 @@
-"""What bands to compute, checked before any work."""
+"""What bands to compute, and the rules between the settings. Commands and configs share them."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from fdboot_cli import values
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.engine.exact import as_typed
-from fdboot_cli.engine.levels.design import Design
-from fdboot_cli.engine.methods import METHODS, Method, fewest_resamples, resolves
-from fdboot_cli.engine.metrics import METRICS
-from fdboot_cli.engine.regression import COEFFICIENT
-from fdboot_cli.engine.sample import Tuning
+from fdboot_cli.engine.exact import ceil_product
+from fdboot_cli.engine.levels.cells import Cell
+from fdboot_cli.engine.levels.memory import peak_bytes
+from fdboot_cli.engine.methods import AUTO, METHODS, fewest_resamples, resolves
+from fdboot_cli.engine.metrics import METRICS, even
 from fdboot_cli.engine.schemes import SCHEMES, Scheme
-from fdboot_cli.engine.schemes.auto import Auto
+from fdboot_cli.engine.schemes.auto import FEWEST_FOR_PLAIN, Auto, GaussianIfFew
 from fdboot_cli.engine.schemes.blocks import Blocks
+from fdboot_cli.engine.schemes.gaussian import Gaussian
+from fdboot_cli.engine.schemes.holes import WithHoles
 from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.engine.schemes.smooth import Smooth
-from fdboot_cli.engine.statistics import STATISTICS, Statistic, from_function, statistic_named
-from fdboot_cli.errors import InputError, choose, listing, located
-from fdboot_cli.inference import defaults
+from fdboot_cli.engine.statistics import MEAN, STATISTICS, Statistic, from_function, statistic_named
+from fdboot_cli.engine.streams import Stream
+from fdboot_cli.engine.tuning import Tuning
+from fdboot_cli.errors import InputError, KeyProblem, listing
+from fdboot_cli.inference.options import NAMED_METRICS, NAMED_SIZES, SETTINGS, SIZES
+from fdboot_cli.options import read_all
 
-RESAMPLINGS = [name for name in SCHEMES if name != Smooth.name]  # which has an option of its own
+_BALANCED = {"auto", "balanced"}
 
 StatisticLike = str | Callable[[Floats], Any]
 
 
 @dataclass(frozen=True)
 class Settings:
+    """A band for each combination. A command has one metric, B1, B2 and level; a config, lists."""
+
     statistics: tuple[Statistic, ...]
-    metric: str
-    level: float
-    B1: int
-    B2: int
+    metrics: tuple[str, ...]
+    B1: tuple[int, ...]
+    B2: tuple[int, ...]
+    levels: tuple[float, ...]
+    methods: tuple[str, ...]
     scheme: type[Scheme]
     seed: int
     tuning: Tuning
-    one_cutoff: bool = False
-    one_level: bool = False  # then the single band stands for the double one, and B2 is idle
+    nested: int | None = None  # set if only the first so many b get a second level
+    plain: type[Scheme] = Plain  # what draws with replacement
+    one_cutoff: bool = False  # for both sides of `auto` and `balanced`
+    p_values: bool = True  # wherever the bands are held against zero
+    replication: int = 0
+
+    def stream(self, n: int) -> Stream:
+        return Stream(self.seed, n, self.replication)
+
+    def cells(self, fewest_curves: int, holes: bool = False) -> list[tuple[Cell, type[Scheme]]]:
+        """Each with the scheme that resamples it."""
+        usual = self.plain if self.scheme in (Auto, Plain) else self.scheme
+        if holes:
+            self.check_holes()
+            usual = Gaussian if usual is Gaussian else WithHoles
+        few, found = self.scheme is Auto and fewest_curves < FEWEST_FOR_PLAIN, []
+        for statistic, name, B1, B2 in product(self.statistics, self.metrics, self.B1, self.B2):
+            scheme = GaussianIfFew if few and (statistic, name) == (MEAN, "auto") else usual
+            metric = (name == "auto" and scheme.auto_metric) or METRICS[name](statistic)
+            if self.one_cutoff and metric.sides > 1:
+                metric = even(metric.steadying)
+            found.append((Cell(statistic, metric, B1, B2), scheme))
+        return found
 
     @property
-    def design(self) -> Design:
-        level = self.level if self.double_method.name == "calibrated" else None
-        return Design(
-            self.statistics,
-            (self.metric,),
-            (self.B1,),
-            (self.B2,),
-            second_level=not self.one_level,
-            lowest_level=level,
-            one_cutoff=self.one_cutoff,
-        )
+    def two_levels(self) -> bool:
+        return any(name == AUTO or METHODS[name].uses_second_level for name in self.methods)
 
-    @property
-    def shades_one_band(self) -> bool:
-        """Whether a figure shows only the band to report, or the paper's two pairs of lines."""
-        return self.metric not in defaults.NAMED_METRICS
+    def lowest_level(self, cells: Sequence[Cell]) -> float | None:
+        """If level two serves only to calibrate, and so may stop early."""
+        every = product(cells, self.methods, self.levels)
+        used = {cell.method(name, level).name for cell, name, level in every}
+        return min(self.levels) if used <= {"single", "calibrated"} else None
 
-    @property
+    def bytes_needed(self, n: int, points: int) -> int:
+        cells, schemes = zip(*self.cells(FEWEST_FOR_PLAIN), strict=True)
+        return peak_bytes(cells, self.two_levels, schemes[0], n, points)
+
+    def check(self) -> None:
+        level = max(self.levels, key=fewest_resamples)
+        if not resolves(min(self.B1), level):
+            raise KeyProblem(
+                "B1",
+                f"{min(self.B1)} resamples cannot resolve the level {level}. Raise B1 to at least "
+                f"{fewest_resamples(level)}, or change the level.",
+            )
+        served = [*(k for k in METHODS if METHODS[k].served_by(min(self.B2), self.levels)), AUTO]
+        for name in (each for each in self.methods if each not in served):
+            raise KeyProblem(
+                "B2",
+                f"{min(self.B2)} cannot serve the method '{name}' at level {level}. Raise B2 to at "
+                f"least {fewest_resamples(level)}, or set `method` to some of those that it can "
+                f"serve: {', '.join(served)}.",
+            )
+        only = self.scheme.only_statistic
+        if only and (others := [each.name for each in self.statistics if each != only]):
+            instead = "blocks if the memory is short" if self.scheme.in_time_order else Plain.name
+            raise KeyProblem(
+                "resampling",
+                f"{self.scheme.name} serves only the {only.name}, and no method is known here for "
+                f"{listing(others)}. Ask for the {only.name}, or use {instead}.",
+            )
+
+    def check_size(self, n: int) -> None:
+        block, gamma = self.tuning.block, self.tuning.gamma
+        if block and block > n // 2:
+            raise KeyProblem("block", f"{n} curves hold no two blocks of {block}. Lower it.")
+        if any(each.trims for each in self.statistics) and ceil_product(gamma, n) >= n:
+            raise KeyProblem("gamma", f"{gamma} trims all {n} curves. Lower it.")
+
+    def check_family(self, contrasts: int, panels: int) -> None:
+        """For bands that are to hold together."""
+        others = [metric for metric in self.metrics if metric not in {*_BALANCED, "supt"}]
+        if others and contrasts * panels > 1:
+            raise InputError(
+                f"the metric {others[0]} cannot weigh several panels or contrasts against each "
+                "other. Use the metric auto."
+            )
+        if panels > 1 and (deep := [each.name for each in self.statistics if each.depth]):
+            raise InputError(
+                f"{deep[0]} would rank curves across variables with different units. Use mean or "
+                "median, or take one variable at a time."
+            )
+
+    def check_holes(self) -> None:
+        served = self.statistics == (MEAN,) and {*self.metrics} <= _BALANCED
+        if not served or self.scheme not in (Auto, Plain, Gaussian):
+            raise InputError(
+                "curves with holes (--missing keep) have a band only for the mean, with the metric "
+                "auto, and without blocks, long memory or smoothing. Leave those options out, or "
+                "give --missing drop or --missing interpolate."
+            )
+
     def idle_options(self) -> Iterator[str]:
         """A warning for each tuning option that was changed, and that nothing uses."""
         tuning, usual = self.tuning, Tuning()
-        if tuning.alpha != usual.alpha and not any(
-            s.depth and s.depth.name == "radius" for s in self.statistics
-        ):
+        if tuning.alpha != usual.alpha and not any("radius" in s.name for s in self.statistics):
             level = f"{1 - tuning.alpha:g}" if tuning.alpha < 0.5 else "0.99"
             yield (
                 "--alpha has no effect here: it only sets the radius depth. The bands are at the "
-                f"level {self.level:g}; for another, give --level, such as --level {level}."
+                f"level {self.levels[0]:g}; for another, give --level, such as --level {level}."
             )
         if tuning.gamma != usual.gamma and not any(each.trims for each in self.statistics):
             yield "--gamma has no effect here: it is the share that a trimmed statistic leaves out."
         if tuning.beta != usual.beta and self.scheme is not Smooth:
             yield "--beta has no effect without --smooth."
 
-    @property
-    def double_method(self) -> Method:
-        """Calibration needs at least one of each B2 resamples to lie beyond each side."""
-        if self.one_level:
-            return METHODS["single"]
-        sides = max(METRICS[self.metric](statistic).sides for statistic in self.statistics)
-        beyond = (1 - as_typed(self.level)) * (self.B2 + 1)
-        enough = beyond >= sides and resolves(self.B2, self.level)
-        return METHODS["calibrated" if enough else "fast"]
 
-
-def read_settings(
-    statistic: StatisticLike | Sequence[StatisticLike] = "mean",
-    metric: str = defaults.METRIC,
-    level: Any = 0.95,
-    B1: Any = None,
-    B2: Any = None,
-    smooth: Any = False,
-    seed: Any = 0,
-    resampling: Any = defaults.RESAMPLING,
-    block: Any = None,
-    named_sizes: tuple[int, int] = defaults.NAMED_SIZES,
-    **tuning: Any,
-) -> Settings:
-    several = isinstance(statistic, Iterable) and not isinstance(statistic, str)
-    given: Any = statistic if several else [statistic]
-    statistics: dict[str, Statistic] = {}
-    for each in dict.fromkeys(given):
-        found = _statistic(each, taken=statistics)
-        statistics[found.name] = found
-    if not statistics:
-        raise InputError("statistic: the list is empty. Give at least one.")
-    metric = choose(metric, METRICS, "metric")
-    usual_B1, usual_B2 = named_sizes if metric in defaults.NAMED_METRICS else defaults.SIZES
-    settings = Settings(
-        tuple(statistics.values()),
-        metric,
-        _read("level", values.LEVEL, level),
-        _read("B1", values.RESAMPLE_COUNT, usual_B1 if B1 is None else B1),
-        _read("B2", values.RESAMPLE_COUNT, usual_B2 if B2 is None else B2),
-        scheme_for(
-            choose(resampling, RESAMPLINGS, "resampling"),
-            _read("smooth", values.flag, smooth),
-            statistics.values(),
-        ),
-        _read("seed", values.SEED, _seed(seed)),
-        Tuning(
-            **{key: _read(key, values.TUNING[key], value) for key, value in tuning.items()},
-            block=_read("block", values.block_length, block),
-        ),
-    )
-    if settings.tuning.block and settings.scheme is not Blocks:
-        raise InputError("block has no effect without --resampling blocks. Give both, or neither.")
-    if not resolves(settings.B1, settings.level):
-        raise InputError(
-            f"B1: {settings.B1} resamples cannot resolve the level {settings.level}. "
-            f"Raise B1 to at least {fewest_resamples(settings.level)}."
+def scheme_for(resampling: str, smooth: bool) -> type[Scheme]:
+    """What these two options mean together."""
+    if smooth and resampling not in (Plain.name, Auto.name):
+        raise KeyProblem(
+            "resampling", f"smooth goes with plain resampling, not {resampling}. Leave one out."
         )
+    return Smooth if smooth else SCHEMES[resampling]
+
+
+def check_block(block: int | None, schemes: Iterable[type[Scheme]]) -> None:
+    if block and Blocks not in schemes:
+        raise KeyProblem(
+            "block", "has no effect unless the resampling is blocks. Set both or none."
+        )
+
+
+def read_settings(given: Mapping[str, Any], one_level: bool = False) -> Settings:
+    """From the options of a command or a call."""
+    chosen = read_all(SETTINGS, given)
+    B1, B2 = NAMED_SIZES if chosen["metric"] in NAMED_METRICS else SIZES
+    settings = Settings(
+        _statistics(chosen["statistic"], chosen["gamma"]),
+        (chosen["metric"],),
+        (chosen["B1"] or B1,),
+        (chosen["B2"] or B2,),
+        (chosen["level"],),
+        ("single",) if one_level else ("single", AUTO),
+        scheme_for(chosen["resampling"], chosen["smooth"]),
+        chosen["seed"],
+        Tuning(chosen["gamma"], chosen["alpha"], chosen["beta"], chosen["block"]),
+    )
+    check_block(settings.tuning.block, [settings.scheme])
+    settings.check()
     return settings
 
 
-def regression_settings(level: Any, B1: Any, B2: Any, seed: Any) -> Settings:
-    """A second level covers no better here and widens the bands, so it runs only if B2 is given."""
-    settings = read_settings(level=level, B1=B1, B2=B2, seed=seed)
-    return replace(settings, statistics=(COEFFICIENT,), one_cutoff=True, one_level=B2 is None)
+def _statistics(given: Any, gamma: float) -> tuple[Statistic, ...]:
+    found: dict[str, Statistic] = {}
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    for each in dict.fromkeys(given if several else [given]):
+        statistic = _own_statistic(each, found) if callable(each) else statistic_named(each)
+        if statistic.trims:
+            statistic = replace(statistic, title=f"{100 * gamma:g}% t{statistic.title[1:]}")
+        found[statistic.name] = statistic
+    if not found:
+        raise InputError("statistic: the list is empty. Give at least one.")
+    return tuple(found.values())
 
 
-def scheme_for(resampling: str, smooth: bool, statistics: Iterable[Statistic]) -> type[Scheme]:
-    """What the options `resampling` and `smooth` mean together."""
-    if smooth and resampling not in (Plain.name, Auto.name):
-        raise InputError(f"smooth goes with plain resampling, not {resampling}. Leave one out.")
-    scheme = Smooth if smooth else SCHEMES[resampling]
-    only = scheme.only_statistic
-    instead = "blocks if the memory is short" if scheme.in_time_order else Plain.name
-    if only and (others := [each.name for each in statistics if each != only]):
-        raise InputError(
-            f"{resampling} serves only the {only.name}, and no method is known here for "
-            f"{listing(others)}. Ask for the {only.name}, or use {instead}."
-        )
-    return scheme
-
-
-def _seed(given: Any) -> Any:
-    """One of NumPy's generators gives up a number."""
-    kinds = np.random.Generator, np.random.BitGenerator, np.random.SeedSequence
-    if isinstance(given, np.random.RandomState):
-        return int.from_bytes(given.bytes(8))
-    return np.random.default_rng(given).integers(2**63) if isinstance(given, kinds) else given
-
-
-def _read(name: str, read: values.Reader, value: Any) -> Any:
-    with located(name):
-        return read(value)
-
-
-def _statistic(given: Any, taken: dict[str, Statistic]) -> Statistic:
-    if not callable(given):
-        return statistic_named(given)
-    name = getattr(given, "__name__", "statistic").replace("<lambda>", "statistic")
+def _own_statistic(function: Callable[[Floats], Any], taken: Mapping[str, Statistic]) -> Statistic:
+    name = getattr(function, "__name__", "statistic").replace("<lambda>", "statistic")
     if name in taken or name in STATISTICS:
         name = f"{name}_{len(taken) + 1}"
-    return from_function(name, partial(checked, given, name))
+    return from_function(name, partial(checked, function, name))
 
 
 def checked(function: Callable[[Floats], Any], name: str, curves: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """The independent units that are resampled, and the checks on them before any work."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,8 @@ from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.limits import MAX_PANELS
 from fdboot_cli.curves.panels import side_by_side
 from fdboot_cli.curves.sample import Curves
-from fdboot_cli.engine.arrays import Integers
-from fdboot_cli.engine.exact import ceil_product
+from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.grid import Grid
-from fdboot_cli.engine.levels.memory import peak_bytes
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes.holes import fewest_for_band
 from fdboot_cli.errors import InputError, quoted
@@ -42,23 +41,30 @@ def by_owner(curves: Curves) -> tuple[Curves, Integers]:
     return curves.take([row for rows in owned for row in rows]), subjects
 
 
-def check_groups(groups: Mapping[Any, Curves], settings: Settings) -> None:
-    trims = any(statistic.trims for statistic in settings.statistics)
+def unit_name(curves: Curves) -> str:
+    return "subject" if Role.SUBJECT in curves.attributes else "curve"
+
+
+def check_sizes(groups: Mapping[Any, Curves], settings: Settings) -> None:
     for name, group in groups.items():
-        n, unit = len(group.values), "subject" if Role.SUBJECT in group.attributes else "curve"
-        whole = "the sample" if name is None else f"the group {quoted(name)}"
+        n, unit = len(group.values), unit_name(group)
         if n < 2:
             fact = f"has one {unit}, which shows no spread" if n else f"has no complete {unit}"
-            raise InputError(f"{whole} {fact}. Add {unit}s, or leave it out.")
-        if counts_of(group).max() < (fewest := fewest_for_band(n)):
+            raise InputError(f"{_whole(name)} {fact}. Add {unit}s, or leave it out.")
+        settings.check_size(n)
+
+
+def check_overlap(groups: Mapping[Any, Curves]) -> None:
+    for name, group in groups.items():
+        if counts_of(group.values).max() < (fewest := fewest_for_band(len(group.values))):
             raise InputError(
-                f"in {whole}, no point has {fewest} curves. If the curves are measured at "
+                f"in {_whole(name)}, no point has {fewest} curves. If the curves are measured at "
                 "different points, put them on one grid with --step or --normalise."
             )
-        if (block := settings.tuning.block) and block > n // 2:
-            raise InputError(f"block: {n} curves hold no two blocks of {block}. Lower it.")
-        if trims and ceil_product(settings.tuning.gamma, n) >= n:
-            raise InputError(f"gamma: {settings.tuning.gamma} trims all {n} curves. Lower it.")
+
+
+def _whole(name: str | None) -> str:
+    return "the sample" if name is None else f"the group {quoted(name)}"
 
 
 def check_panel_count(count: int, remedy: str) -> None:
@@ -68,19 +74,23 @@ def check_panel_count(count: int, remedy: str) -> None:
         )
 
 
-def counts_of(curves: Curves) -> Integers:
-    return np.asarray(np.isfinite(curves.values).sum(axis=0))
+def counts_of(values: Floats) -> Integers:
+    return np.asarray(np.isfinite(values).sum(axis=0))
 
 
 def fitting_jobs(jobs: int | None, settings: Settings, n: int, points: int) -> int:
-    needed = peak_bytes(settings.design, settings.scheme, n, points)
     remedy = "Lower B1 or B2, or use fewer curves; the radius depth keeps all pairs of them."
-    return jobs_that_fit(jobs, needed, remedy)
+    return jobs_that_fit(jobs, settings.bytes_needed(n, points), remedy)
 
 
 def grid_of(curves: Curves) -> Grid:
-    return Grid(curves.axis.points, len(curves.panels) or 1)
+    return _grid(curves.axis.points.astype(np.float64).tobytes()).repeated(len(curves.panels) or 1)
 
 
-def sample_of(curves: Curves, settings: Settings) -> Sample:
-    return Sample(curves.values, grid_of(curves), settings.tuning)
+@lru_cache(maxsize=8)
+def _grid(points: bytes) -> Grid:
+    return Grid(np.frombuffer(points))  # a simulation asks for the same one again and again
+
+
+def samples_of(groups: Mapping[Any, Curves], settings: Settings) -> dict[Any, Sample]:
+    return {name: Sample(x.values, grid_of(x), settings.tuning) for name, x in groups.items()}

@@ -74,12 +74,13 @@ def label_panel(
     title: str,
     statistic: Statistic | None = None,
     panel: str | None = None,
+    quantity: str = "",
 ) -> None:
     tidy(ax)
     label_grid(ax, curves.axis)
     ax.set_title(title, fontsize=11, loc="left", **AS_TYPED)
-    name, unit = short(curves.value_name or panel or "Value"), unit_of(curves, statistic)
-    name = "Variance" if statistic and statistic.spread_power == 2 else name
+    name, unit = short(curves.value_name or panel or "Value"), unit_of(curves.unit, statistic)
+    name = quantity or ("Variance" if statistic and statistic.spread_power == 2 else name)
     ax.set_ylabel(f"{name} ({unit})" if unit else name, **AS_TYPED)
 
 

@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from fdboot_cli.engine.schemes import SCHEMES
+from fdboot_cli.engine.statistics import statistic_named
 from fdboot_cli.errors import InputError
 from fdboot_cli.plots.canvas import AS_TYPED, add_legend, short, tidy
 from fdboot_cli.plots.look import Look
 from fdboot_cli.plots.sheet import wrapped
-from fdboot_cli.simulation.config.references import statistic_for
 
 MAX_PANELS = 72
 _METHODS = {
@@ -21,6 +21,7 @@ _METHODS = {
     "calibrated": ("#000000", "^"),
     "pooled": ("#009E73", "D"),
     "fast": ("#CC79A7", "v"),
+    "auto": ("#E69F00", "P"),
 }
 _LINES = ("-", "--", ":", "-.")
 _IDEAL: dict[str, Any] = {"color": "0.6", "linewidth": 1, "zorder": 1}
@@ -89,7 +90,7 @@ def _draw_panel(ax: Axes, panel: pd.DataFrame, error: bool) -> dict[str, Any]:
             label=name,
         )
     first = panel.iloc[0]
-    title = statistic_for(first["statistic"]).title
+    title = name if ":" in (name := first["statistic"]) else statistic_named(name).title
     population = f"{short(first['process'])}\n" if "process" in first else ""
     facts = f"{first['metric']}, n = {first['n']}"
     ax.set_title(f"{population}{short(title)}\n{facts}", fontsize=10, **AS_TYPED)

@@ -24,7 +24,7 @@ def draw_as_read(curves: Curves, title: str, look: Look) -> Figure:
     """Coloured by group, or else from red to purple in the order of the file."""
     n, panels = len(curves.names), curves.labels(Role.PANEL)
     if not (curves.groups or panels) and n <= _MOST_NAMED:
-        return draw_rainbow(curves, list(range(n)), title, "")
+        return draw_rainbow(curves, list(range(n)), title)
     blocks, entries = curves.rows_by(Role.PANEL)[:MAX_PANELS], {}
     sheet = Sheet(in_rows(len(blocks)), look)
     colour_of = dict(zip(curves.by_group(), cycle(GROUP_COLOURS)))
@@ -47,7 +47,7 @@ def _rainbow(count: int) -> Floats:
     return hsv_to_rgb([(hue, 1, 0.85) for hue in np.linspace(0, 0.78, count)])
 
 
-def draw_rainbow(curves: Curves, order: list[int], title: str, credit: str) -> Figure:
+def draw_rainbow(curves: Curves, order: list[int], title: str) -> Figure:
     """`order` runs from the red curve to the purple one."""
     figure = Figure(figsize=(10, 5.4), layout="constrained")
     ax, entries = figure.add_subplot(), {}
@@ -58,5 +58,5 @@ def draw_rainbow(curves: Curves, order: list[int], title: str, credit: str) -> F
     add_legend(
         figure, entries, loc="outside right center", ncols=2, columnspacing=1, handlelength=1.4
     )
-    figure.supxlabel(credit, fontsize=8, color="0.25")
+    figure.supxlabel(curves.credit, fontsize=8, color="0.25")
     return figure

@@ -1,5 +1,6 @@
 """The marks that figures of results share: a band, a stretch, and the curves at each point."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from matplotlib.patches import Patch
 
 from fdboot_cli.curves.axis import Axis
 from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.inference.results import Stretch
+from fdboot_cli.inference.result import Stretch
 
 SHADE: dict[str, Any] = {"alpha": 0.25, "linewidth": 0}
 STRETCH: dict[str, Any] = {
@@ -35,7 +36,7 @@ def shade(ax: Axes, axis: Axis, lower: Floats, upper: Floats, colour: str, gid: 
         ax.vlines(axis.points, lower, upper, colour, alpha=0.4, linewidth=4, gid=f"bars-{gid}")
 
 
-def mark_stretches(ax: Axes, axis: Axis, stretches: list[Stretch]) -> dict[str, Any]:
+def mark_stretches(ax: Axes, axis: Axis, stretches: Sequence[Stretch]) -> dict[str, Any]:
     """Returns the legend's entry."""
     t = axis.points
     for first, last, *_ in stretches:

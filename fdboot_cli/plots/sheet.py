@@ -49,7 +49,7 @@ class Sheet:
             self.axes[0].set_title(look.title, loc="left", **AS_TYPED)
         for ax, is_lowest in zip(self.axes, self._lowest, strict=True):
             ax.set_xlabel(ax.get_xlabel() if is_lowest else "")
-            self._scale(ax)
+            scale(ax, look)
             self._fit_text(ax)
         title = look.title if len(self.axes) > 1 else None
         longest = max(map(len, entries), default=1) + 4
@@ -72,24 +72,11 @@ class Sheet:
         figure.align_ylabels()
         return figure
 
-    def _scale(self, ax: Axes) -> None:
-        look = self._look
-        if look.log_y and ax.dataLim.y0 > 0:
-            ax.set_yscale("log")
-            _plain_numbers(ax.yaxis)
-        elif look.log_y:
-            log.warning("A panel reaches zero or below, so --log-y was not applied to it.")
-        if look.log_x:
-            ax.set_xscale("log")
-            _plain_numbers(ax.xaxis)
-        ax.xaxis.set_inverted(look.reverse_x)
-        ax.yaxis.set_inverted(look.reverse_y)
-        for strip in ax.child_axes:
-            strip.tick_params(labelsize=self._font - 1)
-
     def _fit_text(self, ax: Axes) -> None:
         across, down = self._width / self._columns - 0.6, (self._height - 0.8) / self._rows - 0.3
         ax.tick_params(which="both", labelsize=self._font)
+        for strip in ax.child_axes:
+            strip.tick_params(labelsize=self._font - 1)
         title = wrapped(ax.get_title("left"), across, self._font + 1)
         ax.set_title(title, loc="left", fontsize=self._font + 1, **AS_TYPED)
         for label, room in ((ax.xaxis.label, across), (ax.yaxis.label, down)):
@@ -104,6 +91,21 @@ class Sheet:
                 :: math.ceil(needed * len(seen) / len(ticks) / _letters(across, self._font))
             ]
             ax.set_xticks(ticks[seen], [labels[k].get_text() for k in seen], **AS_TYPED)
+
+
+def scale(ax: Axes, look: Look) -> None:
+    if look.log_y and ax.dataLim.y0 > 0:
+        ax.set_yscale("log")
+        _plain_numbers(ax.yaxis)
+    elif look.log_y:
+        log.warning("A panel reaches zero or below, so its value axis is not logarithmic.")
+    if look.log_x:
+        ax.set_xscale("log")
+        _plain_numbers(ax.xaxis)
+    if look.reverse_x:
+        ax.xaxis.set_inverted(True)
+    if look.reverse_y:
+        ax.yaxis.set_inverted(True)
 
 
 def _letters(inches: float, font: float) -> int:

@@ -5,8 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Flags, Floats
+from fdboot_cli.errors import option
+
+
+def removal_by_name(curves: Curves, rows: list[int]) -> str:
+    names = dict.fromkeys(curves.attributes[Role.NAME].labels[rows])
+    return " ".join(option("--where", f"name!={name}") for name in names)
 
 
 class Found(NamedTuple):
@@ -14,6 +21,7 @@ class Found(NamedTuple):
     locate: Callable[[int, int], tuple[str, str]]  # (curve, point) -> the cell's place and text
     removal: Callable[[list[int]], str]  # the option that leaves these curves out
     times: Floats | None = None  # shaped like the values, while curves have times of their own
+    is_table: bool = True  # or else an array, in which a number such as -999 may well be meant
 
     @property
     def own_times(self) -> Floats:
@@ -27,4 +35,5 @@ class Found(NamedTuple):
             lambda curve, point: self.locate(rows[curve], point),
             lambda curves: self.removal(rows[curves].tolist()),
             None if self.times is None else self.times[rows],
+            self.is_table,
         )

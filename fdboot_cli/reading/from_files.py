@@ -1,108 +1,55 @@
-"""A user's files to one sample of curves."""
+"""A user's files to curves, as they stand there."""
 
+import os
 import re
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from fdboot_cli.curves.attributes import Column, Role
-from fdboot_cli.curves.limits import check_magnitude, check_shape
-from fdboot_cli.curves.sample import Curves
-from fdboot_cli.curves.stacking import as_groups
-from fdboot_cli.errors import InputError, listing, located
-from fdboot_cli.reading import roles
+from fdboot_cli.errors import InputError, listing
 from fdboot_cli.reading.attributes import typed
-from fdboot_cli.reading.checks.codes import settle_codes
-from fdboot_cli.reading.checks.copies import copies
-from fdboot_cli.reading.checks.far_curves import far_curves
-from fdboot_cli.reading.checks.missing import settle_missing
-from fdboot_cli.reading.checks.spellings import stray_spellings
-from fdboot_cli.reading.checks.variables import different_variables
 from fdboot_cli.reading.file_list import FileList, list_files
 from fdboot_cli.reading.formats.cells import MAX_BYTES, check_cell_count
 from fdboot_cli.reading.formats.decoding import read_bytes
 from fdboot_cli.reading.formats.detection import cells_in
 from fdboot_cli.reading.found import Found
-from fdboot_cli.reading.joining import joined, read_joined
 from fdboot_cli.reading.one_file import curves_in
-from fdboot_cli.reading.one_grid import as_one, regridded
+from fdboot_cli.reading.one_grid import as_one
 from fdboot_cli.reading.options import ReadOptions
 from fdboot_cli.reading.plain_files import Template, template_of
+from fdboot_cli.runtime.workers import Meter
 
-Meter = Callable[[int], AbstractContextManager[Callable[[float], None]]]  # from the count of files
-_MOST_NOTES = 8
-
-
-def _no_meter(files: int) -> AbstractContextManager[Callable[[float], None]]:
-    return nullcontext(lambda amount: None)
+MOST_NOTES = 8
 
 
-def object_names(text: str | None) -> list[str]:
-    """
-    >>> object_names("a[:,:,1],b")
-    ['a[:,:,1]', 'b']
-    """
-    return re.split(r",(?![^\[(]*[\])])", text) if text else []
+def paths_in(given: Any) -> list[Path]:
+    """Empty unless this is a path, or a list of paths."""
+    listed = given if isinstance(given, list | tuple) else [given]
+    if not all(isinstance(each, str | os.PathLike) for each in listed):
+        return []
+    return [Path(each).expanduser() for each in listed]
 
 
-def title_of(paths: Sequence[Path]) -> str:
-    return listing(paths, 2)
-
-
-def read_curves(
-    given: Path | Sequence[Path], options: ReadOptions, meter: Meter = _no_meter, fewest: int = 2
-) -> Curves:
-    """Files, folders and patterns make one sample. Several objects in them become groups."""
-    paths, names = [given] if isinstance(given, Path) else given, object_names(options.object)
-    if len(names) < 2:
-        return _read_sample(paths, options, meter, fewest)
-    if options.group:
-        raise InputError("Several objects are the groups. Leave out --group, or give one --object.")
-    return as_groups(
-        {name: _read_sample(paths, replace(options, object=name), meter, fewest) for name in names}
-    )
-
-
-@np.errstate(all="ignore")  # infinite cells are reported by name, further on
-def _read_sample(paths: Sequence[Path], options: ReadOptions, meter: Meter, fewest: int) -> Curves:
-    files, title = list_files(paths, options), title_of(paths)
-    second_table = read_joined(options) if options.join else None
-    elsewhere = [
-        *files.fields,
-        *roles.outside_names(options),
-        *((second_table and second_table.header) or []),
-    ]
-    with meter(len(files.paths)) as progress:
-        parts = {}
+def found_in_files(
+    paths: Sequence[Path], options: ReadOptions, elsewhere: list[str], meter: Meter
+) -> Found:
+    """`elsewhere` names the attributes that come from outside the tables, and gains the files'."""
+    files, parts = list_files(paths, options), {}
+    elsewhere += files.fields
+    with meter(len(files.paths), "files") as progress:
         for path, part in _read_each(files.paths, options, elsewhere):
             parts[str(path)] = part
             progress(1)
-    found = _with_files(as_one(parts, options), files, list(parts.values()), options)
-    with located(title):
-        found = roles.narrowed(roles.with_name_fields(found, options), options, elsewhere)
-    if second_table:
-        found = joined(found, second_table, options.missing)
-    with located(title):
-        found = roles.narrowed(found, options, second_table.header or []) if second_table else found
-        found = found._replace(curves=roles.with_roles(found.curves, options))
-    _check_size(found, title, fewest)
-    found = settle_codes(found, options.na)
-    if options.regrids:
-        with located(title, once=True):
-            found = regridded(found, options)
-    curves = settle_missing(_with_doubts(found), options, found.locate, fewest)
-    with located(title):
-        check_magnitude(curves.values, curves.axis.points)
-    return curves
+    return _with_files(as_one(parts, options), files, list(parts.values()), options)
 
 
 def _read_each(
     paths: list[Path], options: ReadOptions, elsewhere: list[str]
 ) -> Iterator[tuple[Path, Found]]:
-    """`elsewhere` gains the names of the attributes that lie beside a file's matrix."""
     template: Template | None = None
     count = 0
     for path in paths:
@@ -149,8 +96,8 @@ def _with_files(found: Found, files: FileList, parts: list[Found], options: Read
         added.setdefault("file", curves.attributes.get("file", file))
         added[Role.NAME] = Column.of("name", names)
         notes = curves.notes
-        more = [f"And {len(notes) - _MOST_NOTES:,} more such notes."] * (len(notes) > _MOST_NOTES)
-        curves = replace(curves, notes=[f"Read {len(parts):,} files.", *notes[:_MOST_NOTES], *more])
+        more = [f"And {len(notes) - MOST_NOTES:,} more such notes."] * (len(notes) > MOST_NOTES)
+        curves = replace(curves, notes=[f"Read {len(parts):,} files.", *notes[:MOST_NOTES], *more])
     if single and curves.layout == "columns":
         added |= {Role.NAME: file, Role.IDENTITY: file}
     elif single and len(parts) > 1 and not options.period:
@@ -170,28 +117,3 @@ def _check_one_variable(parts: list[Found], options: ReadOptions) -> None:
             "--value, or several, as A,B, to get a panel for each. If they are all curves of one "
             "variable, list them with --columns."
         )
-
-
-def _check_size(found: Found, title: str, fewest: int) -> None:
-    n, points = found.curves.values.shape
-    if n < fewest or (n < fewest * found.curves.count(Role.PANEL)):
-        raise InputError(
-            f"{title} holds {'one curve' if n else 'no curve'}, and no table of several; a band "
-            "needs at least 2. If each of your curves has a file of its own, give all of them: "
-            "their folder, or a pattern such as 'data/*.csv'."
-        )
-    with located(title, f"with layout {found.curves.layout}, "):
-        check_shape(max(n, 2), points)
-
-
-def _with_doubts(found: Found) -> Curves:
-    curves, doubts = found.curves, []
-    for rows in curves.rows_by(Role.PANEL):
-        panel = (
-            found.take(np.isin(np.arange(len(curves.values)), rows))
-            if Role.PANEL in curves.attributes
-            else found
-        )
-        doubts += [*far_curves(panel)] or [*different_variables(panel.curves)]
-        doubts += copies(panel)
-    return curves.warning(*doubts[:_MOST_NOTES], *stray_spellings(curves))

@@ -1,193 +1,186 @@
-"""Curves from an array, a data frame, or an object of xarray or scikit-fda."""
+"""Curves from an array, a data frame, an object of xarray or scikit-fda, or an earlier reading."""
 
+import contextlib
 import datetime
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fdboot_cli.curves.attributes import Attributes, Column, Role
+from fdboot_cli.curves.attributes import Column, Role, own_columns
 from fdboot_cli.curves.axis import Axis, is_monotone
-from fdboot_cli.curves.limits import check_magnitude, check_shape
+from fdboot_cli.curves.limits import check_shape
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.errors import InputError, listing, quoted
+from fdboot_cli.errors import InputError, choose, listing, located, quoted
+from fdboot_cli.options import with_commas
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.axes import read_axis
-from fdboot_cli.reading.checks.missing import settle_missing
-from fdboot_cli.reading.formats.typed import column_of
+from fdboot_cli.reading.beside import ROLES
+from fdboot_cli.reading.formats.cells import check_cell_count
+from fdboot_cli.reading.formats.typed import Array, as_pandas, column_of, frame_of, index_columns
+from fdboot_cli.reading.found import Found, removal_by_name
 from fdboot_cli.reading.layouts.direction import counts_within_period, is_grid
-from fdboot_cli.reading.options import NAMES, read_options
-from fdboot_cli.reading.roles import with_implied_roles
+from fdboot_cli.reading.layouts.given_grid import listed_grid
+from fdboot_cli.reading.one_file import curves_in
+from fdboot_cli.reading.options import ReadOptions, condition
 
 _UNITS = {"days": 86_400, "h": 3600, "min": 60, "s": 1}
+_OF_FILES = ("file_pattern", "object", "sheet", "encoding")
+_OF_TABLES = (
+    *("layout", "period", "columns", "drop", "header", "index", "id", "time", "value", "lines"),
+    *("header_rows", "decimal", "dates", "timezone"),
+)
+_WIDEST_LONG = 12  # columns
 
 
-def curves_from_object(
-    given: Any,
-    grid: Any = None,
-    subject: Any = None,
-    *,
-    panel: Any = None,
-    missing: str = "error",
-    data: Any = None,
-    fewest: int = 2,
-) -> Curves:
-    """`subject` and `panel` have a label for each curve, or name a column, level or coordinate.
+def found_in_object(
+    given: Any, options: ReadOptions, extras: Mapping[str, Any], elsewhere: list[str]
+) -> Found:
+    """A curve in each row, unless the options or a frame's columns call for reading it as a table.
 
-    `data` is a table with more columns, and a row for each curve.
+    `elsewhere` gains the attributes to which no --where has been applied yet.
     """
-    options = read_options({"missing": missing})
+    grid = extras.get("grid", options.grid)
+    given = _from_xarray(given, grid) if hasattr(given, "coords") else as_pandas(given)
+    is_frame = hasattr(given, "select_dtypes")
+    tabular = [key for key in _OF_TABLES if getattr(options, key) not in (None, ())]
+    idle = [key for key in _OF_FILES if getattr(options, key)]
+    if idle := idle + tabular * (not is_frame and not isinstance(given, np.ndarray)):
+        raise InputError(f"{idle[0]}= has no effect here. Give it with the file, or leave it out.")
+    if tabular:
+        return _as_table(given, options, grid, elsewhere)
     if isinstance(given, Curves):
-        curves = given if grid is None else _regridded(given, grid)
-    else:
-        beside = [name for name in (subject, panel) if isinstance(name, str)]
-        curves = _from_table(_as_pandas(given, grid), grid, beside, options.missing, fewest)
-    if data is not None:
-        curves = replace(curves.having(_columns_of(data, curves)), dropped=None)
-    if panel is not None:
-        curves = _with_role(curves, Role.PANEL, panel)
-    if subject is None or (isinstance(subject, str) and subject == NAMES not in curves.attributes):
-        curves = with_implied_roles(_without(curves, Role.SUBJECT) if subject else curves, subject)
-    else:
-        curves = _with_role(curves, Role.SUBJECT, subject)
-    if options.missing == "error":
-        return curves
-    return settle_missing(curves, options, lambda row, t: (f"curves[{row}, {t}]", ""), fewest)
-
-
-def _with_role(curves: Curves, role: Role, given: Any) -> Curves:
-    what = role.name.lower()
-    if isinstance(given, str):
-        if given not in curves.attributes:
-            raise InputError(
-                f"{what}: the curves have no column {quoted(given)}. Give a label for each "
-                f"curve; for a file, give {what}= to read()."
-            )
-        column = curves.attributes[given]
-    elif np.ndim(given) != 1 or len(given) != len(curves.values):
-        raise InputError(f"{what} must have one label for each of the {len(curves.values)} curves.")
-    else:
-        column = column_of(what, given if _is_pandas(given) else list(np.asarray(given)))
-    if not all(column.keys):
-        raise InputError(f"{what}[{list(column.keys).index('')}] is missing. Give every curve one.")
-    if curves.dropped and isinstance(given, str):
-        whole = curves.with_dropped()
-        return whole.having({role: whole.attributes[given]}).without_empty()
-    return with_implied_roles(replace(curves.having({role: column}), dropped=None), None)
-
-
-def _columns_of(data: Any, curves: Curves) -> Attributes:
-    """By the index, if that holds the curves' own names; else in order."""
-    import pandas as pd
-
+        return _found(_read_before(given, options, extras), grid, options, elsewhere)
+    said = is_frame and bool(options.row_labels or options.where or options.covariates)
     try:
-        frame = pd.DataFrame(_as_pandas(data, None))
-    except (TypeError, ValueError) as error:
-        raise InputError("data must be a DataFrame, or a dict of equally long columns.") from error
-    if len(frame) != len(curves.values):
+        curves = _in_rows(given, grid, options, elsewhere)
+    except InputError:
+        if said or (is_frame and options.any_layout):
+            return _as_table(given, options, grid, elsewhere)
+        raise
+    if said and curves.axis.kind == "position" and given.shape[1] <= _WIDEST_LONG:
+        with contextlib.suppress(InputError):  # columns that are no grid may be a time and a value
+            if (found := _as_table(given, options, grid, elsewhere)).curves.layout == "long":
+                return found
+    return _found(curves, grid, options, elsewhere)
+
+
+def _as_table(given: Any, options: ReadOptions, grid: Any, elsewhere: list[str]) -> Found:
+    """As its CSV file would be read."""
+    if np.ndim(given) != 2:
+        raise InputError(f"a table has two dimensions, and this has the shape {np.shape(given)}.")
+    check_cell_count(given.size, "the table")
+    cells = (frame_of(given, options.zone) if hasattr(given, "iloc") else Array(given)).cells()
+    if not hasattr(given, "iloc"):
+        cells.implied |= {"header": False, "index": False}
+    options = replace(options, grid=None if grid is None else with_commas(grid))
+    return curves_in(cells, Path("the table"), options, elsewhere)
+
+
+def _found(curves: Curves, grid: Any, options: ReadOptions, elsewhere: list[str]) -> Found:
+    elsewhere += own_columns(curves.attributes)
+    for name, _, _ in map(condition, options.where):
+        with located("where"):
+            choose(name, elsewhere, "column")
+    axis = curves.axis if grid is None else _given_axis(grid, curves.values.shape[1])
+    order, values = axis.points.argsort(), curves.values
+
+    def locate(curve: int, point: int) -> tuple[str, str]:
+        value = values[curve, order[point]]
+        return f"curves[{curve}, {order[point]}]", "" if np.isnan(value) else str(value)
+
+    curves = replace(curves, values=values[:, order], axis=axis.take(order))
+    return Found(curves, locate, partial(removal_by_name, curves), is_table=False)
+
+
+def _read_before(curves: Curves, options: ReadOptions, extras: Mapping[str, Any]) -> Curves:
+    """Without the roles that are now given anew, and without a formula's columns as points."""
+    anew = {role for key, role in ROLES.items() if getattr(options, key)}
+    curves = replace(curves, dropped=None) if extras.keys() - {"grid"} else curves.with_dropped()
+    attributes = {key: x for key, x in curves.attributes.items() if key not in anew}
+    words, labels = set(map(str.casefold, options.covariates)), curves.axis.labels
+    aside = [k for k, label in enumerate(labels) if label.casefold() in words]
+    if curves.axis.kind != "position" or not aside:
+        return replace(curves, attributes=attributes)
+    if curves.missing == "interpolate":
         raise InputError(
-            f"data has {len(frame):,} rows for {len(curves.values):,} curves. Give one for each."
+            f"{labels[aside[0]]} was read as a point of the curves, and may have been "
+            "interpolated. Give regress the file itself."
         )
-    own, theirs = curves.attributes.get(Role.IDENTITY), _index_attributes(frame.index)[Role.NAME]
-    row_of = {key: row for row, key in enumerate(theirs.keys)}
-    labelled = not isinstance(frame.index, pd.RangeIndex) and len(row_of) == len(frame)
-    if own and labelled and set(row_of) == set(own.keys):
-        frame = frame.iloc[[row_of[key] for key in own.keys]]
-    return {str(name): column_of(str(name), column) for name, column in frame.items()}
+    attributes |= {labels[k]: Column.of(labels[k], curves.values[:, k]) for k in aside}
+    rest = [label for k, label in enumerate(labels) if k not in aside]
+    values, axis = np.delete(curves.values, aside, axis=1), Axis.positions(len(rest), rest)
+    curves = replace(curves, values=values, axis=axis, attributes=attributes)
+    return curves.noting(f"Columns set aside: {listing(labels[k] for k in aside)}.")
 
 
-def _without(curves: Curves, role: Role) -> Curves:
-    kept = {key: column for key, column in curves.attributes.items() if key is not role}
-    return replace(curves, attributes=kept)
-
-
-def _is_pandas(given: Any) -> bool:
-    return type(given).__module__.partition(".")[0] == "pandas"
-
-
-def _as_pandas(given: Any, grid: Any) -> Any:
-    """xarray's arrays and other libraries' frames; anything else is left as it is."""
-    import narwhals
+def _from_xarray(given: Any, grid: Any) -> Any:
     import pandas as pd
 
-    if hasattr(given, "coords") and getattr(given, "ndim", 0) == 2:
-        down, across = given.dims
-        beside = {name: x.values for name, x in given.coords.items() if x.dims == (down,)}
-        index = pd.MultiIndex.from_frame(pd.DataFrame(beside)) if beside else None
-        points = given[across].values if across in given.coords else range(1, given.shape[1] + 1)
-        frame = pd.DataFrame(given.values, index, points)
-        if frame.index.nlevels == 1:
-            frame.index = frame.index.get_level_values(0)
-        frame = frame.rename_axis(columns=across)
-        if grid is None:  # the first dimension's own name and coordinate tell if it is time
-            own = pd.Index(given[down].values, name=down)
-            _check_not_transposed(frame.set_axis(own), read_axis(list(map(str, points)), ".", None))
-        return frame
-    if _is_pandas(given) or not hasattr(given, "columns"):
+    if getattr(given, "ndim", 0) != 2:
         return given
-    other = narwhals.from_native(given, eager_only=True, pass_through=True)
-    if not isinstance(other, narwhals.DataFrame):
-        return given
-    return pd.DataFrame({name: other[name].to_numpy() for name in other.columns})
+    down, across = given.dims
+    beside = {name: x.values for name, x in given.coords.items() if x.dims == (down,)}
+    index = pd.MultiIndex.from_frame(pd.DataFrame(beside)) if beside else None
+    points = given[across].values if across in given.coords else range(1, given.shape[1] + 1)
+    frame = pd.DataFrame(given.values, index, points)
+    if frame.index.nlevels == 1:
+        frame.index = frame.index.get_level_values(0)
+    frame = frame.rename_axis(columns=across)
+    if grid is None:  # the first dimension's own name and coordinate tell if it is time
+        own = pd.Index(given[down].values, name=down)
+        _check_not_transposed(frame.set_axis(own), read_axis(list(map(str, points)), ".", None))
+    return frame
 
 
-def _from_table(given: Any, grid: Any, beside: list[str], missing: str, fewest: int) -> Curves:
+def _in_rows(given: Any, grid: Any, options: ReadOptions, elsewhere: list[str]) -> Curves:
     attributes: dict[str | Role, Column] = {}
-    if is_frame := hasattr(given, "select_dtypes"):
+    axis = None
+    if hasattr(given, "select_dtypes"):
         attributes = _index_attributes(given.index)
-        for name in given.columns.intersection(beside):
+        named = {*options.row_labels, *(condition(each)[0] for each in options.where)}
+        named |= {x for x in options.covariates if x not in elsewhere}
+        named |= set(filter(vocabulary.names_id, elsewhere))
+        for name in given.columns.intersection(list(named)):
             attributes[name] = column_of(name, given[name])
             given = given.drop(columns=name)
         if words := list(given.select_dtypes(exclude=["number", "bool"]).columns):
             raise InputError(
-                f"the columns {listing(words)} are not numeric. Drop them first, or name one as "
-                "subject=."
+                f"the columns {listing(words)} are not numeric. Drop them, or name one as subject= "
+                "or group=. For a long table, name its columns with time= and value=."
             )
         values = given.to_numpy(float, na_value=np.nan)
     elif hasattr(given, "data_matrix") and hasattr(given, "grid_points"):
         values = _as_floats(given.data_matrix, "data_matrix")
         values = values[..., 0] if values.ndim == 3 and values.shape[2] == 1 else values
-        if grid is None:
-            grid = given.grid_points[0] if np.ndim(given.grid_points[0]) else given.grid_points
+        if grid is None and values.ndim == 2:
+            own = given.grid_points[0] if np.ndim(given.grid_points[0]) else given.grid_points
+            axis = _given_axis(own, values.shape[1])
     else:
         values = _as_floats(given, "curves")
     if values.ndim != 2:
         raise InputError(f"curves must have shape (n, T), a curve to a row, not {values.shape}.")
-    check_shape(len(values) + (fewest == 1 == len(values)), values.shape[1])
-    if grid is not None:
-        axis = _given_axis(grid, values.shape[1])
-    else:
-        axis = _frame_axis(given) if is_frame else Axis.positions(values.shape[1])
-    attributes.setdefault(Role.NAME, Column.of("name", (f"row {i}" for i in range(len(values)))))
-    bad = np.isinf(values) if missing != "error" else ~np.isfinite(values)
-    if bad.any() or np.isnan(values).all():
-        curve, point = divmod(bad.argmax(), values.shape[1])
-        keeping = ', or give missing="keep"' * bool(np.isnan(values[bad]).any() and fewest > 1)
-        raise InputError(
-            f"curves[{curve}, {point}] is {values[curve, point]}. Drop that curve or fill it "
-            f"in{keeping}."
-        )
-    check_magnitude(values, axis.points)
-    order = axis.points.argsort()
-    return Curves(values[:, order], axis.take(order), attributes)
+    check_shape(len(values) + (len(values) == 1), values.shape[1])
+    if grid is None and hasattr(given, "select_dtypes"):
+        axis = _frame_axis(given)
+    if Role.NAME not in attributes:
+        names = np.array([f"row {i}" for i in range(len(values))], object)
+        attributes[Role.NAME] = Column("name", names, names, names)
+    return Curves(values, axis or Axis.positions(values.shape[1]), attributes)
 
 
 def _index_attributes(index: Any) -> dict[str | Role, Column]:
-    levels = [index.get_level_values(k) for k in range(index.nlevels)]
-    columns = [column_of(level.name, level) for level in levels]
+    columns = index_columns(index)
     # `Data.to_frame` puts the group and panel first, and a curve's partner is in another one.
     naming = Column.combined(
         [each for each in columns if each.name not in ("group", "panel")] or columns
     )
     attributes: dict[str | Role, Column] = {each.name: each for each in columns if each.name}
     return attributes | {Role.NAME: naming, Role.IDENTITY: naming}
-
-
-def _regridded(curves: Curves, grid: Any) -> Curves:
-    axis = _given_axis(grid, len(curves.axis.points))
-    order = axis.points.argsort()
-    return replace(curves, values=curves.values[:, order], axis=axis.take(order))
 
 
 def _as_floats(given: Any, what: str) -> Floats:
@@ -201,6 +194,8 @@ def _as_floats(given: Any, what: str) -> Floats:
 
 
 def _given_axis(grid: Any, count: int) -> Axis:
+    if isinstance(grid, str):
+        return Axis(listed_grid(grid, count))
     axis = _time_axis(grid) or Axis(_as_floats(grid, "grid"))
     if axis.points.shape != (count,):
         raise InputError(
@@ -239,10 +234,13 @@ def _check_not_transposed(frame: Any, across: Axis) -> None:
     dated = down.is_time and bool(np.isfinite(down.points).all())
     if not (dated or vocabulary.names_time(name) or frame.index.dtype.kind == "m"):
         return
+    across_name = str(frame.columns.name or "")
+    # Beside dates, 24 numbered columns may be the hours, unless they are called something else.
+    is_other = across_name and not vocabulary.names_part_of_period(across_name)
     on_grid = np.isfinite(across.points).all() and (
         is_grid(across)
-        or vocabulary.names_time(str(frame.columns.name or ""))
-        or counts_within_period(across, name, down.kind == "date")
+        or vocabulary.names_time(across_name)
+        or (not is_other and counts_within_period(across, name, down.kind == "date"))
     )
     if not on_grid:
         raise InputError(
@@ -268,6 +266,7 @@ def _frame_axis(frame: Any) -> Axis:
         strangers = listing(odd or np.array(labels, object)[~fits]) or "that repeat"
         raise InputError(
             f"the columns {strangers} are not on one grid with the others. "
-            "Drop them, or pass grid= if every column is a point of the curves."
+            "Drop them, or pass grid= if every column is a point of the curves. For a long table, "
+            "name its columns with time= and value=."
         )
     return axis

@@ -38,7 +38,7 @@ def read_joined(options: ReadOptions) -> Table:
     return replace(table.take_rows(slice(1, None)), header=list(table.text[0]))
 
 
-def joined(found: Found, table: Table, rule: str) -> Found:
+def with_joined(found: Found, table: Table, rule: str) -> Found:
     """A row may serve several curves, such as a subject's trials, but a curve needs one row."""
     named = [j for j, name in enumerate(table.header or []) if not vocabulary.names_nothing(name)]
     mine, keys = _keys(found, table, named)
@@ -67,7 +67,8 @@ def joined(found: Found, table: Table, rule: str) -> Found:
                 "--missing drop."
             )
         notes.append(f"Left out, as {table.path} has no row for them: {lone}.")
-    if unused := [own[0] for key, own in rows.items() if key and key not in set(mine.keys)]:
+    used = set(mine.keys)
+    if unused := [own[0] for key, own in rows.items() if key and key not in used]:
         notes.append(
             f"Rows of it with no curve: {listing(' '.join(table.text[k, keys]) for k in unused)}."
         )

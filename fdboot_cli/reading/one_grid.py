@@ -2,19 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from fdboot_cli.curves import regridding
-from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.axis import Axis
 from fdboot_cli.curves.limits import check_shape
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.curves.stacking import places_on, shared_axis, stacked
 from fdboot_cli.engine.arrays import Integers
-from fdboot_cli.errors import InputError, option, quoted
+from fdboot_cli.errors import InputError, quoted
 from fdboot_cli.reading.checks.missing import refuse_faulty_cells
-from fdboot_cli.reading.found import Found
+from fdboot_cli.reading.found import Found, removal_by_name
 from fdboot_cli.reading.options import ReadOptions, step_size
 
 _SECONDS = {"date": 86_400, "day": 86_400, "clock": 3600}  # in one unit of such an axis
@@ -45,11 +45,7 @@ def as_one(parts: Mapping[str, Found], options: ReadOptions) -> Found:
         own = np.flatnonzero(places[part] == point)
         return every[part].locate(row, own[0]) if len(own) else (list(parts)[part], "")
 
-    def removal(rows: list[int]) -> str:
-        names = dict.fromkeys(curves.attributes[Role.NAME].labels[rows])
-        return " ".join(option("--where", f"name!={name}") for name in names)
-
-    return Found(curves, locate, removal, times)
+    return Found(curves, locate, partial(removal_by_name, curves), times)
 
 
 def _check_kinds(parts: Mapping[str, Found]) -> None:

@@ -1,19 +1,18 @@
 """What a user can say about a file where the file itself does not show it.
 
-Each option of `ReadOptions` declares a flag of the commands, a keyword of `read` and a config key.
+Each option of `ReadOptions` declares a flag of the commands, a keyword and a config key.
 """
 
 import math
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from fdboot_cli import values
-from fdboot_cli.errors import InputError, choose, located, quoted
+from fdboot_cli.errors import InputError, quoted
+from fdboot_cli.options import declare, declared_in, texts, with_commas
 
 NAMES = "names"  # as --subject: the curves' names, without the number of the repeat
-OTHER_SPELLINGS = {"normalize": "normalise"}
 UNITS = {  # each with its spellings and seconds
     "milliseconds": ("ms|msec", 0.001),
     "seconds": ("s|secs?|seconds?", 1),
@@ -52,26 +51,15 @@ def condition(text: str) -> tuple[str, bool, str]:
     return match[1].strip(), match[2] != "!=", match[3].strip()
 
 
-def _several(given: Any) -> tuple[str, ...]:
-    if isinstance(given, Mapping):
-        given = [f"{key}={each}" for key, value in given.items() for each in _several(value)]
-    many = isinstance(given, Iterable) and not isinstance(given, str)
-    return tuple(map(str, given if many else [given]))
-
-
-def _joined(given: Any) -> str:
-    return ",".join(_several(given))
-
-
 def _lines(given: Any) -> str:
-    line_ranges(text := _joined(given))
+    line_ranges(text := with_commas(given))
     return text
 
 
 def _conditions(given: Any) -> tuple[str, ...]:
-    for text in (texts := _several(given)):
+    for text in (each := texts(given)):
         condition(text)
-    return texts
+    return each
 
 
 def _zone(given: Any) -> str:
@@ -112,66 +100,51 @@ def step_size(text: str) -> tuple[float, bool]:
     raise InputError(f"expected a step such as 0.5, 30s, 5min, 6h or 1d, not {quoted(text)}.")
 
 
-class Declaration(NamedTuple):
-    read: values.Reader
-    metavar: str | None  # none for a flag that is on or off
-    help: str
-    heading: str
-    repeatable: bool
-
-
 _WHOSE, _WHERE, _CELLS = "Whose curves they are", "Where the curves are", "What the cells mean"
 _GRID = "One grid for all curves"
 
 
-def _option(
-    heading: str, metavar: str | None, text: str, read: values.Reader = _joined, default: Any = None
-) -> Any:
-    declaration = Declaration(read, metavar, text, heading, default == ())
-    return field(default=default, metadata={"declaration": declaration})
-
-
 def _one_of(heading: str, what: str, choices: str, text: str, default: str | None = None) -> Any:
-    return _option(heading, choices, text, values.name(choices.split("|"), what), default)
+    return declare(heading, choices, text, values.name(choices.split("|"), what), default)
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     """None means: find out from the file, and ask if it does not tell."""
 
-    group: str | None = _option(_WHOSE, "COLUMN", "The column that says which group a curve is in.")
-    subject: str | None = _option(
+    group: str | None = declare(_WHOSE, "COLUMN", "The column that says which group a curve is in.")
+    subject: str | None = declare(
         _WHOSE, "COLUMN", "Average each subject's curves; `names` takes it from their names."
     )
-    where: tuple[str, ...] = _option(
+    where: tuple[str, ...] = declare(
         _WHOSE,
         "COLUMN=VALUE",
         "Keep these rows; with != leave them out. Repeatable.",
         _conditions,
         (),
     )
-    panel: str | None = _option(
+    panel: str | None = declare(
         _WHOSE, "COLUMNS", "The column that says which variable a curve is of, or several: A,B."
     )
-    file_pattern: str | None = _option(
+    file_pattern: str | None = declare(
         _WHOSE, "PATTERN", "Take columns from the files' names: '{subject}_{trial}.csv'.", _pattern
     )
-    name_pattern: str | None = _option(
+    name_pattern: str | None = declare(
         _WHOSE, "PATTERN", "Take columns from the curves' names: '{bird}.{patch}'.", _pattern
     )
-    header_rows: str | None = _option(
+    header_rows: str | None = declare(
         _WHOSE, "NAMES", "Name each row of a header with several: trial,joint,-,axis; - skips one."
     )
-    join: str | None = _option(
+    join: str | None = declare(
         _WHOSE, "FILE", "Take columns from a second table, such as of subjects.", str
     )
-    object: str | None = _option(
+    object: str | None = declare(
         _WHERE,
         "NAME",
         "Which variable of an R, MATLAB or NumPy file, or a slice: 'gait[:,:,1]'; or a zip's file.",
     )
-    sheet: str | None = _option(_WHERE, "NAME", "The sheet of a workbook.")
-    lines: str | None = _option(
+    sheet: str | None = declare(_WHERE, "NAME", "The sheet of a workbook.")
+    lines: str | None = declare(
         _WHERE, "LIST", "The lines or rows that hold the table, such as 1,3:40 or 12:", _lines
     )
     layout: str | None = _one_of(
@@ -183,52 +156,51 @@ class ReadOptions:
     period: str | None = _one_of(
         _WHERE, "period", "day|week|year", "Cut a timestamped series into curves."
     )
-    columns: tuple[str, ...] = _option(
-        _WHERE, "LIST", "The values' columns: names, numbers or FIRST:LAST.", _several, ()
+    columns: tuple[str, ...] = declare(
+        _WHERE, "LIST", "The values' columns: names, numbers or FIRST:LAST.", texts, ()
     )
-    drop: tuple[str, ...] = _option(
-        _WHERE, "LIST", "Columns to ignore, given likewise.", _several, ()
-    )
-    header: bool | None = _option(_WHERE, None, "The first row is names or the grid.", values.flag)
-    index: bool | None = _option(
+    drop: tuple[str, ...] = declare(_WHERE, "LIST", "Columns to ignore, given likewise.", texts, ())
+    header: bool | None = declare(_WHERE, None, "The first row is names or the grid.", values.flag)
+    index: bool | None = declare(
         _WHERE, None, "The first column is names or the grid.", values.flag
     )
-    id: str | None = _option(
+    id: str | None = declare(
         _WHERE, "COLUMNS", "The column that names the curves, or several: A,B."
     )
-    time: str | None = _option(_WHERE, "COLUMN", "The column that holds the grid.")
-    value: str | None = _option(
+    time: str | None = declare(_WHERE, "COLUMN", "The column that holds the grid.")
+    value: str | None = declare(
         _WHERE, "COLUMNS", "The column of values; several, as knee,hip, are panels."
     )
-    grid: str | None = _option(
+    grid: str | None = declare(
         _WHERE, "LIST", "The grid: 0.25,0.5,1, or FIRST:LAST, or a vector in the file."
     )
-    normalise: int | None = _option(
+    normalise: int | None = declare(
         _GRID,
         "N",
         "Stretch each curve over 0 to 100%, at N points, such as 101.",
         values.whole(2, 100_000),
     )
-    step: str | None = _option(
+    step: str | None = declare(
         _GRID, "SIZE", "Interpolate onto an even grid with this step, such as 0.5 or 5min.", _step
     )
     missing: str = _one_of(
         _GRID,
         "rule",
         "error|keep|drop|interpolate",
-        "For a curve that lacks a value; keep uses it where it has one.  [default: error]",
+        "For a curve that lacks a value; keep uses it where it has one.",
         "error",
     )
-    na: tuple[str, ...] = _option(
-        _CELLS, "CODE", "A value that means missing, such as -999. Repeatable.", _several, ()
+    na: tuple[str, ...] = declare(
+        _CELLS, "CODE", "A value that means missing, such as -999. Repeatable.", texts, ()
     )
     decimal: str | None = _one_of(_CELLS, "decimal mark", "point|comma", "The decimal mark.")
     dates: str | None = _one_of(_CELLS, "order", "dmy|mdy", "Day first or month first.")
-    timezone: str | None = _option(
+    timezone: str | None = declare(
         _CELLS, "ZONE", "The zone whose clock times to use, such as Europe/Berlin.", _zone
     )
-    encoding: str | None = _option(_CELLS, "NAME", "The text encoding, such as cp1250.")
+    encoding: str | None = declare(_CELLS, "NAME", "The text encoding, such as cp1250.")
     covariates: tuple[str, ...] = ()  # no option: the words of a formula, which may name columns
+    any_layout: bool = False  # no option: a frame that has no curve in each row is read as a table
 
     def __post_init__(self) -> None:
         if self.normalise and (self.step or self.period):
@@ -245,21 +217,14 @@ class ReadOptions:
         return bool(self.normalise or (self.step and not self.period))
 
     @property
+    def zone(self) -> str | None:
+        """For times that know their own, which a series keeps. A grid has no hour twice."""
+        return self.timezone or (None if self.period else "UTC")
+
+    @property
     def row_labels(self) -> set[str]:
         """With curves in columns, the rows of these names say whose curves they are."""
         return set(filter(None, (self.group, self.subject, *(self.panel or "").split(","))))
 
 
-DECLARATIONS: dict[str, Declaration] = {
-    each.name: each.metadata["declaration"] for each in fields(ReadOptions) if each.metadata
-}
-
-
-def read_options(given: Mapping[str, Any]) -> ReadOptions:
-    found = {}
-    for typed, value in given.items():
-        key = choose(OTHER_SPELLINGS.get(typed, typed), DECLARATIONS, "reading option")
-        if value is not None and not (isinstance(value, list | tuple) and not value):
-            with located(key):
-                found[key] = DECLARATIONS[key].read(value)
-    return ReadOptions(**found)
+READING = declared_in(ReadOptions)

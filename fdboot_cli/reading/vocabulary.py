@@ -19,6 +19,9 @@ _SUBJECT = (
 _GROUP = "class|group|grp|condition|cond|treatment|arm"
 _REPEAT = "trial|rep|repeat|repetition|replicate|stride|step|cycle|run|session|take|epoch"
 _SUMMARY = "total|totals|sum|mean|average|avg|median|sd|std|stdev|variance|min|max"
+_PLACE = re.compile(r" \((line|row|column) \d+\)$")
+_WITH_REPEAT = re.compile(rf"(.+?)[-_. ]*(?<![a-z])({_REPEAT})[-_. ]?\d+", re.IGNORECASE)
+_WITH_NUMBER = re.compile(r"([a-z]+[-_ ]?\d+)[-_ ][tr]?\d{1,3}", re.IGNORECASE)
 
 
 def _words(name: str) -> list[str]:
@@ -41,6 +44,12 @@ def names_only_time(name: str) -> bool:
     """Stricter, for a column among curves: "Point Hope" and "f" may be curves, "week" is not."""
     words = [word for word in _words(re.sub(r"[(\[].*", "", name)) if word != "of"]
     return len(name) > 1 and bool(words) and all(re.fullmatch(_TIME, word) for word in words)
+
+
+def names_part_of_period(name: str) -> bool:
+    """Also what pandas and xarray call columns that the user did not name."""
+    parts = "hours?|hr?|hod|slot|period|interval|step|block|quarter|half|columns?|dim|variable"
+    return any(re.fullmatch(parts, word) for word in _words(name))
 
 
 def names_id(name: str) -> bool:
@@ -76,11 +85,8 @@ def subject_in(name: str) -> str:
     >>> subject_in("S01_trial3"), subject_in("p2-1"), subject_in("Ann (line 4)"), subject_in("x0.5")
     ('S01', 'p2', 'Ann', 'x0.5')
     """
-    name = re.sub(r" \((line|row|column) \d+\)$", "", name)
-    named = rf"(.+?)[-_. ]*(?<![a-z])({_REPEAT})[-_. ]?\d+"
-    match = re.fullmatch(named, name, re.I) or re.fullmatch(
-        r"([a-z]+[-_ ]?\d+)[-_ ][tr]?\d{1,3}", name, re.I
-    )
+    name = _PLACE.sub("", name)
+    match = _WITH_REPEAT.fullmatch(name) or _WITH_NUMBER.fullmatch(name)
     return match[1] if match else name
 
 

@@ -1,135 +1,100 @@
-"""What bands show, in sentences: first what was found, and last how."""
+"""A result in sentences: first what was found, and last how."""
 
 import math
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
 from fdboot_cli.errors import listing, quoted
-from fdboot_cli.inference.limits import Limits
-from fdboot_cli.inference.results import (
-    Band,
-    BandSet,
-    DifferenceSet,
-    EffectSet,
-    Finding,
-    RegressionSet,
-    Stretch,
-)
-from fdboot_cli.inference.settings import Settings
-from fdboot_cli.reports.methods import all_bands, caveats, methods_sentence, sizes_of
-from fdboot_cli.reports.phrases import (
-    at,
-    largest_few,
-    p_text,
-    percent,
-    rounded,
-    span,
-    unit_of,
-    with_unit,
-)
+from fdboot_cli.inference.result import Band, Result, Stretch, Verdict
+from fdboot_cli.inference.wording import all_bands, percent
+from fdboot_cli.reports.phrases import at, largest_few, p_text, rounded, span, with_unit
+
+_MOST_CURVES = 30
 
 
-def describe(result: BandSet, verbose: bool = False) -> list[str]:
-    lines = list(_overall(result)) if isinstance(result, EffectSet) else []
-    for k, band in enumerate(result.bands):
-        if isinstance(result, EffectSet):
-            heading, *facts = _effect(result, band, result.findings[k])
-        else:
-            heading, *facts = _width(result, band)
-        facts += _details(band)
-        facts += _method(band, result.settings) if verbose else []
-        lines += [heading, *(f"  {fact}" for fact in facts)]
-    return [*lines, "", *result.notes, *caveats(result), methods_sentence(result)]
+def describe(result: Result, verbose: bool = False) -> list[str]:
+    lines = [*_overall(result), *_verdicts(result)]
+    for band in result.bands:
+        heading = f"{band.name} ({band.label.aside})"
+        if band.p_value:
+            alone = len(result.bands) == len(result.statistics)
+            heading += f": {p_text(band.p_value)}{f' for {result.words.null} anywhere' * alone}"
+        facts = [*(_effect if band.p_value else _width)(result, band), *_details(band)]
+        lines += [heading, *(f"  {fact}" for fact in [*facts, *(band.details if verbose else [])])]
+    return [*lines, "", *result.words.notes, result.words.methods]
 
 
-def _overall(result: EffectSet) -> Iterator[str]:
-    statistics = result.settings.statistics
-    if len(result.bands) > len(statistics):
-        null = "no effect of any term" if isinstance(result, RegressionSet) else "no difference"
-        for statistic in statistics:
-            which = f"{statistic.name}: " * (len(statistics) > 1)
-            yield (
-                f"{which}{p_text(result.p_value(statistic))} for {null} anywhere. Each p-value "
-                f"below is adjusted for {all_bands(len(result.bands) // len(statistics))}."
-            )
+def _overall(result: Result) -> Iterator[str]:
+    statistics = result.statistics
+    for statistic in (
+        statistics if result.words.null and len(result.bands) > len(statistics) else ()
+    ):
+        yield (
+            f"{f'{statistic.name}: ' * (len(statistics) > 1)}{p_text(result.p_value(statistic))} "
+            f"for {result.words.null} anywhere. Each p-value below is adjusted for "
+            f"{all_bands(len(result.bands) // len(statistics))}."
+        )
 
 
-def _in_panel(band: Band) -> str:
-    return "" if band.panel is None else f", panel {quoted(band.panel)}"
+def _amount(result: Result, band: Band, value: float, like: float | None = None) -> str:
+    return with_unit(rounded(value, like), result.curves.unit, band.statistic)
 
 
-def _width(result: BandSet, band: Band) -> Iterator[str]:
-    lower, upper, *_ = band.limits["double"]
-    widths, axis = upper - lower, result.curves.axis
-    unit, estimate = unit_of(result.curves, band.statistic), band.estimate
-    yield f"{band.label}{_in_panel(band)} (n = {band.n})"
-    if np.isnan(widths).all():
+def _width(result: Result, band: Band) -> Iterator[str]:
+    (lower, upper), estimate, axis = band.reported, band.estimate, result.curves.axis
+    if np.isnan(widths := upper - lower).all():
         return
     usual, widest = float(np.nanmedian(widths)), int(np.nanargmax(widths))
     low, high = (int(f(estimate + 0 * widths)) for f in (np.nanargmin, np.nanargmax))
     yield (
-        f"The estimate runs from {with_unit(rounded(estimate[low], usual), unit)} {at(axis, low)} "
-        f"to {with_unit(rounded(estimate[high], usual), unit)} {at(axis, high)}."
+        f"The estimate runs from {_amount(result, band, estimate[low], usual)} {at(axis, low)} "
+        f"to {_amount(result, band, estimate[high], usual)} {at(axis, high)}."
     )
     yield (
-        f"Its {percent(result.settings.level)} band is usually {with_unit(rounded(usual), unit)} "
-        f"wide, and at most {with_unit(rounded(widths[widest]), unit)}, {at(axis, widest)}."
+        f"Its {percent(result.level)} band is usually {_amount(result, band, usual)} wide, and at "
+        f"most {_amount(result, band, widths[widest])}, {at(axis, widest)}."
     )
 
 
-def _effect(result: EffectSet, band: Band, finding: Finding) -> Iterator[str]:
-    p, name = p_text(finding.p_value), str(band.effect)
-    if isinstance(result, DifferenceSet):
-        a, b = result.contrasts[name]
-        alone = len(result.bands) == len(result.settings.statistics)
-        yield (
-            f"{band.label}, {quoted(a)} minus {quoted(b)}{_in_panel(band)} "
-            f"(n = {sizes_of(result, (a, b))}): {p}{' for no difference anywhere' * alone}"
-        )
-    elif isinstance(result, RegressionSet):
-        yield f"{name}{_in_panel(band)} ({result.meanings[name]}): {p}"
-    say = partial(_stretch, result, band, finding)
-    yield from largest_few(finding.stretches, band.estimate.tolist(), say)
-    if not finding.stretches:
-        reach = np.abs(np.nan_to_num(band.limits["double"][:2])).max()
-        size = with_unit(rounded(reach), unit_of(result.curves, band.statistic))
-        yield f"The band holds zero everywhere. It still allows an effect of up to {size}."
+def _effect(result: Result, band: Band) -> Iterator[str]:
+    yield from largest_few(
+        [(band.estimate[each.peak], _stretch(result, band, each)) for each in band.stretches]
+    )
+    if not band.stretches:
+        reach = _amount(result, band, np.abs(np.nan_to_num(band.reported)).max())
+        yield f"The band holds zero everywhere. It still allows an effect of up to {reach}."
 
 
-def _stretch(result: EffectSet, band: Band, finding: Finding, stretch: Stretch) -> str:
-    axis, peak, (lower, upper, *_) = result.curves.axis, stretch.peak, band.limits["double"]
+def _stretch(result: Result, band: Band, stretch: Stretch) -> str:
+    axis, peak, (lower, upper) = result.curves.axis, stretch.peak, band.reported
     sign, like = stretch.sign, upper[peak] - lower[peak]
-    if isinstance(result, DifferenceSet):
-        higher, other = map(quoted, result.contrasts[str(band.effect)][::sign])
+    if band.label.sides:
+        higher, other = map(quoted, band.label.sides[::sign])
         fact, size = f"{higher} is higher than {other}", "by"
     else:
         fact, size, sign = f"The effect is {'positive' if sign > 0 else 'negative'}", "reaching", 1
     low, high = (rounded(x, like) for x in sorted((sign * lower[peak], sign * upper[peak])))
-    most = with_unit(
-        rounded(sign * band.estimate[peak], like), unit_of(result.curves, band.statistic)
-    )
+    most = _amount(result, band, sign * band.estimate[peak], like)
     if stretch.first < stretch.last:
         most = f"{'up to ' * (size == 'by')}{most} {at(axis, peak)}"
-    standardised = abs(finding.standardised(band, stretch))
+    standardised = abs(band.standardised(stretch))
     beside = "" if math.isnan(standardised) else f"; standardised size {rounded(standardised)}"
     return (
         f"{fact} {span(axis, stretch)}, {size} {most} "
-        f"({percent(result.settings.level)} band: {low} to {high}{beside})."
+        f"({percent(result.level)} band: {low} to {high}{beside})."
     )
 
 
 def _details(band: Band) -> Iterator[str]:
-    single, double = band.limits["single"], band.limits["double"]
-    if band.singled_out:
+    (lower, upper), points = next(iter(band.limits.values())), len(band.estimate)
+    if band.label.singled_out:
         role = "trimmed" if band.statistic.trims else "median curve"
-        yield f"{role}: {listing(band.singled_out, 300)}"
-    points = len(band.estimate)
-    if pinched := int((single.lower == single.upper).sum()):
+        yield f"{role}: {listing(band.label.singled_out, 300)}"
+    if pinched := int((lower == upper).sum()):
         yield f"The band has no width at {pinched} of {points} points."
     if band.counts:
-        counts, lacking = band.counts["n"], int(np.isnan(double.lower).sum())
+        counts, lacking = band.counts["n"], int(np.isnan(band.reported[0]).sum())
         if counts.min() < counts.max():
             who = "The smaller group has" if "n_a" in band.counts else "There are"
             yield f"{who} from {counts.min():,} to {counts.max():,} curves at a point."
@@ -137,18 +102,34 @@ def _details(band: Band) -> Iterator[str]:
             yield f"{lacking:,} of the {points:,} points have too few curves for a band."
 
 
-def _method(band: Band, settings: Settings) -> Iterator[str]:
-    single, double = band.limits["single"], band.limits["double"]
-    yield f"metric {band.metric.name}{', chosen by auto' * (settings.metric == 'auto')}"
-    yield f"single: {_cutoffs(single)}"
-    if not settings.one_level:
+def _verdicts(result: Result) -> Iterator[str]:
+    verdicts = result.verdicts
+    outside = [each for each in verdicts if each.stretches]
+    if len(verdicts) > 1:
+        chance = max(1 - result.level, 1 / (verdicts[0].among + 1))
         yield (
-            f"double: {_cutoffs(double)}, at the calibrated level {double.level:.4f}"
-            + " (saturated)" * bool(double.saturated)
+            f"{len(outside):,} of the {len(verdicts):,} new curves leave the band. Of curves like "
+            f"the reference, about {100 * chance:.2g}% would."
         )
+    for verdict in (verdicts if len(verdicts) <= _MOST_CURVES else outside)[:_MOST_CURVES]:
+        yield from _verdict(result, verdict)
+    if len(verdicts) > _MOST_CURVES:
+        yield "--summary lists every curve."
 
 
-def _cutoffs(limits: Limits) -> str:
-    if len(limits.cutoffs) == 1:
-        return f"cut-off {limits.cutoffs[0]:.6g}"
-    return "cut-offs {:.6g} below and {:.6g} above".format(*limits.cutoffs)
+def _verdict(result: Result, verdict: Verdict) -> Iterator[str]:
+    count, p, axis = verdict.among, verdict.p_value, result.curves.axis
+    rank = f"it ranks {round(p * (count + 1), 1):g} of {count + 1:,} from the outside"
+    fact = "leaves the band" if verdict.stretches else "stays inside the band"
+    yield f"{quoted(verdict.name)} {fact} (p = {p:.2g}: with the reference, {rank})."
+    sized = []
+    for band, stretch, excess in verdict.stretches:
+        who = "It" if band.panel is None else f"In {quoted(band.panel)}, it"
+        most, (lower, upper) = _amount(result, band, abs(excess)), band.reported
+        if stretch.first < stretch.last:
+            most = f"up to {most} {at(axis, stretch.peak)}"
+        said = f"{who} is {'above' if excess > 0 else 'below'} {span(axis, stretch)}, by {most}."
+        sized.append((excess / max((upper - lower)[stretch.peak], 1e-300), said))
+    yield from (f"  {line}" for line in largest_few(sized))
+    if lacking := int(np.isnan(verdict.values).sum()):
+        yield f"  It has no value at {lacking:,} of the points, and was judged on the others."

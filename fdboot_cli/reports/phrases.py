@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from fdboot_cli.curves.axis import Axis
-from fdboot_cli.curves.sample import Curves
+from fdboot_cli.engine.p_values import PValue
 from fdboot_cli.engine.statistics import Statistic
-from fdboot_cli.inference.results import PValue, Stretch
+from fdboot_cli.inference.result import Stretch
 
 _MOST_STRETCHES = 6
 _P_BOUNDS = (0.0001, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
@@ -21,10 +21,6 @@ def p_text(p: PValue) -> str:
     if p.is_least or p.value < 0.001:
         return f"p < {next((bound for bound in _P_BOUNDS if p.value <= bound), 1):g}"
     return f"p = {p.value:.3g}"
-
-
-def percent(level: float) -> str:
-    return f"{100 * level:g}%"
 
 
 def rounded(value: float, like: float | None = None) -> str:
@@ -43,17 +39,17 @@ def rounded(value: float, like: float | None = None) -> str:
     return f"{value:.{min(max(places + power + 1, 2), 12)}g}"
 
 
-def unit_of(curves: Curves, statistic: Statistic | None = None) -> str:
-    squared = statistic is not None and statistic.spread_power == 2
-    return curves.unit and curves.unit + "²" * squared
+def unit_of(unit: str, statistic: Statistic | None) -> str:
+    """From that of the curves."""
+    return unit and unit + "²" * bool(statistic and statistic.spread_power == 2)
 
 
-def with_unit(number: str, unit: str) -> str:
+def with_unit(number: str, unit: str, statistic: Statistic) -> str:
+    unit = unit_of(unit, statistic)
     return number + unit if unit in ("", "°", "%") else f"{number} {unit}"
 
 
 def at(axis: Axis, index: int) -> str:
-    """`index` may count through several panels."""
     word = {"date": "on", "day": "on", "month": "in"}.get(axis.kind, "at")
     return f"{word} {_on_axis(axis, index)}"
 
@@ -72,7 +68,7 @@ def span(axis: Axis, stretch: Stretch) -> str:
 
 def _on_axis(axis: Axis, *indexes: int) -> str:
     """With what a bare number would leave unsaid: the axis's unit, or else its name."""
-    places = " to ".join(axis.spoken(axis.points[k % len(axis.points)]) for k in indexes)
+    places = " to ".join(axis.spoken(axis.points[k]) for k in indexes)
     if axis.kind not in ("number", "numbered", "duration", "position"):
         return places
     if "%" in axis.name:
@@ -83,11 +79,9 @@ def _on_axis(axis: Axis, *indexes: int) -> str:
     return f"{name or 'point' * (axis.kind == 'position')} {places}".lstrip()
 
 
-def largest_few(
-    stretches: Sequence[Stretch], sizes: Sequence[float], say: Callable[[Stretch], str]
-) -> list[str]:
-    """A line for each, in their order. `sizes` has one for each point of the grid."""
-    kept = sorted(sorted(stretches, key=lambda x: -abs(sizes[x.peak]))[:_MOST_STRETCHES])
-    more = len(stretches) - len(kept)
+def largest_few(sized: Sequence[tuple[float, str]]) -> list[str]:
+    """Of lines that each come with a size. They keep their order."""
+    kept = sorted(sorted(range(len(sized)), key=lambda k: -abs(sized[k][0]))[:_MOST_STRETCHES])
+    more = len(sized) - len(kept)
     rest = [f"And {more:,} more, of smaller size; --summary lists every stretch."] * bool(more)
-    return [*map(say, kept), *rest]
+    return [*(sized[k][1] for k in kept), *rest]

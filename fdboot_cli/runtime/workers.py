@@ -17,10 +17,15 @@ from threadpoolctl import threadpool_limits
 from fdboot_cli.errors import RunError
 
 Progress = Callable[[float], None]  # called with the amount of work just finished
+Meter = Callable[[int, str], contextlib.AbstractContextManager[Progress]]  # from so many of what
 
 
 def no_progress(amount: float) -> None:
     pass
+
+
+def no_meter(total: int, unit: str) -> contextlib.AbstractContextManager[Progress]:
+    return contextlib.nullcontext(no_progress)
 
 
 def one_blas_thread() -> Any:

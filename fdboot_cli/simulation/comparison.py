@@ -9,8 +9,8 @@ from fdboot_cli.curves.pairing import match_up
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.contrasts import side_by_side
 from fdboot_cli.engine.lazy import lazy
-from fdboot_cli.engine.sample import Tuning
 from fdboot_cli.engine.statistics import MEAN, Statistic
+from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.errors import InputError, listing
 from fdboot_cli.inference.difference import contrasts_among
 from fdboot_cli.simulation.config.populations import Against, LocalShift, Process

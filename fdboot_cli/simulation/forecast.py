@@ -15,9 +15,9 @@ def wall_seconds(core_seconds: float, jobs: int) -> float:
 
 def seconds_per_replication(study: Study, group: Group) -> float:
     """Grows a trial until it is long enough to trust, then scales it to the full B1 and B2."""
-    design = study.config.design
-    full_B1, full_B2 = max(design.B1), max(design.B2) if design.second_level else 1
-    nested = min(design.nested or full_B1, full_B1)
+    settings = study.settings[group.scheme]
+    full_B1, full_B2 = max(settings.B1), max(settings.B2) if settings.two_levels else 1
+    nested = min(settings.nested or full_B1, full_B1)
     with one_blas_thread():
         study.rehearse(group, 1, 1)  # loads the kernels
         fixed = study.rehearse(group, 1, 1)

@@ -8,9 +8,10 @@ import numpy as np
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.written_out import WrittenOut
 from fdboot_cli.engine.grid import Grid
-from fdboot_cli.engine.sample import Sample, Tuning
+from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Purpose, Stream
+from fdboot_cli.engine.tuning import Tuning
 
 LARGE_SAMPLE = 100_000
 _MOST_VALUES = 20_000_000  # for a user's own code, on a long grid

@@ -17,7 +17,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
+from fdboot_cli.engine.statistics import Statistic, from_function, statistic_named
 from fdboot_cli.errors import InputError, RunError
+from fdboot_cli.inference.settings import checked
 
 
 class OwnCodeError(RunError):
@@ -98,6 +100,19 @@ class OwnFunction:
 
     def fault(self, message: object) -> OwnCodeError:
         return OwnCodeError("{}, line {}: {}".format(*self.place, message))
+
+
+class _OwnStatistic(OwnFunction):
+    def __call__(self, *arguments: Any) -> Any:
+        try:
+            return checked(super().__call__, self.reference, *arguments)
+        except InputError as error:
+            raise self.fault(error) from error
+
+
+def statistic_for(name: str, code: Code) -> Statistic:
+    """Nothing is imported until it is computed."""
+    return from_function(name, _OwnStatistic(code, name)) if ":" in name else statistic_named(name)
 
 
 class _Served(MetaPathFinder, Loader):

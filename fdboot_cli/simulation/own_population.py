@@ -7,8 +7,8 @@ import numpy as np
 from fdboot_cli.curves.limits import LARGEST_VALUE, check_shape
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.grid import Grid
-from fdboot_cli.engine.sample import Tuning
 from fdboot_cli.engine.statistics import Statistic
+from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.errors import InputError
 from fdboot_cli.reading.layouts.given_grid import listed_grid
 from fdboot_cli.simulation.config.populations import Process

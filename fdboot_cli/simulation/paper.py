@@ -3,7 +3,7 @@
 import pandas as pd
 
 from fdboot_cli.datasets.published import table_b1
-from fdboot_cli.engine.sample import Tuning
+from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.coverage_tables import ROW_KEYS, with_schemes

@@ -14,13 +14,14 @@ from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.count_vectors import Counted
 from fdboot_cli.engine.exact import as_typed
 from fdboot_cli.engine.grid import Grid
-from fdboot_cli.engine.sample import Sample, Tuning
+from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.statistics import MEAN, Statistic
+from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.errors import InputError
 from fdboot_cli.inference.doubts import doubts_about_repeats
 from fdboot_cli.inference.units import grid_of, units_to_resample
 from fdboot_cli.reading.file_list import list_files
-from fdboot_cli.reading.from_files import read_curves
+from fdboot_cli.reading.samples import read_curves
 from fdboot_cli.simulation.config.loading import Origin
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.dependence import Draws

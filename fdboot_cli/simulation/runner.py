@@ -3,8 +3,6 @@
 import contextlib
 import json
 import logging
-from collections.abc import Callable
-from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -14,8 +12,9 @@ import pandas as pd
 from fdboot_cli.errors import InputError, located
 from fdboot_cli.runtime.cluster import Cluster
 from fdboot_cli.runtime.files import check_writable
-from fdboot_cli.runtime.workers import Progress, one_blas_thread
+from fdboot_cli.runtime.workers import Meter, one_blas_thread
 from fdboot_cli.simulation import corrections
+from fdboot_cli.simulation.config.loading import ConfigLike, load_config
 from fdboot_cli.simulation.coverage_tables import coverage_frame
 from fdboot_cli.simulation.dispatch import outcomes
 from fdboot_cli.simulation.environment import environment, versions
@@ -27,21 +26,23 @@ from fdboot_cli.simulation.tally import Tally
 
 log = logging.getLogger(__name__)
 
-Meter = Callable[[int], AbstractContextManager[Progress]]  # from the amount of work to do
-
 
 class Finished(NamedTuple):
     coverage: pd.DataFrame | None  # none for a shard
     was_done: bool
 
 
-def run_in_memory(sweep: Sweep, jobs: int) -> pd.DataFrame:
+def run_in_memory(config: ConfigLike, jobs: int | None) -> pd.DataFrame:
+    sweep = Sweep(*load_config(config))
+    jobs = sweep.jobs_that_fit(jobs)
     sweep.warm_up()
     tally = Tally(sweep.config)
     with contextlib.closing(outcomes(sweep, ~tally.done, jobs)) as results:
         for outcome in results:
             tally.add(outcome)
-    return coverage_frame(tally)
+    coverage = coverage_frame(tally)
+    named = coverage.columns.intersection(["statistic", "process"])
+    return coverage.assign(**{key: coverage[key].str.removeprefix("__main__:") for key in named})
 
 
 class FolderRun:
@@ -144,7 +145,7 @@ class FolderRun:
         folder = self._folder
         writer = PieceWriter(folder.path, folder.manifest.fingerprint, self._shard or Shard())
         with (
-            meter(left) as progress,
+            meter(left, "replications") as progress,
             contextlib.closing(
                 outcomes(self._sweep, self.todo, jobs, cluster, progress)
             ) as results,

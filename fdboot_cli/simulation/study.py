@@ -4,33 +4,26 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
-from typing import Any, NamedTuple
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
+from fdboot_cli.curves.attributes import Attributes, Column, Role
+from fdboot_cli.curves.axis import Axis
+from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.engine.contrasts import contrasts_of
-from fdboot_cli.engine.levels.design import Design
-from fdboot_cli.engine.levels.memory import peak_bytes
-from fdboot_cli.engine.sample import Sample
-from fdboot_cli.engine.schemes import Scheme
-from fdboot_cli.engine.schemes.auto import Auto
-from fdboot_cli.engine.schemes.iid import Plain
-from fdboot_cli.engine.schemes.rebuilt import Rebuilt
-from fdboot_cli.engine.source import Source
-from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Purpose, Stream
 from fdboot_cli.errors import InputError, located
-from fdboot_cli.inference import running
-from fdboot_cli.inference.running import Run
-from fdboot_cli.inference.settings import checked
-from fdboot_cli.inference.support import least_p_values
+from fdboot_cli.inference.answer import Question
+from fdboot_cli.inference.difference import Difference
+from fdboot_cli.inference.level import Level
+from fdboot_cli.inference.settings import Settings
+from fdboot_cli.inference.sharing import Workers
 from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread
 from fdboot_cli.simulation.comparison import Comparison
 from fdboot_cli.simulation.config.keys import Config, Group
 from fdboot_cli.simulation.config.loading import Origin
-from fdboot_cli.simulation.config.references import statistic_for
 from fdboot_cli.simulation.environment import environment
 from fdboot_cli.simulation.holes import HOLES
 from fdboot_cli.simulation.judging import judge
@@ -44,14 +37,6 @@ from fdboot_cli.simulation.populations import (
     Population,
     population_for,
 )
-
-
-class _OwnStatistic(OwnFunction):
-    def __call__(self, *arguments: Any) -> Floats:
-        try:
-            return checked(super().__call__, self.reference, *arguments)
-        except InputError as error:
-            raise self.fault(error) from error
 
 
 @contextmanager
@@ -88,9 +73,10 @@ class Study:
         if self.process.panels:
             self.population = Panelled(self.population, self._truth, self.process.panels)
             self._truth = self.population.truth
-        self.statistics = [
-            statistic_for(name, _OwnStatistic(self.code, name)) for name in self.config.statistic
-        ]
+        self.settings = {
+            each: self.config.settings(each, self.code) for each in self.config.schemes
+        }
+        self.statistics = self.settings[self.config.schemes[0]].statistics
         with located(self.source.place("statistic")):
             for_truth = max(map(self.population.bytes_for_truth, self.statistics))
             self._check_design()
@@ -101,9 +87,7 @@ class Study:
                 for statistic in self.statistics:
                     self.comparison.check(statistic)
         self.bytes_per_job = for_truth + max(
-            peak_bytes(
-                self.config.design,
-                self._under_tie_rule(group.scheme),
+            self.settings[group.scheme].bytes_needed(
                 2 * (group.n + sum(each.n or group.n for each in against)) if against else group.n,
                 len(self.population.grid)
                 * (len(self.comparison.contrasts) if self.comparison else 1),
@@ -112,14 +96,14 @@ class Study:
         )
 
     def _check_design(self) -> None:
-        config, population = self.config, self.population
-        if population.grid.panels > 1 or len(config.against) > 1:
-            running.check_family(self.statistics, config.metric, population.grid.panels > 1)
+        population = self.population
         read_holes = (
             isinstance(population, FilePopulation) and np.isnan(population.curves.values).any()
         )
-        for scheme in config.schemes if read_holes or self.process.missing in HOLES else ():
-            running.check_holes(config.design, scheme)
+        for settings in self.settings.values():
+            settings.check_family(len(self.config.against) or 1, population.grid.panels)
+            if read_holes or self.process.missing in HOLES:
+                settings.check_holes()
 
     def _population(self) -> Population:
         if not self.process.function:
@@ -130,38 +114,32 @@ class Study:
             except OwnCodeError as error:  # no work has started
                 raise InputError(str(error)) from error
 
-    @property
-    def design(self) -> Design:
-        statistics = map(Statistic.signed, self.statistics) if self.comparison else self.statistics
-        several = len(self.config.against) * self.population.grid.panels > 1
-        return replace(self.config.design, statistics=tuple(statistics), one_cutoff=several)
-
     @cached_property
     def truths(self) -> dict[str, Truth]:
         find = self.comparison.truth if self.comparison else self._truth
         with one_blas_thread(), _during("while finding the population value"):
             return {each.name: find(each, self.config.tuning) for each in self.statistics}
 
-    def draw(self, n: int, replication: int) -> tuple[Sample, Stream]:
-        stream = Stream(self.config.seed, n, replication)
-        curves = self.population.draw(n, self.process.draws(stream.generator(Purpose.SAMPLE)))
-        return self._sample_of(curves, stream), stream
+    def draw(self, n: int, replication: int) -> Curves:
+        """One sample, or the groups of a comparison, as a user would have read them."""
+        stream, grid = Stream(self.config.seed, n, replication), self.population.grid
+        rng = stream.generator(Purpose.SAMPLE)
+        if self.comparison:
+            groups = self.comparison.draw(n, rng)
+        else:
+            groups = [self.population.draw(n, self.process.draws(rng))]
+        for k, curves in enumerate(groups if self.process.missing in HOLES else []):
+            rng = stream.for_group(k).generator(Purpose.HOLES)
+            holes = HOLES[self.process.missing](len(curves), len(grid.points), rng)
+            groups[k] = np.where(np.tile(holes, grid.panels), np.nan, curves)
+        panels = tuple(map(str, range(1, grid.panels + 1))) if grid.panels > 1 else ()
+        attributes = _attributes(*map(len, groups))
+        return Curves(np.concatenate(groups), Axis(grid.points), attributes, panels=panels)
 
-    def draw_groups(self, n: int, replication: int) -> tuple[list[Sample], Stream]:
-        """One sample, or the groups of a comparison."""
-        if not self.comparison:
-            sample, stream = self.draw(n, replication)
-            return [sample], stream
-        stream = Stream(self.config.seed, n, replication)
-        groups = self.comparison.draw(n, stream.generator(Purpose.SAMPLE))
-        return [self._sample_of(x, stream.for_group(k)) for k, x in enumerate(groups)], stream
-
-    def _sample_of(self, curves: Floats, stream: Stream) -> Sample:
-        grid = self.population.grid
-        if make_holes := HOLES.get(self.process.missing):
-            holes = make_holes(len(curves), len(grid.points), stream.generator(Purpose.HOLES))
-            curves = np.where(np.tile(holes, grid.panels), np.nan, curves)
-        return Sample(curves, grid, self.config.tuning)
+    def question(self, curves: Curves, settings: Settings) -> Question:
+        if self.comparison:
+            return Difference(curves, settings, self.comparison.paired)
+        return Level(curves, settings)
 
     def replicate(
         self, group: int, replication: int, jobs: int = 1, progress: Progress = no_progress
@@ -169,7 +147,11 @@ class Study:
         began = time.perf_counter()
         own = self.config.groups[group]
         with _during(f"in replication {replication + 1} at n = {own.n}"):
-            values = self._analyse(own, replication, self.design, jobs, progress)
+            values = self._analyse(
+                own.n,
+                replace(self.settings[own.scheme], replication=replication),
+                Workers(jobs, progress),
+            )
         return Outcome(
             group, replication, values, (time.perf_counter() - began) * jobs, environment()
         )
@@ -184,40 +166,24 @@ class Study:
 
     def rehearse(self, group: Group, B1: int, B2: int) -> float:
         """The seconds that a replication takes with B1 and B2 capped."""
-        design = self.design
-        design = replace(
-            design, B1=tuple(min(B, B1) for B in design.B1), B2=tuple(min(B, B2) for B in design.B2)
+        full = self.settings[group.scheme]
+        capped = replace(
+            full, B1=tuple(min(B, B1) for B in full.B1), B2=tuple(min(B, B2) for B in full.B2)
         )
         began = time.perf_counter()
         with _during(f"in a trial of replication 1 at n = {group.n}"):
-            self._analyse(group, 0, design, 1, no_progress)
+            self._analyse(group.n, capped, Workers())
         return time.perf_counter() - began
 
-    def _analyse(
-        self, group: Group, replication: int, design: Design, jobs: int, progress: Progress
-    ) -> Floats:
-        samples, stream = self.draw_groups(group.n, replication)
-        source_of = partial(self._source, samples, stream)
-        runs = running.start(design, group.scheme, samples, source_of)
-        running.finish(runs, jobs, progress)
-        rows = [self._judged(run, samples) for run in runs]
+    def _analyse(self, n: int, settings: Settings, workers: Workers) -> Floats:
+        fits = self.question(self.draw(n, settings.replication), settings).fits(workers)
+        rows = [judge(fit, self.truths[fit.statistic.name].value, self.config) for fit in fits]
         return np.array(rows).reshape(self.config.outcome_shape)
 
-    def _source(self, samples: list[Sample], stream: Stream, scheme: type[Scheme]) -> Source:
-        scheme = self._under_tie_rule(scheme)
-        if not (comparison := self.comparison):
-            return scheme.of(samples[0], stream)
-        groups = dict(zip(comparison.names, samples, strict=True))
-        return contrasts_of(groups, comparison.contrasts, scheme, stream, comparison.paired)
 
-    def _under_tie_rule(self, scheme: type[Scheme]) -> type[Scheme]:
-        deepest = any(statistic.is_one_curve for statistic in self.statistics)
-        rounding = self.config.ties == "rounding" and scheme in (Plain, Auto)
-        return Rebuilt if rounding and deepest else scheme
-
-    def _judged(self, run: Run, samples: list[Sample]) -> Floats:
-        least = None
-        if comparison := self.comparison:
-            groups = dict(zip(comparison.names, samples, strict=True))
-            least = least_p_values(groups, comparison.contrasts, comparison.paired, run.scheme)
-        return judge(run, self.truths[run.cell.statistic.name].value, self.config, least)
+@lru_cache(maxsize=32)
+def _attributes(*sizes: int) -> Attributes:
+    """Of groups of these sizes, which are numbered from 1."""
+    groups = Column.of("group", np.repeat(np.arange(len(sizes)) + 1, sizes))
+    names: Attributes = {Role.NAME: Column.of("name", np.arange(sum(sizes)) + 1)}
+    return {**names, Role.GROUP: groups} if len(sizes) > 1 else names

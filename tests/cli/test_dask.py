@@ -13,6 +13,8 @@ from distributed import Client
 
 from helpers import COMMAND, fdboot, saved_bytes, simulate, started, wait_until, write_config
 
+pytestmark = pytest.mark.slow
+
 DASK = [sys.executable, "-m", "dask"]
 SILENT = {"stderr": subprocess.DEVNULL}
 

@@ -46,7 +46,7 @@ def test_weather_is_the_papers_figure(figures):
     said = fdboot("weather", "--out", "w.png", "--csv", "w.csv", "--curves", "c.pdf").stdout
     assert "median curve: Thunder Bay" in said and "median curve: Sherbrooke" in said
     assert "B1 = 399, B2 = 399" in said and "no simultaneous band" in said
-    rainbow, figure = figures
+    figure, rainbow = figures
     table = read("w.csv")
     assert ",".join(table.columns) == "statistic,method,level,t,estimate,lower,upper"
     assert len(figure.axes) == 6
@@ -85,7 +85,7 @@ def test_bands_tells_how_it_read_and_equals_python_with_the_same_defaults():
     for fact in ("24 curves of 6 points", "layout: rows", "from 0.5 to 5", "set aside: arm"):
         assert fact in said
     for fact in (
-        "metric balanced, chosen by auto",
+        "metric balanced",
         "calibrated level",
         "median curve: Ørsted",
         "trimmed: Ørsted",

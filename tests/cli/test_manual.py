@@ -14,12 +14,19 @@ import manual
 from helpers import ROOT, fdboot, refusal
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", manual.PAGES)
 def test_every_command_runs_and_prints_what_the_page_shows(page, tmp_path):
     shown = (ROOT / page).read_text()
     assert manual.rerun(shown, tmp_path) == shown
     for figure in re.findall(r"!\[.*\]\((.*)\)", shown):
         assert (tmp_path / Path(figure).name).exists()
+
+
+def test_the_python_page_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)[1], {})
+    assert "[(65.0, 100.0)]" in capsys.readouterr().out and Path("knee.pdf").exists()
 
 
 def test_every_link_in_the_manual_leads_somewhere():

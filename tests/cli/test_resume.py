@@ -164,6 +164,7 @@ def test_merge_refuses_different_configs(config, clean, tmp_path):
     assert "holds another run" in refusal("merge", both[0], "--out", both[1])
 
 
+@pytest.mark.slow
 def test_shards_and_twins_share_one_folder_at_once(config, clean, tmp_path):
     base = [*COMMAND, "simulate", config, "--jobs", "1", "--quiet", "--out"]
     simulate(config, tmp_path / "shards", "--set", "seed=9")
@@ -193,6 +194,7 @@ def finish_with_r_beyond_what_is_stored(config, out, tmp_path):
     assert (out / "coverage.csv").read_bytes() == clean
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("how", "status", "said"),
     [
@@ -220,6 +222,7 @@ def test_stopping_keeps_the_work_and_leaves_no_worker(how, status, said, tmp_pat
     finish_with_r_beyond_what_is_stored(config, out, tmp_path)
 
 
+@pytest.mark.slow
 def test_sigkill_at_several_moments(tmp_path):
     config, out = write_config(tmp_path, R=100_000, B1=199), tmp_path / "out"
     for jobs, after_saving, delay in [(1, False, 0), (2, True, 0), (1, True, 0.4), (1, True, 0.99)]:

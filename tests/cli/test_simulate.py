@@ -48,6 +48,7 @@ def test_folder_and_python_agree(tmp_path, monkeypatch, capsys):
     assert json.loads((out / "run.json").read_text())["config"]["ties"] == "inclusive"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("R", [1, 9])
 def test_one_and_two_jobs_give_the_same_bytes(R, tmp_path):
     config = write_config(tmp_path, R=R, smooth=[False, True], B1=99 if R > 1 else 399)
@@ -72,6 +73,7 @@ def test_adding_to_a_config_changes_no_other_row(tmp_path):
     assert set(few) < set(many)
 
 
+@pytest.mark.slow
 def test_table_has_the_papers_layout_and_compare_finds_the_largest_difference(tmp_path):
     simulate(ROOT / "configs" / "table_b1.yaml", tmp_path, "--set", "R=1")
     ours, paper = pd.read_csv(tmp_path / "table_double.csv"), published.table_b1()

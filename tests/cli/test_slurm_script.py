@@ -3,6 +3,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from helpers import ROOT, simulate, write_config
 
 # Runs each job at once, as Slurm would later, and notes the options.
@@ -20,6 +22,7 @@ echo "41;cluster"
 """
 
 
+@pytest.mark.slow
 def test_array_and_merge_with_awkward_names(tmp_path):
     (tmp_path / "sbatch").write_text(SBATCH)
     (tmp_path / "sbatch").chmod(0o755)

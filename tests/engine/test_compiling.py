@@ -43,6 +43,7 @@ def compiled(process):
     return "Compiling" in message
 
 
+@pytest.mark.slow
 @x86_only
 def test_jobs_on_two_processors_share_a_cache_at_once(tmp_path):
     kinds = [{}, {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": "+sse2"}]
@@ -52,6 +53,7 @@ def test_jobs_on_two_processors_share_a_cache_at_once(tmp_path):
     assert not any(compiled(start(XDG_CACHE_HOME=tmp_path, **kind)) for kind in kinds)
 
 
+@pytest.mark.slow
 def test_an_unwritable_home_falls_back_on_the_temporary_folder(tmp_path):
     (tmp_path / "file").touch()  # nothing can be made below a file, even by root
     places = {"XDG_CACHE_HOME": tmp_path / "file" / "cache", "TMPDIR": tmp_path}
@@ -61,6 +63,7 @@ def test_an_unwritable_home_falls_back_on_the_temporary_folder(tmp_path):
     assert compiled(start(**places)), "a cache that others can write must not be loaded"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("files", "content"), [("*.nbc", b"junk"), ("*.nbi", b"")])
 def test_a_damaged_cache_is_repaired(files, content, tmp_path):
     assert compiled(start(XDG_CACHE_HOME=tmp_path))

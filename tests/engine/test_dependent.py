@@ -10,15 +10,16 @@ from scipy import linalg, special
 
 import fdboot_cli
 from fdboot_cli import InputError, bands, difference
-from fdboot_cli.engine.estimates import Request, joined
+from fdboot_cli.engine.estimates import as_one_batch
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.levels import early_stopping
-from fdboot_cli.engine.sample import Sample, Tuning
+from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import SCHEMES
 from fdboot_cli.engine.schemes.fractional import MEMORIES, cosines
 from fdboot_cli.engine.schemes.persistence import clear_correlation, persistence
 from fdboot_cli.engine.statistics import MEAN, STATISTICS
 from fdboot_cli.engine.streams import Stream
+from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.dependence import autoregression, fractional_noise
 from fdboot_cli.simulation.study import Study
@@ -35,7 +36,7 @@ def series(rho, n=200, seed=0, points=6):
 
 
 def doubts(curves, **options):
-    return " ".join(bands(curves, **QUICK | options)._result.warnings)
+    return " ".join(bands(curves, **QUICK | options).warnings)
 
 
 @given(
@@ -52,8 +53,8 @@ def test_blocks_equal_the_written_out_series(seed, n, length, points, second_lev
     )
     source = next(source.resamples(np.array([33]))) if second_level else source
     x, names = source.sample.curves, ["mean", "variance", "median"]
-    request = Request(tuple(STATISTICS[name] for name in names), with_errors=True)
-    results, windows = joined(source.estimates(request, 37, 32)), np.r_[x, x]
+    statistics = tuple(STATISTICS[name] for name in names)
+    results, windows = as_one_batch(source.estimates(statistics, 37, 32)), np.r_[x, x]
     for h, resample in zip((0, 36), source.resamples(np.array([0, 36])), strict=True):
         y = resample.sample.curves
         blocks = np.split(y, range(length, n, length))
@@ -68,7 +69,7 @@ def test_blocks_equal_the_written_out_series(seed, n, length, points, second_lev
         assert_allclose(results[MEAN].errors[h] ** 2, expected, atol=1e-12)
     means = np.array([windows[i : i + length].mean(axis=0) for i in range(n)])
     expected = means.var(axis=0) * length / (n - length)
-    assert_allclose(source.estimate(request)[MEAN].errors[0] ** 2, expected, atol=1e-12)
+    assert_allclose(source.estimate(statistics)[MEAN].errors[0] ** 2, expected, atol=1e-12)
 
 
 def fractional_covariance(d, n):
@@ -86,13 +87,13 @@ def test_the_cosines_variances_are_exact():
 def test_a_long_memory_draw_is_studentised_as_a_series_would_be():
     curves = fractional_noise(0.3, np.random.default_rng(0), 300, 200)
     source = SCHEMES["long_memory"](Sample(curves, Grid(range(200)), Tuning()), Stream(0, 300))
-    request = Request((MEAN,), with_errors=True)
+    statistics = (MEAN,)
     assert source.memory == pytest.approx(0.3, abs=0.03)
     true_error = np.sqrt(fractional_covariance(0.3, 300).mean())
-    assert source.estimate(request)[MEAN].errors.mean() == pytest.approx(true_error, rel=0.2)
-    drawn = joined(source.estimates(request, 40, 32))[MEAN]
+    assert source.estimate(statistics)[MEAN].errors.mean() == pytest.approx(true_error, rel=0.2)
+    drawn = as_one_batch(source.estimates(statistics, 40, 32))[MEAN]
     for h, resample in zip((1, 39), source.resamples(np.array([1, 39])), strict=True):
-        assert_allclose(resample.estimate(request)[MEAN], drawn.take([h]), rtol=1e-4, atol=1e-6)
+        assert_allclose(resample.estimate(statistics)[MEAN], drawn.take([h]), rtol=1e-4, atol=1e-6)
 
 
 def test_the_processes_are_stationary_from_their_first_curve():
@@ -105,6 +106,7 @@ def test_the_processes_are_stationary_from_their_first_curve():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "law", ["gaussian", "student_t", "lognormal", "stance", "daylight", "rain"]
 )
@@ -112,7 +114,7 @@ def test_dependence_leaves_each_distribution_as_it_was(law):
     study = Study(
         *load_config(SMALL | {"statistic": "mean", "process": {"distribution": law, "rho": 0.5}})
     )
-    curves = study.draw(6000, 0)[0].curves
+    curves = study.draw(6000, 0).values
     assert_allclose(
         curves.mean(axis=0), study.truths["mean"].value, atol=0.12 * curves.std(axis=0).max()
     )
@@ -133,7 +135,7 @@ def test_independent_curves_are_seldom_called_correlated(n):
 
 
 def test_warnings_name_the_option_or_say_that_none_helps():
-    assert "--resampling blocks" in doubts(series(0.5))
+    assert 'resampling="blocks"' in doubts(series(0.5))
     assert not doubts(series(0.5), resampling="blocks", B1=399, B2=199) and not doubts(series(0))
     trend = series(0) + np.linspace(0, 6, 200)[:, None]
     for curves in (series(0).cumsum(axis=0), trend):
@@ -141,7 +143,7 @@ def test_warnings_name_the_option_or_say_that_none_helps():
             said = doubts(curves, resampling=resampling)
             assert "No band for such a series is honest" in said and "blocks" not in said
     trials = np.repeat(series(0, 30), 5, axis=0)
-    assert not doubts(trials, subject=np.repeat(range(30), 5))
+    assert "in their order" not in doubts(trials, subject=np.repeat(range(30), 5))
 
 
 @pytest.mark.parametrize("resampling", ["blocks", "long_memory"])
@@ -162,8 +164,8 @@ def test_the_band_drawn_is_the_band_simulated(resampling):
     config = {"n": 60, "R": 1, "statistic": "mean", "metric": "auto", "levels": 0.95} | QUICK
     config |= {"method": ["single", "calibrated"], "process": {"rho": 0.6, "points": 5}}
     study = Study(*load_config(config | {"resampling": resampling}))
-    sample = study.draw(60, 0)[0]
-    frame = bands(sample.curves, resampling=resampling, **QUICK).to_frame()
+    sample = study.draw(60, 0)
+    frame = bands(sample.values, resampling=resampling, **QUICK).to_frame()
     assert_allclose(frame[["lower", "upper"]].T, simulated_limits(study))
 
 

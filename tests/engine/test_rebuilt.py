@@ -10,15 +10,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from fdboot_cli.engine.estimates import Request
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.kernels.copies import sort_copies
-from fdboot_cli.engine.sample import Sample, Tuning
+from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import rebuilt
 from fdboot_cli.engine.schemes.iid import draw_counts
 from fdboot_cli.engine.schemes.svd import thin_svd
 from fdboot_cli.engine.statistics import statistic_named
 from fdboot_cli.engine.streams import Stream
+from fdboot_cli.engine.tuning import Tuning
 
 import obvious
 
@@ -77,7 +77,7 @@ def test_the_quick_sort_serves_until_copies_of_different_curves_pass(moved, sort
 @given(matrices())
 def test_the_deepest_curves_are_those_of_the_rebuilt_copies(name, curves):
     (source,), statistic = level_one(curves[:22]).resamples(np.array([3])), statistic_named(name)
-    (results,) = source.estimates(Request((statistic,), False), 3, 32)
+    (results,) = source.estimates((statistic,), 3, 32)
     (batch,) = draw_counts(source.pool, source.stream, 0, 3, 32)
     grid = obvious.even_grid(curves.shape[1])
     for got, resample in zip(results[statistic].curves, batch.arrays(), strict=True):

@@ -5,15 +5,16 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from fdboot_cli.engine.estimates import Request, joined
+from fdboot_cli.engine.estimates import as_one_batch
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.kernels.counting import draws_per_word
 from fdboot_cli.engine.kernels.normals import box_muller
-from fdboot_cli.engine.sample import Sample, Tuning
+from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.engine.schemes.smooth import Smooth
 from fdboot_cli.engine.statistics import STATISTICS
 from fdboot_cli.engine.streams import Purpose, Stream
+from fdboot_cli.engine.tuning import Tuning
 
 
 def sample_of(n, points, seed=0, beta=0.05):
@@ -27,8 +28,8 @@ def drawn(scheme, *which):
 
 
 def summarised(scheme, count, *names):
-    request = Request(tuple(STATISTICS[name] for name in names), with_errors=False)
-    results = joined(scheme.estimates(request, count, scheme.batch_size))
+    statistics = tuple(STATISTICS[name] for name in names)
+    results = as_one_batch(scheme.estimates(statistics, count, scheme.batch_size))
     return [each.curves for each in results.values()]
 
 

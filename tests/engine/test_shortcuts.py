@@ -1,6 +1,6 @@
 """Stopping early and the compiled second level, against the plain loop over every resample."""
 
-from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -12,13 +12,15 @@ from numpy.testing import assert_allclose, assert_array_equal
 import fdboot_cli
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.levels import compiled_level, early_stopping
-from fdboot_cli.engine.levels.bootstrap import DoubleBootstrap
-from fdboot_cli.engine.levels.design import Design
+from fdboot_cli.engine.levels.bootstrap import double_bootstrap
+from fdboot_cli.engine.levels.cells import Cell
 from fdboot_cli.engine.methods import calibrated
-from fdboot_cli.engine.sample import Sample, Tuning
+from fdboot_cli.engine.metrics import METRICS
+from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import SCHEMES
 from fdboot_cli.engine.statistics import statistic_named
 from fdboot_cli.engine.streams import Purpose, Stream
+from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.inference import sharing
 
 pytestmark = pytest.mark.filterwarnings("ignore::fdboot_cli.BootstrapWarning")
@@ -39,10 +41,15 @@ def samples(draw):
     return Sample(curves, Grid(np.arange(points)), Tuning()), Stream(int(rng.integers(99)), n)
 
 
-def all_distances(source, design):
-    bootstrap = DoubleBootstrap(source, design)
-    sharing.run_second_level(bootstrap)
-    return [bootstrap.distances(cell, bootstrap.cloud(cell)) for cell in design.cells]
+def cells_of(name, metrics, B1, B2):
+    statistic = statistic_named(name)
+    return [
+        Cell(statistic, METRICS[m](statistic), *sizes) for m, *sizes in product(metrics, B1, B2)
+    ]
+
+
+def all_distances(source, cells, lowest_level=None):
+    return [each.distances for each in double_bootstrap(source, cells, None, lowest_level)]
 
 
 @given(
@@ -62,15 +69,12 @@ def test_compiled_words_are_numpys(seed, key, group, purpose, start):
 @pytest.mark.parametrize("name", ["mean", "variance", "sd"])
 @given(samples())
 def test_the_compiled_level_measures_what_the_loop_does(name, case):
-    source, design = (
-        SCHEMES["iid"](*case),
-        Design((statistic_named(name),), ("auto",), (37,), (45,)),
-    )
-    assert compiled_level.serves(source, design.tracks[0])
-    (compiled,) = all_distances(source, design)
+    source, cells = SCHEMES["iid"](*case), cells_of(name, ["auto"], [37], [45])
+    assert compiled_level.serves(source, cells[0])
+    (compiled,) = all_distances(source, cells)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(compiled_level, "_MOST_CURVES", 0)
-        (looped,) = all_distances(source, design)
+        (looped,) = all_distances(source, cells)
     assert_allclose(compiled.second, looped.second, rtol=1e-8, atol=2.0**-23)
     assert_array_equal(compiled.own_ranks, looped.own_ranks)
 
@@ -84,9 +88,9 @@ def test_the_compiled_level_measures_what_the_loop_does(name, case):
     st.sampled_from([(0.95,), (0.8, 0.9, 0.99)]),
 )
 def test_stopping_early_changes_no_cutoff(case, name, metrics, sizes, levels):
-    source, full = SCHEMES["iid"](*case), Design((statistic_named(name),), metrics, *sizes)
-    early = replace(full, lowest_level=levels[0])
-    for pair in zip(all_distances(source, early), all_distances(source, full), strict=True):
+    source, cells = SCHEMES["iid"](*case), cells_of(name, metrics, *sizes)
+    early, full = (all_distances(source, cells, lowest) for lowest in (levels[0], None))
+    for pair in zip(early, full, strict=True):
         for got, expected in zip(*(calibrated(each, levels) for each in pair), strict=True):
             assert_array_equal(got, expected)
 

@@ -17,8 +17,9 @@ from fdboot_cli.engine.batches.written_out import WrittenOut
 from fdboot_cli.engine.depths import DEPTHS
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.metrics import METRICS
-from fdboot_cli.engine.sample import Resample, Sample, Tuning
+from fdboot_cli.engine.sample import Resample, Sample
 from fdboot_cli.engine.statistics import STATISTICS, statistic_named
+from fdboot_cli.engine.tuning import Tuning
 
 import obvious
 
@@ -118,6 +119,7 @@ def test_plug_in_errors(name, case):
         assert_allclose(error, obvious.plug_in_error(name, resample), rtol=1e-8, atol=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "points", "depth"),
     [(700, 400, "fm"), (8191, 9, "fm"), (70_000, 3, "fm"), (700, 40, "radius"), (150, 900, "mbd")],

@@ -8,13 +8,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import fdboot_cli
 from fdboot_cli import BootstrapWarning, InputError, bands
-from fdboot_cli.engine.levels.bootstrap import DoubleBootstrap
+from fdboot_cli.engine.levels.bootstrap import double_bootstrap
 from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.inference import sharing
 from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.study import Study
 
-from helpers import simulated_limits
+from helpers import simulated_limits, source_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::fdboot_cli.BootstrapWarning")
 
@@ -54,9 +54,9 @@ def test_the_band_drawn_is_the_band_simulated(metric, B2, method):
     names = ["mean", "variance", "trimmed_mean_mbd"]
     config = {"n": 25, "B1": 59, "B2": B2, "R": 1, "statistic": names, "metric": metric, "seed": 3}
     study = Study(*load_config(config | {"levels": 0.95, "method": ["single", method]}))
-    sample, _ = study.draw(25, 0)
+    sample = study.draw(25, 0)
     frame = bands(
-        sample.curves, sample.grid.points, names, metric=metric, B1=59, B2=B2, seed=3
+        sample.values, sample.axis.points, names, metric=metric, B1=59, B2=B2, seed=3
     ).to_frame()
     assert_allclose(frame[["lower", "upper"]].T, simulated_limits(study))
 
@@ -130,10 +130,15 @@ def test_a_piece_of_work_does_not_carry_the_whole_bootstrap():
     study = Study(
         *load_config({"n": 9, "B1": 999, "B2": 99, "R": 1, "statistic": "mean", "metric": "L2"})
     )
-    sample, stream = study.draw(9, 0)
-    bootstrap = DoubleBootstrap(Plain(sample, stream), study.config.design)
-    sharing.run_second_level(bootstrap)
-    assert len(pickle.dumps(bootstrap.work(0)(np.arange(2)))) < 3 * sample.curves.nbytes
+    ((cell, _),), sizes = study.settings[Plain].cells(9), []
+
+    def share(tasks, which, rounds):
+        sizes.append(len(pickle.dumps(tasks(which[:2]))))
+        return []
+
+    source = source_of(study, 9)
+    double_bootstrap(source, [cell], share=share)
+    assert max(sizes) < 3 * source.sample.curves.nbytes
 
 
 def test_doubts_are_warnings_in_words():
@@ -206,7 +211,7 @@ def test_coverage_is_that_of_the_drawn_band_where_it_has_no_width(metric, tmp_pa
     study = Study(*load_config(config | {"method": "single", "process": process}))
     outcomes = []
     for replication in range(12):
-        sample, _ = study.draw(20, replication)
-        outcomes.append((sample.curves[:, 1].any(), study.replicate(0, replication).values.flat[0]))
+        sample = study.draw(20, replication)
+        outcomes.append((sample.values[:, 1].any(), study.replicate(0, replication).values.flat[0]))
     assert {covered for varies, covered in outcomes if not varies} == {0}
     assert any(covered for varies, covered in outcomes if varies)

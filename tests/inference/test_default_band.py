@@ -48,7 +48,7 @@ def test_lifelike_curves_get_a_tight_band_and_supt_says_why_it_fails(name):
     assert (band.upper - band.lower).mean() < 16 * (curves.std(axis=0) / np.sqrt(30)).mean()
     assert not said
     _, said = double(curves, metric="supt")
-    assert "far too wide" in said and "--metric auto" in said and "too narrow" not in said
+    assert "far too wide" in said and 'metric="auto"' in said and "too narrow" not in said
 
 
 def test_supt_names_the_point_that_rules_and_those_without_width():

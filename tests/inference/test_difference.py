@@ -11,13 +11,14 @@ from numpy.testing import assert_allclose, assert_array_equal
 import fdboot_cli
 from fdboot_cli import BootstrapWarning, InputError, bands, difference
 from fdboot_cli.engine.contrasts import Contrast, contrasts_of
-from fdboot_cli.engine.estimates import Request, joined
+from fdboot_cli.engine.estimates import as_one_batch
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.levels import compiled_level
-from fdboot_cli.engine.sample import Sample, Tuning
+from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import SCHEMES
 from fdboot_cli.engine.statistics import STATISTICS
 from fdboot_cli.engine.streams import Stream
+from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.study import Study
 
@@ -63,9 +64,9 @@ def test_both_levels_resample_within_the_groups_or_keep_the_pairs(paired):
         {"a": a, "b": b}, [Contrast.between("a", "b")], SCHEMES["iid"], Stream(0, 14), paired
     )
     names, grid = ["mean", "variance", "median", "trimmed_mean_fm"], obvious.even_grid(5)
-    request = Request(tuple(STATISTICS[name] for name in names), with_errors=True)
+    statistics = tuple(STATISTICS[name] for name in names)
     for level in (source, next(source.resamples(np.array([3])))):
-        results = joined(level.estimates(request, 40, 32))
+        results = as_one_batch(level.estimates(statistics, 40, 32))
         for h, resample in enumerate(level.resamples(np.arange(40))):
             x, y = (part.sample.curves[part.sample.slots] for part in resample.groups.values())
             rows = [(z[:, :1] == whole[:, 0]).argmax(axis=1) for z, whole in ((x, A), (y, B))]
@@ -111,6 +112,7 @@ def test_the_p_value_agrees_with_the_band(shift, level, metric, sizes):
     )
 
 
+@pytest.mark.slow
 def test_p_values_are_uniform_under_no_difference():
     rng = np.random.default_rng(0)
     pairs = ((rng.normal(size=(20, 4)), 2 * rng.normal(size=(12, 4))) for _ in range(300))
@@ -184,15 +186,16 @@ def study_of(against, statistic="mean", **changes):
 @pytest.mark.parametrize("against", [{"n": 20, "spread": 2, "shift": 2}, {"paired": 0.5}])
 def test_the_band_drawn_is_the_band_simulated(against):
     study = study_of(against, names := ["mean", "sd", "median"])
-    (a, b), _ = study.draw_groups(12, 0)
+    a, b = study.draw(12, 0).by_group().values()
     for name, outcome in zip(names, study.replicate(0, 0).values.reshape(3, 4), strict=True):
-        result = difference(a.curves, b.curves, None, name, paired="paired" in against, **QUICK)
+        result = difference(a.values, b.values, None, name, paired="paired" in against, **QUICK)
         band, truth = result.to_frame().query("method == 'double'"), study.truths[name].value
         covered = ((band.lower <= truth) & (truth <= band.upper)).all()
-        width = a.grid.average((band.upper - band.lower).to_numpy())
+        width = study.population.grid.average((band.upper - band.lower).to_numpy())
         assert_allclose(outcome[[0, 1, 3]], [covered, width, result.p_value < 0.05])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "process", [{"distribution": "stance"}, {"points": 4}, {"data": "weather"}]
 )

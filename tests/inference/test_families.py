@@ -83,7 +83,7 @@ def test_a_control_is_subtracted_from_each_other_group():
     )
     with pytest.raises(InputError, match="Did you mean 'mid'"):
         difference(GROUPS, control="mud")
-    with pytest.raises(InputError, match=r"21 panels.*--control"):
+    with pytest.raises(InputError, match=r"21 panels.*control="):
         difference({k: A + k for k in range(7)})
 
 

@@ -1,7 +1,5 @@
 """Gaussian resamples for a few curves, and p-values that the data support."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,18 +7,18 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fdboot_cli import BootstrapWarning, InputError, bands, difference
-from fdboot_cli.engine.estimates import Request, joined
+from fdboot_cli.engine.estimates import as_one_batch
 from fdboot_cli.engine.grid import Grid
-from fdboot_cli.engine.sample import Sample, Tuning
+from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes.gaussian import Gaussian
 from fdboot_cli.engine.schemes.holes import WithHoles, fewest_for_band
 from fdboot_cli.engine.statistics import MEAN
 from fdboot_cli.engine.streams import Stream
+from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.inference.settings import Settings
 
 QUICK = {"B1": 199, "B2": 99}
 X, Y = np.random.default_rng(0).normal(size=(2, 40, 6)).cumsum(axis=2)
-REQUEST = Request((MEAN,), True)
 quietly = pytest.mark.filterwarnings("ignore::fdboot_cli.BootstrapWarning")
 
 
@@ -30,7 +28,7 @@ def scheme_of(kind, x, seed=0):
 
 @pytest.mark.parametrize("n", [3, 9])
 def test_gaussian_resamples_have_the_samples_mean_and_covariance(n):
-    means = joined(scheme_of(Gaussian, X[:n]).estimates(REQUEST, 40_000, 1024))[MEAN].curves
+    means = as_one_batch(scheme_of(Gaussian, X[:n]).estimates((MEAN,), 40_000, 1024))[MEAN].curves
     assert_allclose(means.mean(axis=0), X[:n].mean(axis=0), atol=0.04)
     assert_allclose(np.cov(means.T) * n, np.cov(X[:n].T), atol=0.03 * X[:n].var(axis=0).max() * 2)
 
@@ -44,7 +42,7 @@ def test_batches_equal_the_mean_and_error_of_each_resample(kind, n, seed, holes)
     x = X[:n].copy()
     x[2:][np.random.default_rng(seed).random(x[2:].shape) < 0.4 * holes] = np.nan
     scheme = scheme_of(kind, x, seed)
-    means, errors = joined(scheme.estimates(REQUEST, 36, 32))[MEAN]
+    means, errors = as_one_batch(scheme.estimates((MEAN,), 36, 32))[MEAN]
     banded = np.isfinite(x).sum(axis=0) >= fewest_for_band(n)
     for b, child in enumerate(scheme.resamples(np.arange(36))):
         rows = child.sample.curves[child.sample.slots]
@@ -52,7 +50,7 @@ def test_batches_equal_the_mean_and_error_of_each_resample(kind, n, seed, holes)
         error = np.where(banded, np.nanstd(rows, axis=0, ddof=1) / np.sqrt(counts), np.nan)
         assert_allclose(means[b], np.nanmean(rows, axis=0), atol=1e-9)
         assert_allclose(errors[b], error, atol=1e-6)
-        assert_allclose(child.estimate(REQUEST)[MEAN].curves[0], means[b], atol=1e-9)
+        assert_allclose(child.estimate((MEAN,))[MEAN].curves[0], means[b], atol=1e-9)
 
 
 @quietly
@@ -116,10 +114,9 @@ def test_p_values_fall_with_the_effect_down_to_a_ten_thousandth():
 def test_stopping_early_changes_neither_the_band_nor_the_p_value(seed, shift, n, paired, three):
     samples = {"a": X[:n] + shift, "b": Y[:n]} | ({"c": Y[-n:]} if three else {})
     options = {"B1": 399, "B2": 79, "seed": seed, "paired": paired}
-    early, whole_design = difference(samples, **options), Settings.design.fget
+    early = difference(samples, **options)
     with pytest.MonkeyPatch.context() as patch:
-        never = property(lambda self: replace(whole_design(self), lowest_level=None))
-        patch.setattr(Settings, "design", never)
+        patch.setattr(Settings, "lowest_level", lambda *given: None)
         whole = difference(samples, **options)
     assert early.to_frame().equals(whole.to_frame())
     assert_array_equal(early.p_values.p_value, whole.p_values.p_value)

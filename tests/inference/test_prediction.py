@@ -66,7 +66,7 @@ def test_check_says_where_and_by_how_much():
     assert list(np.isfinite(outside.get_ydata())) == list(BUMP != 0)
     pyplot.close("all")
     for other in (BUMP[:5], [*BUMP, 0]):
-        with pytest.raises(InputError, match=r"--normalise.*--step"):
+        with pytest.raises(InputError, match=r"normalise=.*step="):
             predict(X).check(other)
 
 

@@ -10,9 +10,10 @@ from matplotlib import pyplot
 from numpy.testing import assert_allclose
 
 from fdboot_cli import BootstrapWarning, InputError, regress
-from fdboot_cli.engine.estimates import Request, joined
+from fdboot_cli.engine.estimates import as_one_batch
 from fdboot_cli.engine.grid import Grid
-from fdboot_cli.engine.regression import COEFFICIENT, Model, Regression
+from fdboot_cli.engine.regression import Model, Regression
+from fdboot_cli.engine.statistics import MEAN
 from fdboot_cli.engine.streams import Stream
 
 from helpers import fdboot, refusal
@@ -27,7 +28,6 @@ DATA = pd.DataFrame(
     }
 )
 Y = RNG.normal(size=(32, 5)) + np.outer(DATA.group == "patient", [0, 0, 0, 5, 5])
-REQUEST = Request((COEFFICIENT,), True)
 NUMBERS = ["estimate", "lower", "upper"]
 
 
@@ -48,7 +48,7 @@ def source_of(seed, sizes):
 def test_coefficients_and_hc3_errors_equal_statsmodels(seed, n):
     x, y, _, source = source_of(seed, [1] * n)
     fits = [sm.OLS(column, x).fit(cov_type="HC3") for column in y.T]
-    found = source.estimate(REQUEST)[COEFFICIENT]
+    found = source.estimate((MEAN,))[MEAN]
     assert_allclose(found.curves.reshape(2, 4).T, [fit.params[1:] for fit in fits])
     assert_allclose(found.errors.reshape(2, 4).T, [fit.bse[1:] for fit in fits])
 
@@ -61,7 +61,7 @@ def test_each_resample_equals_a_refit_with_subjects_left_out_one_by_one(seed, si
         return np.linalg.lstsq(x[subjects != without], values[subjects != without])[0]
 
     left_out = np.array([y[i] - x[i] @ fit(y, g) for i, g in enumerate(subjects)])
-    found = joined(source.estimates(REQUEST, 3, 32))[COEFFICIENT]
+    found = as_one_batch(source.estimates((MEAN,), 3, 32))[MEAN]
     for b, signs in enumerate(source._signs(0, 3)[:3]):
         drawn = x @ fit(y) + signs[subjects, None] * left_out
         moves = np.array([fit(drawn, g) - fit(drawn) for g in range(len(sizes))])

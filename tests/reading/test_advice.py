@@ -11,8 +11,8 @@ from click.testing import CliRunner
 
 from fdboot_cli import BootstrapWarning, InputError, read
 from fdboot_cli.cli import main
-from fdboot_cli.reading.from_files import read_curves
 from fdboot_cli.reading.options import ReadOptions
+from fdboot_cli.reading.samples import read_curves
 from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.study import Study
 
@@ -118,6 +118,7 @@ def test_an_accountants_negative_numbers_are_named(form, tmp_path):
         read(path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["many_strings.rds", "many_sequences.rds", "dictionary.parquet"])
 def test_a_small_file_that_expands_is_refused_within_four_gigabytes(name, tmp_path):
     capped = ["bash", "-c", 'ulimit -v 4000000 && exec "$@"', "-", *COMMAND, "bands", CASES / name]
@@ -133,7 +134,7 @@ def test_the_checks_are_quiet_on_the_populations(name, tmp_path):
     config = {"n": 9, "B1": 19, "B2": 19, "R": 1, "statistic": "mean", "metric": "L2"}
     study = Study(*load_config(config | {"process": process}))
     for replication, n in enumerate([3, 4, 6, 10, 30] * 6):
-        curves = study.draw(n, replication)[0].curves
+        curves = study.draw(n, replication).values
         if name == "weather":  # drawn with replacement, so it has real copies
             curves = np.unique(curves, axis=0)
         names = [f"{chr(97 + i % 26)}{'x' * (i // 26)}y" for i in range(len(curves))]

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from fdboot_cli import BootstrapWarning, InputError, bands, read
 from fdboot_cli.reading.checks.codes import _suspects
 from fdboot_cli.reading.checks.far_curves import _far_rows
-from fdboot_cli.reading.options import DECLARATIONS
+from fdboot_cli.reading.options import READING
 from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.study import Study
@@ -64,10 +64,8 @@ def test_honest_tails_get_neither(n):
 
 
 def test_every_option_is_a_flag_a_key_and_a_keyword(tmp_path):
-    assert set(DECLARATIONS) <= set(Process.model_fields)
-    assert all(
-        f"--{key.replace('_', '-')}" in fdboot("bands", "--help").stdout for key in DECLARATIONS
-    )
+    assert set(READING) <= set(Process.model_fields)
+    assert all(f"--{key.replace('_', '-')}" in fdboot("bands", "--help").stdout for key in READING)
     rows = [(s, k, "a", t, s + k + t / 8) for s in range(5) for k in (1, 2) for t in range(3)]
     frame = pd.DataFrame([*rows, (9, 1, "b", 0, 5)], columns=["who", "k", "arm", "at", "y"])
     (tmp_path / "f.csv").write_text("a,title,of,five,cells\n" + frame.to_csv(index=False))
@@ -84,7 +82,7 @@ def test_every_option_is_a_flag_a_key_and_a_keyword(tmp_path):
 
 def test_a_given_grid_follows_the_files_order(tmp_path):
     (path := tmp_path / "f.csv").write_text("id,1kHz,500Hz,200Hz,100Hz\na,1,2,3,5\nb,2,3,4,9\n")
-    with pytest.raises(InputError, match="--grid"):
+    with pytest.raises(InputError, match="grid="):
         read(path, layout="rows")
     assert_array_equal(
         read(path, layout="rows", grid="1000,500,200,100").to_frame().iloc[0], [5, 3, 2, 1]
@@ -94,7 +92,7 @@ def test_a_given_grid_follows_the_files_order(tmp_path):
 def test_days_by_hours_are_not_transposed(tmp_path):
     frame = pd.DataFrame(np.tile(X, 4), pd.date_range("2021-01-01", periods=12, name="date"))
     frame.to_csv(tmp_path / "f.csv")
-    with pytest.raises(InputError, match="--layout"):
+    with pytest.raises(InputError, match="layout="):
         read(tmp_path / "f.csv")
 
 
@@ -130,4 +128,4 @@ def test_a_wordy_row_without_its_value_is_no_second_table(tmp_path):
 
 def test_dated_names_are_no_repeated_subjects():
     names = [f"meter 2021-06-{day:02}" for day in range(1, 13)]
-    assert not bands(pd.DataFrame(X, names), **QUICK)._result.doubts
+    assert "subjects" not in " ".join(bands(pd.DataFrame(X, names), **QUICK).warnings)

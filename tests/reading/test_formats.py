@@ -89,7 +89,7 @@ def test_an_r_data_frame(compression):
 )
 def test_several_objects_are_listed_and_chosen(save):
     save()
-    with pytest.raises(InputError, match=r"s\.y \(6 x 5\), other \(3 x 5\).*--object s\.y"):
+    with pytest.raises(InputError, match=r"s\.y \(6 x 5\), other \(3 x 5\).*object=.s\.y"):
         read("f")
     bare = {"layout": "rows", "header": False, "index": False}
     assert_reads(read("f", object="s.y", grid="t", **bare))
@@ -102,7 +102,7 @@ def test_archives():
     text = FRAME.to_csv()
     assert_reads(read(write("a.gz", gzip.compress(text.encode()))))
     assert_reads(read(write("a.zip", zipped(**{"d/a.csv": text, "__MACOSX/._a.csv": "x"}))))
-    with pytest.raises(InputError, match=r"a\.csv \(\d+ bytes\), b\.csv.*--object"):
+    with pytest.raises(InputError, match=r"a\.csv \(\d+ bytes\), b\.csv.*object="):
         read(write("b.zip", zipped(**{"a.csv": text, "b.csv": ""})))
     assert_reads(read("b.zip", object="a.csv"))
     with pytest.raises(InputError, match="cut short"):

@@ -10,8 +10,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fdboot_cli.datasets import weather
-from fdboot_cli.reading.from_files import read_curves
 from fdboot_cli.reading.options import ReadOptions
+from fdboot_cli.reading.samples import read_curves
 
 X = (5 * np.random.default_rng(0).normal(size=(6, 9))).round(2)
 T = [0.5, 1, 1.5, 2.5, 3, 4, 6, 6.5, 8]

@@ -1,13 +1,14 @@
 """Whatever the curves and labels, a file is read right or refused."""
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from fdboot_cli import InputError
-from fdboot_cli.reading.from_files import read_curves
 from fdboot_cli.reading.options import ReadOptions
+from fdboot_cli.reading.samples import read_curves
 
 VALUES = {
     "noise": lambda z: z.round(3),
@@ -75,6 +76,7 @@ def check(path, seed):
     return was_read
 
 
+@pytest.mark.slow
 def test_no_silent_misread_and_few_questions(tmp_path):
     unaided, aided = np.mean([check(tmp_path / "curves.csv", seed) for seed in range(1000)], axis=0)
     assert unaided > 0.7 and aided > 0.9

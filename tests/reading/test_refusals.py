@@ -9,8 +9,8 @@ from numpy.testing import assert_array_equal
 
 from fdboot_cli import InputError
 from fdboot_cli.reading.formats import cells
-from fdboot_cli.reading.from_files import read_curves
 from fdboot_cli.reading.options import ReadOptions
+from fdboot_cli.reading.samples import read_curves
 
 CLEAN = "id,0,1,3,4\na,1.5,2.5,0.5,4.5\nb,2.5,1.5,3.5,0.5\nc,0.5,3.5,2.5,1.5\n"
 BARE = "1.5,2.5,0.5,4.5\n2.5,1.5,3.5,0.5\n0.5,3.5,2.5,1.5\n"

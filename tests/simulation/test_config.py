@@ -2,7 +2,7 @@ import pytest
 
 import fdboot_cli
 from fdboot_cli import InputError
-from fdboot_cli.inference import defaults
+from fdboot_cli.inference.options import SETTINGS, SIZES
 from fdboot_cli.simulation.config.loading import load_config
 
 from helpers import ROOT, refusal
@@ -97,9 +97,9 @@ def test_bad_config_is_refused_before_any_work(content, said, tmp_path):
 def test_the_coverage_study_measures_the_default_band():
     paths = list((ROOT / "configs").glob("default_band*.yaml"))
     configs = {path.stem: load_config(path)[0] for path in paths}
-    assert configs["default_band"].metric == (defaults.METRIC,)
+    assert configs["default_band"].metric == (SETTINGS["metric"].default,)
     full = configs["default_band_full_size"]
-    assert (*full.metric, *full.B1, *full.B2) == (defaults.METRIC, *defaults.SIZES)
+    assert (*full.metric, *full.B1, *full.B2) == (SETTINGS["metric"].default, *SIZES)
 
 
 def test_b2_of_one_changes_the_default_methods(tmp_path):

@@ -9,6 +9,7 @@ from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.study import Study
 
 import obvious
+from helpers import source_of
 
 N, POINTS, B1, LEVELS = 13, 6, 11, (0.5, 0.7, 0.9)
 GRID = obvious.even_grid(POINTS)
@@ -58,8 +59,8 @@ def test_all_five_methods(name, smooth, B2, ties):
         "levels": LEVELS,
     }
     study = Study(*load_config(config | {"ties": ties, "process": {"points": POINTS}}))
-    sample, stream = study.draw(N, 0)
-    parents, level_one = materialise(study.config.schemes[0](sample, stream), B1)
+    source = source_of(study, N)
+    sample, (parents, level_one) = source.sample, materialise(source, B1)
     level_two = [materialise(each, B2)[1] for each in parents]
     t = obvious.floats(GRID)
     truth = np.ones(POINTS) if name in ("variance", "sd") else 11 * t * (1 - t)

@@ -92,7 +92,7 @@ def test_shards_give_the_same_bytes_and_only_simulate_imports_the_code(config, t
 
 def test_a_fault_names_its_line_and_replication_and_an_edit_is_noticed(config, tmp_path):
     out, clean = tmp_path / "run", simulate(config, tmp_path / "clean")
-    fatal = float(Sweep(*load_config(config)).studies[0].draw(10, 4)[0].curves[0, 0])
+    fatal = float(Sweep(*load_config(config)).studies[0].draw(10, 4).values[0, 0])
     faulty = CODE.replace(
         "    return curves", f"    assert curves[0, 0] != {fatal!r}\n    return curves"
     )
@@ -170,7 +170,7 @@ def test_covered_means_inside_the_band_that_users_get(metric, against):
     for seed in range(12):
         changes = {"seed": seed} | ({"against": against} if against else {})
         (study,) = Sweep(*load_config(config | changes)).studies
-        samples = [each.curves for each in study.draw_groups(12, 0)[0]]
+        samples = [each.values for each in study.draw(12, 0).by_group().values()]
         options = {
             "statistic": names,
             "metric": metric,

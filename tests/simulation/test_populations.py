@@ -62,6 +62,7 @@ def test_student_t_shares_one_factor_along_a_curve():
     assert np.corrcoef(sizes.T)[0, 5] > 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["trimmed_mean_fm", "trimmed_mean_radius", "trimmed_median_fm"])
 def test_lognormal_values_are_the_limit_of_the_estimate(name):
     study = study_of(name, 0.25, distribution="lognormal", points=6)
@@ -99,6 +100,7 @@ def test_a_file_is_found_beside_the_config_and_known_by_its_hash(tmp_path):
     assert "process.data" in refusal("simulate", config, "--out", tmp_path / "out")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("distribution", ["gaussian", "student_t", "lognormal", "rain", "stance"])
 def test_quantiles_and_sd_are_those_of_many_curves(distribution):
     sizes = {} if distribution in SHAPES else {"points": 6, "covariance": "brownian"}
@@ -109,6 +111,7 @@ def test_quantiles_and_sd_are_those_of_many_curves(distribution):
         assert_allclose(truth.value, values, atol=0.06 * curves.std(axis=0).max())
 
 
+@pytest.mark.slow
 def test_the_lifelike_populations_have_their_known_means():
     def mean(name):
         return study_of(distribution=name).truths["mean"].value

@@ -37,12 +37,13 @@ def literal_double(x, rng):
     return np.mean(covered, axis=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("points", [12, 8], ids=["square", "tall"])
 def test_it_agrees_with_a_literal_loop_where_exact_ties_do_not(points):
     config = {"n": N, "B1": B, "B2": B, "R": R, "statistic": "median_fm", "metric": "L2"}
     config |= {"method": "double", "levels": LEVELS, "process": {"points": points}}
     rng, errors = np.random.default_rng(0), {}
-    samples = (Study(*load_config(config)).draw(N, r)[0].curves for r in range(R))
+    samples = (Study(*load_config(config)).draw(N, r).values for r in range(R))
     literal = np.array([literal_double(x, rng) for x in samples])
     for ties in ("rounding", "inclusive"):
         study = Study(*load_config(config | {"ties": ties}))

@@ -1,123 +1,164 @@
 """The double bootstrap of one source. Simulations and bands both run this."""
 
-from collections.abc import Callable, Iterator
-from functools import cached_property
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.engine.estimates import Cloud, joined
-from fdboot_cli.engine.kernels.simd import LANES
-from fdboot_cli.engine.levels.design import Cell, Design, Track, request_for
-from fdboot_cli.engine.levels.early_stopping import (
-    bound_below,
-    find_bound,
-    plan_rounds,
-    step_for,
-)
-from fdboot_cli.engine.levels.second_level import (
-    FirstLevel,
-    Part,
-    SecondLevel,
-    Stopping,
-    Table,
-    spread,
-)
-from fdboot_cli.engine.methods import Distances
+from fdboot_cli.engine.estimates import Cloud, Estimates, as_one_batch
+from fdboot_cli.engine.levels import early_stopping
+from fdboot_cli.engine.levels.cells import Cell, needs_whole_second_level, statistics_in
+from fdboot_cli.engine.levels.second_level import FirstLevel, second_level, spread
+from fdboot_cli.engine.methods import AUTO, METHODS, Cutoffs, Distances, Levels
 from fdboot_cli.engine.source import Source
 
+Measured = tuple[Integers, list[Distances]]  # as `second_level` gives it
+Tasks = Callable[[Integers], Callable[[], Measured]]  # for some b, a task that any process can run
+# Runs the tasks for a round's b, in any order. The last argument is the number of rounds.
+Share = Callable[[Tasks, Integers, int], Iterable[Measured]]
 
-class DoubleBootstrap:
-    """Level one runs on creation. Level two runs in parts, in any order and in any process."""
 
-    def __init__(self, source: Source, design: Design) -> None:
-        self.source, self.design = source, design
-        self._est = source.estimate(design.request)
-        self._est_b = joined(source.estimates(design.request, max(design.B1), source.batch_size))
-        self._least_bounds = dict.fromkeys(design.tracks, 0.0)
+class Bootstrap(NamedTuple):
+    """Both levels of one cell."""
 
-    def cloud(self, cell: Cell) -> Cloud:
-        """The estimate and its first B1 bootstrap curves, with `d_b = D(est_b, est)`."""
-        est, est_b = self._est[cell.statistic], self._est_b[cell.statistic].take(slice(cell.B1))
-        if cell.track.spread:
-            errors = spread(est_b.curves, self.source)
-            est, est_b = est._replace(errors=errors), est_b._replace(errors=errors)
-        d_b = cell.metric.distance(est_b, est.curves[0], self.source.grid)
-        return Cloud(est, est_b, d_b, cell.statistic.nonnegative, self.source.grid.panels)
+    source: Source
+    cell: Cell
+    cloud: Cloud
+    distances: Distances
 
-    def keep_exact_from(self, cell: Cell, rank: int) -> None:
-        """Stop no b so early that a lower level's cut-off could seem to reach the `rank`-th d_b."""
-        self._least_bounds[cell.track] = max(
-            self._least_bounds[cell.track], bound_below(cell, rank)
-        )
+    def cutoffs(self, method: str, levels: Levels) -> Cutoffs:
+        if method != AUTO:
+            return METHODS[method].cutoffs(self.distances, levels)
+        each = [self.cutoffs(self.cell.method(method, x).name, (x,)) for x in levels]
+        return Cutoffs(*(np.concatenate(part, axis=-1) for part in zip(*each, strict=True)))
 
-    def further_distances(self, cell: Cell, cloud: Cloud, count: int) -> Iterator[Floats]:
+    def further_distances(self, count: int) -> Iterator[Floats]:
         """`d_b` for the first `count` b, a batch at a time, however small B1 is."""
-        source, est = self.source, cloud.estimate
-        for results in source.estimates(request_for([cell.track]), count, source.batch_size):
+        source, cell, est = self.source, self.cell, self.cloud.estimate
+        for results in source.estimates(statistics_in([cell]), count, source.batch_size):
             est_b = results[cell.statistic]
-            est_b = est_b._replace(errors=est.errors) if cell.track.spread else est_b
+            est_b = est_b._replace(errors=est.errors) if cell.needs_spread else est_b
             yield cell.metric.distance(est_b, est.curves[0], source.grid)
 
-    @cached_property
-    def rounds(self) -> list[Integers]:
-        """All b. A round starts when the parts of the one before are in."""
-        return plan_rounds(self.design, [first.d_b for first in self._first_level.values()])
+    def distance_to(self, truth: Floats) -> Floats:
+        """`d0`. A distance leaves out the points where a band has no width; it can miss there."""
+        metric, est, grid = self.cell.metric, self.cloud.estimate, self.source.grid
+        d0 = metric.distance(est, truth, grid)
+        if not metric.studentised or est.errors is None:
+            return d0
+        errors = est.errors.reshape(grid.panels, -1)
+        pinched = errors == 0
+        if metric.rounded:  # a steadied error is zero only if all in its panel are
+            pinched &= ~(errors > 0).any(axis=1, keepdims=True)
+        missed = pinched.ravel() & ~np.isclose(est.curves[0], truth, rtol=1e-9, atol=0)
+        return np.full_like(d0, np.inf) if missed.any() else d0
 
-    def work(self, number: int) -> Callable[[Integers], SecondLevel]:
-        """What makes a part of that round, from some of its b."""
-        source, design, stopping = self.source, self.design, self._stopping(number)
-        return lambda which: SecondLevel(source, design, which, self._first_for(which), stopping)
 
-    def take_in(self, part: Part) -> None:
-        for track, rows in part.tables.items():
-            table = self._tables[track]
-            table.own[:, part.which], table.second[:, part.which] = rows.own, rows.second
+def in_one_go(tasks: Tasks, which: Integers, rounds: int) -> list[Measured]:
+    return [tasks(which)()]
 
-    def distances(self, cell: Cell, cloud: Cloud) -> Distances:
-        """Once all parts are in."""
-        d_b = cloud.distances
-        if not self.design.second_level:
-            return Distances(d_b, d_b, np.empty((*d_b.shape, 0)))
-        own, second = self._tables[cell.track]
-        count = min(cell.B1, self.design.nested or cell.B1)
-        return Distances(d_b, own[:, :count], second[:, :count, : cell.B2])
 
-    @cached_property
-    def _first_level(self) -> dict[Track, FirstLevel]:
-        return {track: self._first_level_of(track) for track in self.design.tracks}
+def double_bootstrap(
+    source: Source,
+    cells: Sequence[Cell],
+    nested: int | None = None,
+    lowest_level: float | None = None,
+    p_values: bool = False,
+    share: Share = in_one_go,
+) -> list[Bootstrap]:
+    """One for each cell. With `nested`, only so many b get a second level.
 
-    def _stopping(self, number: int) -> Stopping:
-        level = self.design.lowest_level
-        if level is None or number == 0:
-            return Stopping({})
-        visited = np.concatenate(self.rounds[:number])
-        bounds = dict(self._least_bounds)
-        for cell in self.design.cells:
-            bound = find_bound(cell, level, *self._tables[cell.track], visited)
-            bounds[cell.track] = max(bounds[cell.track], bound)
-        step = step_for(self.design, level, len(visited) + len(self.rounds[number]))
-        # No b can reach a bound in fewer resamples than half of it, so earlier checks are wasted.
-        soonest = LANES * int(max(self._least_bounds.values()) / 2 / LANES)
-        return Stopping(bounds, max(step, soonest))
+    With `lowest_level`, level two serves only to calibrate from there up, and stops early. It then
+    stays exact as far down as the `p_values` against zero need, if those are wanted.
+    """
+    statistics, B1 = statistics_in(cells), max(cell.B1 for cell in cells)
+    est = source.estimate(statistics)
+    est_b = as_one_batch(source.estimates(statistics, B1, source.batch_size))
+    clouds = {c: _cloud(source, c, est[c.statistic], est_b[c.statistic]) for c in cells}
+    nested = B1 if nested is None else min(nested, B1)
+    if not nested:
+        return [Bootstrap(source, c, clouds[c], _one_level(clouds[c].distances)) for c in cells]
+    firsts = [
+        _first_level(source, cell, est[cell.statistic], est_b[cell.statistic])
+        for cell in {cell.measure: cell for cell in cells}.values()
+    ]
+    B2 = max(cell.B2 for cell in cells)
+    tables = {first.cell.measure: first.unmeasured(B2) for first in firsts}
+    rounds: list[Integers] = [np.arange(nested)]
+    if lowest_level and not needs_whole_second_level(cells):
+        rounds = early_stopping.plan_rounds(lowest_level, [first.d_b for first in firsts])
+    floors = dict.fromkeys(cells, 0.0)
+    if p_values and len(rounds) > 1:
+        floors = {cell: early_stopping.bound_for_p_values(cell, clouds[cell]) for cell in cells}
+    step = sys.maxsize
+    for number, which in enumerate(rounds):
+        if number and lowest_level:
+            visited = np.concatenate(rounds[:number])
+            firsts = [_bounded(first, floors, lowest_level, tables, visited) for first in firsts]
+            total, floor = len(visited) + len(which), max(floors.values())
+            step = early_stopping.step_for(B1, B2, lowest_level, total, floor)
+        for some, found in share(partial(_task, source, firsts, B2, step), which, len(rounds)):
+            for table, rows in zip(tables.values(), found, strict=True):
+                table.own[:, some], table.second[:, some] = rows.own, rows.second
+    return [
+        Bootstrap(
+            source, cell, clouds[cell], _own_part(tables[cell.measure], cell, clouds[cell], nested)
+        )
+        for cell in cells
+    ]
 
-    def _first_for(self, which: Integers) -> dict[Track, FirstLevel]:
-        return {
-            track: whole._replace(est_b=whole.est_b[which], d_b=whole.d_b[:, which])
-            for track, whole in self._first_level.items()
-        }
 
-    def _first_level_of(self, track: Track) -> FirstLevel:
-        est, est_b = self._est[track.statistic].curves[0], self._est_b[track.statistic]
-        shared = None
-        if track.spread:
-            count = track.spread.size if track.spread.level == "first" else None
-            est_b = est_b._replace(errors=spread(est_b.curves[:count], self.source))
-            shared = est_b.errors if count else None
-        d_b = track.metric.distance(est_b, est, self.source.grid)
-        return FirstLevel(est, est_b.curves, d_b, shared)
+def _task(
+    source: Source, firsts: list[FirstLevel], B2: int, step: int, which: Integers
+) -> Callable[[], Measured]:
+    """It holds all that these b need and no more, since it may be sent to another process."""
+    return partial(second_level, source, [first.take(which) for first in firsts], which, B2, step)
 
-    @cached_property
-    def _tables(self) -> dict[Track, Table]:
-        B2 = max(self.design.B2)
-        return {track: Table.empty(first.d_b, B2) for track, first in self._first_level.items()}
+
+def _bounded(
+    first: FirstLevel,
+    floors: dict[Cell, float],
+    level: float,
+    tables: dict[tuple[object, ...], Distances],
+    visited: Integers,
+) -> FirstLevel:
+    """With the largest bound among the cells that it serves."""
+    measure = first.cell.measure
+    bounds = (
+        max(floor, early_stopping.find_bound(cell, level, tables[measure], visited))
+        for cell, floor in floors.items()
+        if cell.measure == measure
+    )
+    return first._replace(bound=max(bounds))
+
+
+def _one_level(d_b: Floats) -> Distances:
+    return Distances(d_b, d_b, np.empty((*d_b.shape, 0)))
+
+
+def _cloud(source: Source, cell: Cell, est: Estimates, est_b: Estimates) -> Cloud:
+    est_b = est_b.take(slice(cell.B1))
+    if cell.needs_spread:
+        errors = spread(est_b.curves, source)
+        est, est_b = est._replace(errors=errors), est_b._replace(errors=errors)
+    d_b = cell.metric.distance(est_b, est.curves[0], source.grid)
+    return Cloud(est, est_b, d_b, cell.statistic.nonnegative, source.grid.panels)
+
+
+def _first_level(source: Source, cell: Cell, est: Estimates, est_b: Estimates) -> FirstLevel:
+    """For all b, also those beyond the cell's own B1."""
+    shared = None
+    if cell.own_spread:
+        est_b = est_b._replace(errors=spread(est_b.curves, source))
+    elif cell.needs_spread:
+        est_b = est_b._replace(errors=(shared := spread(est_b.curves[: cell.B1], source)))
+    d_b = cell.metric.distance(est_b, est.curves[0], source.grid)
+    return FirstLevel(cell, est.curves[0], est_b.curves, d_b, shared)
+
+
+def _own_part(table: Distances, cell: Cell, cloud: Cloud, nested: int) -> Distances:
+    count = min(cell.B1, nested)
+    return Distances(cloud.distances, table.own[:, :count], table.second[:, :count, : cell.B2])

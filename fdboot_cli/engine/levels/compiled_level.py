@@ -1,4 +1,4 @@
-"""When the compiled second level can stand in for the loop of `SecondLevel.run`."""
+"""When the compiled second level can stand in for the loop of `second_level`."""
 
 import numpy as np
 
@@ -7,7 +7,8 @@ from fdboot_cli.engine.balance import SpreadBalance
 from fdboot_cli.engine.kernels import moment_bootstrap as loops
 from fdboot_cli.engine.kernels.counting import draws_per_word
 from fdboot_cli.engine.kernels.simd import LANES
-from fdboot_cli.engine.levels.design import Track
+from fdboot_cli.engine.levels.cells import Cell
+from fdboot_cli.engine.methods import Distances
 from fdboot_cli.engine.schemes.iid import draw_counts
 from fdboot_cli.engine.source import PlainSample, Source
 from fdboot_cli.engine.streams import Purpose
@@ -16,33 +17,29 @@ _KINDS = {"mean": loops.MEAN, "variance": loops.VARIANCE, "sd": loops.DEVIATION}
 _MOST_CURVES, _MOST_VALUES = 400, 200_000  # with more, matrix products are faster
 
 
-def serves(source: Source, track: Track) -> bool:
+def serves(source: Source, cell: Cell) -> bool:
     """It sums in another order than the loop, which only the rounded, balanced metric forgives."""
-    if track.metric.sides < 2 or source.grid.panels > 1 or track.statistic.name not in _KINDS:
+    if cell.metric.sides < 2 or source.grid.panels > 1 or cell.statistic.name not in _KINDS:
         return False
-    samples = source.plain_samples(track.statistic)
+    samples = source.plain_samples(cell.statistic)
     return bool(samples) and all(
         sample.n <= min(_MOST_CURVES, _MOST_VALUES // len(source.grid)) for sample, _ in samples
     )
 
 
 def fill(
-    second: Floats,
-    own: Floats,
-    est_b: Floats,
-    which: Integers,
-    source: Source,
-    track: Track,
-    bound: float,
+    distances: Distances, est_b: Floats, which: Integers, source: Source, cell: Cell, bound: float
 ) -> None:
-    statistic, metric, _ = track
+    statistic, metric, _, _ = cell
     groups = _groups(source.plain_samples(statistic), which)
     kinds, centres = np.array([_KINDS[statistic.name]]), est_b[None]
     if metric.spread_power:
         kinds = np.array([loops.DEVIATION, loops.VARIANCE])
         centres = np.array(SpreadBalance(metric.steadying, metric.spread_power).scales(est_b))
-    own, steadying = np.ascontiguousarray(own), metric.steadying
-    loops.second_level(second, own, centres, which, groups, kinds, steadying, float(bound))
+    own, steadying = np.ascontiguousarray(distances.own), metric.steadying
+    loops.second_level(
+        distances.second, own, centres, which, groups, kinds, steadying, float(bound)
+    )
 
 
 def _groups(samples: list[PlainSample], which: Integers) -> loops.Groups:

@@ -5,26 +5,28 @@ complete, the m-th fewest exceedances among them is a bound: any b that reaches 
 order statistic, and is left. The result is exactly the full computation's (Nankervis, 2005).
 """
 
+from bisect import bisect_left
 from itertools import pairwise
 
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Integers
+from fdboot_cli.engine.estimates import Cloud
 from fdboot_cli.engine.kernels import distances as loops
 from fdboot_cli.engine.kernels.simd import LANES
-from fdboot_cli.engine.levels.design import Cell, Design
-from fdboot_cli.engine.methods import nearest_ranks, ranks_among
+from fdboot_cli.engine.levels.cells import Cell
+from fdboot_cli.engine.methods import Distances, nearest_ranks, ranks_among
 
 _WORTH_STOPPING = 0.8  # at lower levels nearly every resample is needed
 _FIRST_ROUND = 1.1  # times m
 _GROWTH = 1.7
 
 
-def plan_rounds(design: Design, first_levels: list[Floats]) -> list[Integers]:
+def plan_rounds(level: float, first_levels: list[Floats]) -> list[Integers]:
     """The b of each round. The largest `d_b` come first: they give a tight bound soonest."""
-    B1, level = max(design.B1), design.lowest_level
-    if level is None or level < _WORTH_STOPPING or design.needs_whole_second_level:
-        return [np.arange(min(B1, design.nested or B1))]
+    B1 = first_levels[0].shape[1]
+    if level < _WORTH_STOPPING:
+        return [np.arange(B1)]
     ranks = np.concatenate([ranks_among(np.sort(d_b), d_b).at_most for d_b in first_levels])
     largest_first = np.argsort(-ranks.max(axis=0), kind="stable")
     ends = [0, int(_FIRST_ROUND * _needed(level, B1)) + 1]
@@ -37,26 +39,33 @@ def _needed(level: float, B1: int) -> int:
     return B1 + 1 - int(nearest_ranks((level,), B1)[0])
 
 
-def exceedances(own: Floats, second: Floats, rows: Integers, stop: int) -> Integers:
+def exceedances(distances: Distances, rows: Integers, stop: int) -> Integers:
     """Among the first `stop` of each row's second level; fewer means a larger `u_b`."""
     out = np.empty(len(rows), np.int64)
-    loops.exceedances(out, own, second, rows, stop)
+    loops.exceedances(out, distances.own, distances.second, rows, stop)
     return out
 
 
-def find_bound(cell: Cell, level: float, own: Floats, second: Floats, visited: Integers) -> float:
+def find_bound(cell: Cell, level: float, distances: Distances, visited: Integers) -> float:
     """The m-th fewest exceedances so far."""
     m = _needed(level, cell.B1)
-    counts = np.sort(exceedances(own, second, visited[visited < cell.B1], cell.B2))
+    counts = np.sort(exceedances(distances, visited[visited < cell.B1], cell.B2))
     return float(counts[m - 1]) if len(counts) >= m else np.inf
 
 
-def bound_below(cell: Cell, rank: int) -> float:
-    """With this many exceedances, `u_b` is too small to give a cut-off of that rank."""
-    return 2 * cell.B2 + 2 - (rank - 1) * 2 * (cell.B2 + 1) / (cell.B1 + 1)
+def bound_for_p_values(cell: Cell, cloud: Cloud) -> float:
+    """With this many exceedances, `u_b` is too small for a cut-off whose band holds zero."""
+    ascending = np.sort(cloud.distances)
+
+    def some_panel_holds_zero(rank: int) -> bool:
+        return bool(cell.metric.holds_zero(cloud, ascending[:, rank, None]).any())
+
+    rank = bisect_left(range(cell.B1), True, key=some_panel_holds_zero)
+    return 2 * cell.B2 + 2 - rank * 2 * (cell.B2 + 1) / (cell.B1 + 1)
 
 
-def step_for(design: Design, level: float, visited: int) -> int:
+def step_for(B1: int, B2: int, level: float, visited: int, least_bound: float) -> int:
     """Resamples between checks: about half what a b needs if `visited` have a larger `d_b`."""
-    needs = max(design.B2) * _needed(level, max(design.B1)) / visited
-    return LANES * max(round(needs / 2 / LANES), 1)
+    needs = B2 * _needed(level, B1) / visited
+    # No b can reach a bound in fewer resamples than half of it, so earlier checks are wasted.
+    return LANES * max(round(needs / 2 / LANES), int(least_bound / 2 / LANES), 1)

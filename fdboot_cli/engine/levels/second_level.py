@@ -1,129 +1,113 @@
 """Level two for some of the level-one resamples: the unit of parallel work."""
 
-import sys
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.engine.estimates import Estimates, Request, Results, joined
+from fdboot_cli.engine.estimates import Estimates, Results, Statistics, as_one_batch
 from fdboot_cli.engine.kernels import moments
 from fdboot_cli.engine.levels import compiled_level
-from fdboot_cli.engine.levels.design import Design, Track, request_for
+from fdboot_cli.engine.levels.cells import Cell, needs_whole_second_level, statistics_in
 from fdboot_cli.engine.levels.early_stopping import exceedances
+from fdboot_cli.engine.methods import Distances
 from fdboot_cli.engine.source import Source
 
 
-class Table(NamedTuple):
-    """A track's distances, for each side of its metric."""
-
-    own: Floats  # [side, b] is D(est_b, est), with the standard error that `second` uses
-    second: Floats  # [side, b, h] is D(est_bh, est_b), or -inf if it was not needed
-
-    @classmethod
-    def empty(cls, own: Floats, B2: int) -> "Table":
-        return cls(own.copy(), np.full((*own.shape, B2), -np.inf))
-
-
-class Part(NamedTuple):
-    """The rows `which` of each track's table."""
-
-    which: Integers
-    tables: dict[Track, Table]
-
-
 class FirstLevel(NamedTuple):
-    """What a track's second level needs to know of the first."""
+    """What level two needs to know of level one, for a cell and all that are measured like it."""
 
+    cell: Cell
     est: Floats
-    est_b: Floats  # a row for each b of the part
+    est_b: Floats  # a row for each b
     d_b: Floats  # [side, b]
     spread: Floats | None  # level one's, where level two divides by it too
+    bound: float = np.inf  # the exceedances at which a b is left; see `early_stopping`
+
+    def take(self, which: Integers) -> "FirstLevel":
+        return self._replace(est_b=self.est_b[which], d_b=self.d_b[:, which])
+
+    def unmeasured(self, B2: int) -> Distances:
+        """A second-level distance stays -inf if it is not needed."""
+        return Distances(self.d_b, self.d_b.copy(), np.full((*self.d_b.shape, B2), -np.inf))
 
 
-class Stopping(NamedTuple):
-    """Each b is left when it has reached every track's bound; see `early_stopping`."""
+def second_level(
+    source: Source, firsts: list[FirstLevel], which: Integers, B2: int, step: int
+) -> tuple[Integers, list[Distances]]:
+    """The b in `which`, and their distances for each of `firsts`, which hold only those b."""
+    found = [first.unmeasured(B2) for first in firsts]
+    looped = []
+    for first, distances in zip(firsts, found, strict=True):
+        if compiled_level.serves(source, first.cell):
+            compiled_level.fill(distances, first.est_b, which, source, first.cell, first.bound)
+        elif first.bound > 0:
+            looped.append((first, distances))
+    if looped:
+        _loop(source, looped, which, B2, step)
+    return which, found
 
-    bounds: dict[Track, float]
-    step: int = sys.maxsize
+
+def _loop(
+    source: Source, looped: list[tuple[FirstLevel, Distances]], which: Integers, B2: int, step: int
+) -> None:
+    """`d_bh = D(est_bh, est_b)`, for each b and, `step` at a time, each h."""
+    cells, grid = [first.cell for first, _ in looped], source.grid
+    statistics, at_once = statistics_in(cells), needs_whole_second_level(cells)
+    may_stop = all(first.bound < np.inf for first, _ in looped)
+    spreads = [first.spread for first, _ in looped]
+    is_spread = [cell.needs_spread for cell in cells]
+    for b, resample in enumerate(source.resamples(which)):
+        for h, results in _batches(resample, statistics, B2, step, at_once):
+            if not h.start:
+                own_errors = _own_errors(source, resample, statistics, results, cells)
+            for k, (first, distances) in enumerate(looped):
+                statistic, metric, _, _ = first.cell
+                est_bh, errors = results[statistic], own_errors.get(k, spreads[k])
+                if not h.start and k in own_errors:
+                    est_b = Estimates(first.est_b[b : b + 1], errors)
+                    distances.own[:, b : b + 1] = metric.distance(est_b, first.est, grid)
+                if is_spread[k]:
+                    est_bh = Estimates(est_bh.curves, errors)
+                distances.second[:, b, h] = metric.distance(est_bh, first.est_b[b], grid)
+            if may_stop and all(
+                exceedances(distances, np.array([b]), h.stop)[0] >= first.bound
+                for first, distances in looped
+            ):
+                break
 
 
-class _Measuring(NamedTuple):
-    track: Track
-    first: FirstLevel
-    table: Table
-    bound: float
+def _batches(
+    resample: Source, statistics: Statistics, B2: int, step: int, at_once: bool
+) -> Iterator[tuple[slice, Results]]:
+    """The range of h in each batch, and its estimates."""
+    step = min(resample.batch_size, step)
+    batches = resample.estimates(statistics, B2, step)
+    if at_once:
+        yield slice(0, B2), as_one_batch(batches)
+    else:
+        for start, results in zip(range(0, B2, step), batches, strict=True):
+            yield slice(start, min(start + step, B2)), results
 
-    def settles(self, b: int, done: int) -> bool:
-        return bool(exceedances(*self.table, np.array([b]), done)[0] >= self.bound)
 
-
-@dataclass(frozen=True)
-class SecondLevel:
-    """All that these b need and no more, since it may be sent to another process."""
-
-    source: Source
-    design: Design
-    which: Integers
-    first: dict[Track, FirstLevel]
-    stopping: Stopping
-
-    def run(self) -> Part:
-        tables, looped = {}, []
-        for track, first in self.first.items():
-            own, second = tables[track] = Table.empty(first.d_b, max(self.design.B2))
-            bound = self.stopping.bounds.get(track, np.inf)
-            if compiled_level.serves(self.source, track):
-                compiled_level.fill(second, own, first.est_b, self.which, self.source, track, bound)
-            elif bound > 0:
-                looped.append(_Measuring(track, first, tables[track], bound))
-        if looped:
-            self._loop(looped)
-        return Part(self.which, tables)
-
-    def _loop(self, tracks: list[_Measuring]) -> None:
-        """`d_bh = D(est_bh, est_b)`, for each b and, a batch at a time, each h."""
-        grid, request = self.source.grid, request_for(each.track for each in tracks)
-        for b, resample in enumerate(self.source.resamples(self.which)):
-            for h, results in self._batches(resample, request):
-                if not h.start:
-                    own_errors = self._own_errors(resample, request, results, tracks)
-                for track, first, table, _ in tracks:
-                    est_bh, errors = results[track.statistic], own_errors.get(track, first.spread)
-                    if not h.start and track in own_errors:
-                        est_b = Estimates(first.est_b[b : b + 1], errors)
-                        table.own[:, b : b + 1] = track.metric.distance(est_b, first.est, grid)
-                    if track.spread:
-                        est_bh = Estimates(est_bh.curves, errors)
-                    table.second[:, b, h] = track.metric.distance(est_bh, first.est_b[b], grid)
-                if self.stopping.bounds and all(each.settles(b, h.stop) for each in tracks):
-                    break
-
-    def _batches(self, resample: Source, request: Request) -> Iterator[tuple[slice, Results]]:
-        """The range of h in each batch, and its estimates."""
-        B2, step = max(self.design.B2), min(resample.batch_size, self.stopping.step)
-        batches = resample.estimates(request, B2, step)
-        if self.design.needs_whole_second_level:
-            yield slice(0, B2), joined(batches)
-        else:
-            for start, results in zip(range(0, B2, step), batches, strict=True):
-                yield slice(start, min(start + step, B2)), results
-
-    def _own_errors(
-        self, resample: Source, request: Request, first_batch: Results, tracks: list[_Measuring]
-    ) -> dict[Track, Floats | None]:
-        """For the tracks that measure `d_b` again, the error that resample b gives of itself."""
-        anew = resample.estimate(request) if resample.restudentises and request.with_errors else {}
-        found: dict[Track, Floats | None] = {}
-        for track, first, _, _ in tracks:
-            if track.spread and first.spread is None:
-                est_bh = first_batch[track.statistic].curves
-                found[track] = spread(est_bh[: track.spread.size], self.source)
-            elif anew and track.metric.studentised and not track.spread:
-                found[track] = anew[track.statistic].errors
-        return found
+def _own_errors(
+    source: Source,
+    resample: Source,
+    statistics: Statistics,
+    first_batch: Results,
+    cells: list[Cell],
+) -> dict[int, Floats | None]:
+    """For the cells that measure `d_b` again, the error that resample b gives of itself."""
+    studentised = [(k, cell) for k, cell in enumerate(cells) if cell.metric.studentised]
+    anew = resample.estimate(statistics) if studentised and resample.restudentises else {}
+    found: dict[int, Floats | None] = {}
+    for k, cell in studentised:
+        if size := cell.own_spread:
+            found[k] = spread(first_batch[cell.statistic].curves[:size], source)
+        elif anew and not cell.needs_spread:
+            found[k] = anew[cell.statistic].errors
+    return found
 
 
 def spread(curves: Floats, source: Source) -> Floats:

@@ -13,7 +13,7 @@ FEWEST_FOR_PLAIN = 10  # curves in a group; docs/results.md has the measurements
 
 
 class Auto(Plain):
-    """`inference.running` hands the mean of a small group over to `GaussianIfFew`."""
+    """`inference.fitting` hands the mean of a small group over to `GaussianIfFew`."""
 
     name, title = "auto", "automatic"
 

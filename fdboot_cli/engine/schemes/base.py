@@ -1,18 +1,24 @@
 """What all schemes have in common."""
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from itertools import groupby
 from typing import ClassVar, Self
 
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.batches.count_vectors import Counted, batch_size
-from fdboot_cli.engine.estimates import Request, Results
+from fdboot_cli.engine.estimates import (
+    Results,
+    Statistics,
+    estimates_of,
+)
 from fdboot_cli.engine.kernels.simd import LANES
 from fdboot_cli.engine.metrics import Metric
-from fdboot_cli.engine.sample import Sample, Tuning
+from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.source import Source
 from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Stream
+from fdboot_cli.engine.tuning import Tuning
 
 
 class Scheme(Source):
@@ -36,9 +42,13 @@ class Scheme(Source):
     def __reduce__(self) -> tuple[type[Self], tuple[Sample, Stream]]:
         return type(self), (self.sample, self.stream)  # without what it has cached
 
+    @abstractmethod
     def samples_in_block(self, start: int, lanes: list[int]) -> Iterator[Sample]:
         """The resamples `start + lane`, where `start` is a multiple of LANES."""
-        raise NotImplementedError("a scheme defines this, or else `resamples` itself")
+
+    def of_resample(self, sample: Sample, stream: Stream) -> Self:
+        """For level two."""
+        return type(self)(sample, stream)
 
     @staticmethod
     def extra_values(n: int, points: int) -> int:
@@ -51,16 +61,20 @@ class Scheme(Source):
         return self.sample.tuning
 
     @property
+    def kinds(self) -> set[str]:
+        return {self.title}
+
+    @property
     def centre(self) -> Floats:
         return self.sample.centre
 
-    def estimate(self, request: Request) -> Results:
-        return request.answer(Counted.whole(self.sample).answer)
+    def estimate(self, statistics: Statistics) -> Results:
+        return estimates_of(statistics, Counted.whole(self.sample).answer)
 
     def resamples(self, which: Integers) -> Iterator[Self]:
         for start, lanes in by_block(which):
             for lane, sample in zip(lanes, self.samples_in_block(start, lanes), strict=True):
-                yield type(self)(sample, self.stream.below(start + lane))
+                yield self.of_resample(sample, self.stream.below(start + lane))
 
     def _resample_of(self, curves: Floats) -> Sample:
         """A resample that is written out. Its parent's centre is near enough to serve it too."""
@@ -68,8 +82,8 @@ class Scheme(Source):
         resample.centre = self.centre
         return resample
 
-    def table_values(self, request: Request) -> int:
-        depths = [statistic.depth for statistic in request.statistics if statistic.depth]
+    def table_values(self, statistics: Statistics) -> int:
+        depths = [statistic.depth for statistic in statistics if statistic.depth]
         widths = [len(self.grid) if depth.pointwise else self.sample.n for depth in depths]
         return self.sample.n * max(widths, default=0)
 

@@ -7,16 +7,23 @@ import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.batches.count_vectors import Counted, zero_counts
-from fdboot_cli.engine.estimates import Estimates, Request, Results
+from fdboot_cli.engine.estimates import (
+    Estimates,
+    Results,
+    Statistics,
+    all_but_mean,
+    estimates_of,
+)
 from fdboot_cli.engine.kernels import block_draws
 from fdboot_cli.engine.kernels.simd import LANES
 from fdboot_cli.engine.lazy import lazy
-from fdboot_cli.engine.sample import Sample, Tuning
+from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes.base import Scheme
 from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.engine.schemes.persistence import persistence
 from fdboot_cli.engine.statistics import MEAN
 from fdboot_cli.engine.streams import Purpose, Stream
+from fdboot_cli.engine.tuning import Tuning
 
 
 class Blocks(Scheme):
@@ -50,10 +57,10 @@ class Blocks(Scheme):
     def restudentises(self) -> bool:
         return True
 
-    def estimate(self, request: Request) -> Results:
-        others = request.without(MEAN)
-        results = super().estimate(others) if others.statistics else {}
-        if MEAN in request.statistics:
+    def estimate(self, statistics: Statistics) -> Results:
+        others = all_but_mean(statistics)
+        results = super().estimate(others) if others else {}
+        if MEAN in statistics:
             n, mean = self.sample.n, self.sample.centred.mean(axis=0, keepdims=True)
             gaps = self._sums[0] - self.length * mean
             squares = np.square(gaps, out=gaps).mean(axis=0, keepdims=True)
@@ -61,15 +68,15 @@ class Blocks(Scheme):
             results[MEAN] = Estimates(mean + self.sample.centre, errors)
         return results
 
-    def estimates(self, request: Request, count: int, step: int) -> Iterator[Results]:
-        others, n = request.without(MEAN), self.sample.n
+    def estimates(self, statistics: Statistics, count: int, step: int) -> Iterator[Results]:
+        others, n = all_but_mean(statistics), self.sample.n
         for start, starts in zip(range(0, count, step), self._starts(0, count, step), strict=True):
             size, results = min(step, count - start), {}
-            if others.statistics:
+            if others:
                 counts = zero_counts(self.sample, len(starts) // LANES)
                 block_draws.count_blocks(counts, starts, self.length)
-                results = others.answer(Counted(self.sample, counts, size, n).answer)
-            if MEAN in request.statistics:
+                results = estimates_of(others, Counted(self.sample, counts, size, n).answer)
+            if MEAN in statistics:
                 means, errors = np.empty((2, size, len(self.grid)))
                 block_draws.block_means(means, errors, starts, *self._sums, self.length)
                 results[MEAN] = Estimates(np.add(means, self.sample.centre, out=means), errors)

@@ -5,7 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.engine.estimates import Request, Results
+from fdboot_cli.engine.estimates import (
+    Results,
+    Statistics,
+)
 from fdboot_cli.engine.kernels.simd import LANES
 from fdboot_cli.engine.metrics import even
 from fdboot_cli.engine.sample import Sample
@@ -45,10 +48,10 @@ class Gaussian(Scheme):
     def centre(self) -> Floats:
         return self._mean
 
-    def estimate(self, request: Request) -> Results:
+    def estimate(self, statistics: Statistics) -> Results:
         return self._answer(*_sums(self._gaps[None]))
 
-    def estimates(self, request: Request, count: int, step: int) -> Iterator[Results]:
+    def estimates(self, statistics: Statistics, count: int, step: int) -> Iterator[Results]:
         blocks = self._blocks(0)
         for start in range(0, count, step):
             size = min(step, count - start)

@@ -5,12 +5,15 @@ from typing import Self
 
 import numpy as np
 
-from fdboot_cli.engine.arrays import Flags, Floats, Integers
-from fdboot_cli.engine.estimates import Estimates, Request, Results
-from fdboot_cli.engine.kernels.simd import LANES
+from fdboot_cli.engine.arrays import Flags, Floats
+from fdboot_cli.engine.estimates import (
+    Estimates,
+    Results,
+    Statistics,
+)
 from fdboot_cli.engine.sample import Resample, Sample
-from fdboot_cli.engine.schemes.base import Scheme, by_block
-from fdboot_cli.engine.schemes.iid import draw_counts
+from fdboot_cli.engine.schemes.base import Scheme
+from fdboot_cli.engine.schemes.iid import draw_counts, plain_resamples
 from fdboot_cli.engine.statistics import MEAN
 from fdboot_cli.engine.streams import Stream
 
@@ -51,36 +54,34 @@ class WithHoles(Scheme):
     name, title = "iid", "plain"
     only_statistic = MEAN
 
-    def __init__(self, sample: Sample, stream: Stream) -> None:
+    def __init__(self, sample: Sample, stream: Stream, parent: Self | None = None) -> None:
         super().__init__(sample, stream)
-        self._mean, gaps, known = centred(sample.curves)
-        self._banded = known.sum(axis=0) >= fewest_for_band(sample.n)
-        self._terms = np.array([known, gaps, gaps**2])[:, None]
+        if parent and isinstance(sample, Resample):  # the parent's centre and points serve it too
+            self._mean: Floats = parent._mean
+            self._banded: Flags = parent._banded
+            self._terms: Floats = parent._terms[:, :, sample.rows]
+        else:
+            self._mean, gaps, known = centred(sample.curves)
+            self._banded = known.sum(axis=0) >= fewest_for_band(sample.n)
+            self._terms = np.array([known, gaps, gaps**2])[:, None]
 
     @property
     def centre(self) -> Floats:
         return self._mean
 
-    def estimate(self, request: Request) -> Results:
+    def estimate(self, statistics: Statistics) -> Results:
         counts, sums, squares = self._terms[:, :, self.sample.slots].sum(axis=2)
         return from_sums(self._mean, counts, sums, squares, self._banded)
 
-    def estimates(self, request: Request, count: int, step: int) -> Iterator[Results]:
+    def estimates(self, statistics: Statistics, count: int, step: int) -> Iterator[Results]:
         for batch in draw_counts(self.sample, self.stream, 0, count, step):
             # One product for each block: BLAS rounds by shape, and the shape must not depend on B.
             sums = batch.counts.transpose(0, 2, 1).astype(np.float64) @ self._terms
             counts, first, second = sums.reshape(3, -1, len(self.grid))[:, : batch.size]
             yield from_sums(self._mean, counts, first, second, self._banded)
 
-    def resamples(self, which: Integers) -> Iterator[Self]:
-        for start, lanes in by_block(which):
-            (batch,) = draw_counts(self.sample, self.stream, start, start + LANES, LANES)
-            for lane in lanes:
-                child, counts = object.__new__(type(self)), batch.counts_of(lane)
-                vars(child).update(vars(self))  # the sample's centre and points serve it too
-                child.sample, child.stream = (
-                    Resample(self.sample, counts),
-                    self.stream.below(start + lane),
-                )
-                child._terms = self._terms[:, :, counts > 0]
-                yield child
+    def samples_in_block(self, start: int, lanes: list[int]) -> Iterator[Sample]:
+        return plain_resamples(self.sample, self.stream, start, lanes)
+
+    def of_resample(self, sample: Sample, stream: Stream) -> Self:
+        return type(self)(sample, stream, self)

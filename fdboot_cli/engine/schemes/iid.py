@@ -3,7 +3,11 @@
 from collections.abc import Iterator
 
 from fdboot_cli.engine.batches.count_vectors import Counted, zero_counts
-from fdboot_cli.engine.estimates import Request, Results
+from fdboot_cli.engine.estimates import (
+    Results,
+    Statistics,
+    estimates_of,
+)
 from fdboot_cli.engine.kernels.counting import count_draws, draws_per_word
 from fdboot_cli.engine.kernels.simd import LANES
 from fdboot_cli.engine.sample import Resample, Sample
@@ -27,18 +31,24 @@ def draw_counts(
         yield Counted(sample, counts, size, sample.n)
 
 
+def plain_resamples(
+    sample: Sample, stream: Stream, start: int, lanes: list[int]
+) -> Iterator[Resample]:
+    (batch,) = draw_counts(sample, stream, start, start + LANES, LANES)
+    return (Resample(sample, batch.counts_of(lane)) for lane in lanes)
+
+
 class Plain(Scheme):
     """`n` curves drawn with replacement."""
 
     name, title = "iid", "plain"
 
-    def estimates(self, request: Request, count: int, step: int) -> Iterator[Results]:
+    def estimates(self, statistics: Statistics, count: int, step: int) -> Iterator[Results]:
         for batch in draw_counts(self.sample, self.stream, 0, count, step):
-            yield request.answer(batch.answer)
+            yield estimates_of(statistics, batch.answer)
 
     def samples_in_block(self, start: int, lanes: list[int]) -> Iterator[Sample]:
-        (batch,) = draw_counts(self.sample, self.stream, start, start + LANES, LANES)
-        return (Resample(self.sample, batch.counts_of(lane)) for lane in lanes)
+        return plain_resamples(self.sample, self.stream, start, lanes)
 
     def plain_samples(self, statistic: Statistic) -> list[PlainSample]:
         return [PlainSample(self.sample, self.stream)]

@@ -6,7 +6,11 @@ from typing import Any
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Singles
-from fdboot_cli.engine.estimates import Estimates, Request, Results
+from fdboot_cli.engine.estimates import (
+    Estimates,
+    Results,
+    Statistics,
+)
 from fdboot_cli.engine.kernels.simd import LANES
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes.base import Scheme
@@ -48,10 +52,10 @@ class LongMemory(Scheme):
     def extra_values(n: int, points: int) -> int:
         return 4 * LANES * 41 * points + 300 * n
 
-    def estimate(self, request: Request) -> Results:
+    def estimate(self, statistics: Statistics) -> Results:
         return {MEAN: Estimates(self._mean[None], self._errors(self._coefficients[None]))}
 
-    def estimates(self, request: Request, count: int, step: int) -> Iterator[Results]:
+    def estimates(self, statistics: Statistics, count: int, step: int) -> Iterator[Results]:
         for start, drawn in zip(range(0, count, LANES), self._draws(0), strict=False):
             means = self._mean + drawn[:, 0] * np.float64(self._unit / np.sqrt(self.sample.n))
             yield {MEAN: Estimates(means, self._errors(drawn[:, 1:])).take(slice(count - start))}

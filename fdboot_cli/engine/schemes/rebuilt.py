@@ -8,7 +8,11 @@ import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.batches.count_vectors import Counted, batch_size, zero_counts
-from fdboot_cli.engine.estimates import Request, Results
+from fdboot_cli.engine.estimates import (
+    Results,
+    Statistics,
+    estimates_of,
+)
 from fdboot_cli.engine.kernels.copies import add_copies, sort_copies
 from fdboot_cli.engine.kernels.simd import LANES
 from fdboot_cli.engine.lazy import lazy
@@ -72,11 +76,11 @@ class Rebuilt(Plain):
             return self._rebuild()
         return Sample(rebuilt(self.sample.curves[self.sample.slots]), self.grid, self.sample.tuning)
 
-    def estimates(self, request: Request, count: int, step: int) -> Iterator[Results]:
-        if not any(statistic.is_one_curve for statistic in request.statistics):
-            return super().estimates(request, count, step)
+    def estimates(self, statistics: Statistics, count: int, step: int) -> Iterator[Results]:
+        if not any(statistic.is_one_curve for statistic in statistics):
+            return super().estimates(statistics, count, step)
         batches = draw_counts(self.pool, self.stream, 0, count, step)
-        return (self._answer(request, batch) for batch in batches)
+        return (self._answer(statistics, batch) for batch in batches)
 
     def resamples(self, which: Integers) -> Iterator[Self]:
         for start, lanes in by_block(which):
@@ -93,10 +97,12 @@ class Rebuilt(Plain):
                     ),
                 )
 
-    def _answer(self, request: Request, batch: Counted) -> Results:
-        deepest = {statistic.value for statistic in request.statistics if statistic.is_one_curve}
+    def _answer(self, statistics: Statistics, batch: Counted) -> Results:
+        deepest = {statistic.value for statistic in statistics if statistic.is_one_curve}
         plain = self._as_plain(batch)
-        return request.answer(lambda each: (batch if each in deepest else plain).answer(each))
+        return estimates_of(
+            statistics, lambda each: (batch if each in deepest else plain).answer(each)
+        )
 
     def _as_plain(self, batch: Counted) -> Counted:
         """The same draws, of the sample's own curves."""

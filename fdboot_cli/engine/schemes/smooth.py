@@ -8,7 +8,12 @@ import numpy as np
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.count_vectors import Counted
 from fdboot_cli.engine.batches.written_out import WrittenOut
-from fdboot_cli.engine.estimates import Request, Results
+from fdboot_cli.engine.estimates import (
+    Results,
+    Statistics,
+    estimates_of,
+    summaries_of,
+)
 from fdboot_cli.engine.kernels.one_resample import add_noise
 from fdboot_cli.engine.kernels.simd import LANES
 from fdboot_cli.engine.sample import Sample
@@ -45,11 +50,11 @@ class Smooth(Scheme):
     def extra_values(n: int, points: int) -> int:
         return 4 * points * min(n, points)
 
-    def table_values(self, request: Request) -> int:
+    def table_values(self, statistics: Statistics) -> int:
         return 0
 
-    def estimates(self, request: Request, count: int, step: int) -> Iterator[Results]:
-        others = [summary for summary in request.summaries if summary is not mean]
+    def estimates(self, statistics: Statistics, count: int, step: int) -> Iterator[Results]:
+        others = [summary for summary in summaries_of(statistics) if summary is not mean]
         for shifted in self._shifted(0, count, step):
             found = {summary: np.empty_like(shifted.mean_noise) for summary in others}
             if others:
@@ -57,9 +62,9 @@ class Smooth(Scheme):
                     one = WrittenOut(self.sample, values)
                     for summary, rows in found.items():
                         rows[h] = summary(one)
-            if mean in request.summaries:
+            if mean in summaries_of(statistics):
                 found[mean] = shifted.batch.answer(mean) + shifted.mean_noise
-            yield request.answer(found.__getitem__)
+            yield estimates_of(statistics, found.__getitem__)
 
     def samples_in_block(self, start: int, lanes: list[int]) -> Iterator[Sample]:
         (shifted,) = self._shifted(start, start + LANES, LANES)

@@ -29,7 +29,7 @@ def is_code(values: Floats, codes: tuple[str, ...]) -> Flags:
 
 
 def settle_codes(found: Found, codes: tuple[str, ...]) -> Found:
-    """Named codes become missing values. Others stop the run."""
+    """Named codes become missing values. Others stop the reading of a table."""
     curves = found.curves
     if (coded := is_code(curves.values, codes)).any():
         note = f"Took {coded.sum():,} cells as missing, by --na."
@@ -38,19 +38,32 @@ def settle_codes(found: Found, codes: tuple[str, ...]) -> Found:
         )
     for rows in [] if NO_CODES in codes else curves.rows_by(Role.PANEL):  # each has its own range
         values = curves.values[rows]
+        if _has_plain_ends(values):
+            continue
         if suspects := _suspects(values):
-            raise _refusal(found._replace(curves=curves), rows, suspects)
-        curves = curves.warning(*_recurring_codes(values))
+            said = _suspicion(found._replace(curves=curves), rows, suspects)
+            if found.is_table:
+                raise InputError(said)
+            curves = curves.warning(said)
+        else:
+            curves = curves.warning(*_recurring_codes(values))
     return found._replace(curves=curves)
 
 
-def _refusal(found: Found, rows: list[int], suspects: list[float]) -> InputError:
+def _has_plain_ends(values: Floats) -> bool:
+    """Whether the extremes neither repeat nor look like codes, which spares finding all values."""
+    ascending = np.sort(values[np.isfinite(values)])
+    ends = np.r_[ascending[:_EXTREMES], ascending[-_EXTREMES:]]
+    return len(set(ends)) == len(ends) and not any(_USUAL.fullmatch(f"{x:.7g}") for x in ends)
+
+
+def _suspicion(found: Found, rows: list[int], suspects: list[float]) -> str:
     curves, values = found.curves, found.curves.values[rows]
     cells = np.isin(values, suspects)
     place, point = np.argwhere(cells)[0]
     curve, others = rows[place], values[~cells & np.isfinite(values)]
     advice = " ".join(option("--na", f"{code:.7g}") for code in suspects)
-    return InputError(
+    return (
         f"{found.locate(curve, point)[0]}: {curves.values[curve, point]:.7g} in "
         f"{quoted(curves.names[curve])} looks like a code for a missing value: {cells.sum():,} "
         f"such cells lie far outside the others, which run from {others.min():.4g} to "

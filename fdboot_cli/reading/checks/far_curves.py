@@ -30,8 +30,11 @@ def _far_rows(values: Floats) -> tuple[list[int], float]:
     rows, columns = np.flatnonzero(known.any(axis=1)), known.any(axis=0)
     if len(rows) < _FEWEST:
         return [], 0
-    values = np.where(known, values, np.nan)[np.ix_(rows, columns)]
-    distances = np.nanmean(np.abs(values - np.nanmedian(values, axis=0)), axis=1)
+    if known.all():
+        distances = np.abs(values - np.median(values.T.copy(), axis=1)).mean(axis=1)
+    else:
+        values = np.where(known, values, np.nan)[np.ix_(rows, columns)]
+        distances = np.nanmean(np.abs(values - np.nanmedian(values, axis=0)), axis=1)
     order = distances.argsort()[::-1]
     sizes, typical = distances[order], np.median(distances)
     most = max(len(rows) // 5, 1)

@@ -34,8 +34,7 @@ def parquet_variables(content: bytes, path: Path, options: ReadOptions) -> Any:
         raise
     except Exception as error:
         raise InputError(f"{path} is damaged. Write the Parquet file again.") from error
-    zone = options.timezone or (None if options.period else "UTC")  # a grid has no hour twice
-    return frame_of(table.to_pandas(use_threads=False), zone)
+    return frame_of(table.to_pandas(use_threads=False), options.zone)
 
 
 def _text_bytes(table: Any) -> int:

@@ -164,10 +164,34 @@ def column_of(name: object, series: Any, zone: str | None = None) -> Column:
     )
 
 
+def index_columns(index: Any, zone: str | None = None) -> list[Column]:
+    levels = [index.get_level_values(k) for k in range(index.nlevels)]
+    return [column_of(level.name, level, zone) for level in levels]
+
+
+def as_pandas(given: Any) -> Any:
+    """Another library's frame as one of pandas. Anything else is left as it is."""
+    if hasattr(given, "iloc") or not hasattr(given, "columns"):
+        return given
+    import narwhals
+    import pandas as pd
+
+    other = narwhals.from_native(given, pass_through=True)
+    other = other.collect() if isinstance(other, narwhals.LazyFrame) else other
+    if not isinstance(other, narwhals.DataFrame):
+        return given
+    frame = pd.DataFrame({name: other[name].to_numpy() for name in other.columns})
+    for name, kind in other.schema.items():
+        if isinstance(kind, narwhals.Enum):
+            frame[name] = pd.Categorical(frame[name], list(kind.categories))
+        elif zone := getattr(kind, "time_zone", None):
+            frame[name] = frame[name].dt.tz_localize("UTC").dt.tz_convert(zone)
+    return frame
+
+
 def frame_of(frame: Any, zone: str | None = None) -> Frame:
     """From a pandas DataFrame."""
-    levels = [frame.index.get_level_values(k) for k in range(frame.index.nlevels)]
-    index = [column_of(level.name, level, zone) for level in levels]
+    index = index_columns(frame.index, zone)
     columns = [column_of(name, series, zone) for name, series in frame.items()]
     if len(index) == 1 and not index[0].name:
         return Frame(columns, index[0])

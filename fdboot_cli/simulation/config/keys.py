@@ -6,33 +6,22 @@ from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import model_validator
 
-from fdboot_cli.engine.exact import ceil_product
-from fdboot_cli.engine.levels.design import Design
-from fdboot_cli.engine.methods import METHODS, TIE_WEIGHTS, fewest_resamples, resolves
-from fdboot_cli.engine.metrics import METRICS
-from fdboot_cli.engine.sample import Tuning
+from fdboot_cli.engine.methods import AUTO, METHODS, TIE_WEIGHTS
 from fdboot_cli.engine.schemes import Scheme
-from fdboot_cli.engine.schemes.blocks import Blocks
-from fdboot_cli.engine.statistics import Statistic
-from fdboot_cli.errors import InputError
-from fdboot_cli.inference.settings import RESAMPLINGS, scheme_for
+from fdboot_cli.engine.schemes.iid import Plain
+from fdboot_cli.engine.schemes.rebuilt import Rebuilt
+from fdboot_cli.engine.tuning import Tuning
+from fdboot_cli.errors import InputError, KeyProblem
+from fdboot_cli.inference.options import SETTINGS
+from fdboot_cli.inference.settings import Settings, check_block, scheme_for
 from fdboot_cli.simulation.config.populations import Against, Process
-from fdboot_cli.simulation.config.references import statistic_for, statistic_name
-from fdboot_cli.simulation.config.section import KeyProblem, Section
+from fdboot_cli.simulation.config.references import statistic_name
+from fdboot_cli.simulation.config.section import Section, filled, one, several
 from fdboot_cli.simulation.config.sweeps import further_groups, populations
-from fdboot_cli.simulation.config.validators import filled, one, several
-from fdboot_cli.values import (
-    CURVE_COUNT,
-    LEVEL,
-    RESAMPLE_COUNT,
-    SEED,
-    TUNING,
-    block_length,
-    flag,
-    name,
-    whole,
-)
+from fdboot_cli.simulation.own_code import Code, statistic_for
+from fdboot_cli.values import CURVE_COUNT, name, whole
 
+_READ = {key: option.read for key, option in SETTINGS.items()}
 PAPER_LEVELS = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95)
 MAX_ROWS = 200_000
 _NESTED_METHODS = ("single", "double")  # the others need the second level of every b
@@ -49,22 +38,22 @@ class Group(NamedTuple):
 
 class Config(Section):
     n: Annotated[tuple[int, ...], several(CURVE_COUNT)]
-    B1: Annotated[tuple[int, ...], several(RESAMPLE_COUNT)]
-    B2: Annotated[tuple[int, ...], several(RESAMPLE_COUNT)]
-    nested: Annotated[int | None, one(RESAMPLE_COUNT)] = None
+    B1: Annotated[tuple[int, ...], several(_READ["B1"])]
+    B2: Annotated[tuple[int, ...], several(_READ["B2"])]
+    nested: Annotated[int | None, one(_READ["B1"])] = None
     R: Annotated[int, one(whole(1, 10_000_000))]
     statistic: Annotated[tuple[str, ...], several(statistic_name)]
-    metric: Annotated[tuple[str, ...], several(name(METRICS, "metric"))]
-    smooth: Annotated[tuple[bool, ...], several(flag)] = (False,)
-    resampling: Annotated[tuple[str, ...], several(name(RESAMPLINGS, "resampling"))] = ("iid",)
-    block: Annotated[int | None, one(block_length)] = None
-    seed: Annotated[int, one(SEED)] = 0
-    method: Annotated[tuple[str, ...], several(name(METHODS, "method"))] = ()
-    levels: Annotated[tuple[float, ...], several(LEVEL)] = PAPER_LEVELS
+    metric: Annotated[tuple[str, ...], several(_READ["metric"])]
+    smooth: Annotated[tuple[bool, ...], several(_READ["smooth"])] = (False,)
+    resampling: Annotated[tuple[str, ...], several(_READ["resampling"])] = ("iid",)
+    block: Annotated[int | None, one(_READ["block"])] = None
+    seed: Annotated[int, one(_READ["seed"])] = 0
+    method: Annotated[tuple[str, ...], several(name([*METHODS, AUTO], "method"))] = ()
+    levels: Annotated[tuple[float, ...], several(_READ["level"])] = PAPER_LEVELS
     ties: Annotated[str, one(name(TIE_WEIGHTS, "tie rule"))] = "inclusive"
-    beta: Annotated[float, one(TUNING["beta"])] = Tuning.beta
-    gamma: Annotated[float, one(TUNING["gamma"])] = Tuning.gamma
-    alpha: Annotated[float, one(TUNING["alpha"])] = Tuning.alpha
+    beta: Annotated[float, one(_READ["beta"])] = Tuning.beta
+    gamma: Annotated[float, one(_READ["gamma"])] = Tuning.gamma
+    alpha: Annotated[float, one(_READ["alpha"])] = Tuning.alpha
     process: Annotated[tuple[Process, ...], filled(populations)] = (Process(),)
     against: Annotated[tuple[Against, ...], filled(further_groups)] = ()
 
@@ -84,10 +73,6 @@ class Config(Section):
         return min([*self.n, *(each.n for each in self.against if each.n)])
 
     @property
-    def statistics(self) -> list[Statistic]:
-        return list(map(statistic_for, self.statistic))
-
-    @property
     def references(self) -> list[str]:
         """To all of the user's own code."""
         of_processes = (each for p in self.process for each in (p.function, p.truth) if each)
@@ -105,11 +90,7 @@ class Config(Section):
 
     @property
     def schemes(self) -> list[type[Scheme]]:
-        return [
-            scheme_for(each, smooth, self.statistics)
-            for smooth in self.smooth
-            for each in self.resampling
-        ]
+        return [scheme_for(each, smooth) for smooth in self.smooth for each in self.resampling]
 
     @property
     def groups(self) -> list[Group]:
@@ -131,17 +112,14 @@ class Config(Section):
     def rows(self) -> int:
         return len(self.groups) * math.prod(self.outcome_shape[:-1])
 
-    @property
-    def design(self) -> Design:
-        statistics = self.statistics
-        return Design(
-            tuple(map(Statistic.signed, statistics) if self.against else statistics),
-            self.metric,
-            self.B1,
-            self.B2,
-            any(METHODS[key].uses_second_level for key in self.methods),
-            min(self.levels) if set(self.methods) <= {"single", "calibrated"} else None,
-            self.nested,
+    def settings(self, scheme: type[Scheme], code: Code) -> Settings:
+        statistics = tuple(statistic_for(each, code) for each in self.statistic)
+        rebuilt = self.ties == "rounding" and any(each.is_one_curve for each in statistics)
+        return Settings(
+            *(statistics, self.metric, self.B1, self.B2, self.levels, self.methods),
+            *(scheme, self.seed, self.tuning, self.nested),
+            plain=Rebuilt if rebuilt else Plain,
+            p_values=False,
         )
 
     def resolved(self) -> dict[str, Any]:
@@ -157,24 +135,14 @@ class Config(Section):
         return keys | complete | ({"against": keys["against"][0]} if len(self.against) == 1 else {})
 
     @model_validator(mode="after")
-    def _levels_can_be_resolved(self) -> Self:
-        for level in self.levels:
-            if not resolves(min(self.B1), level):
-                raise KeyProblem(
-                    "B1",
-                    f"{min(self.B1)} resamples cannot resolve the level {level}. "
-                    f"Raise B1 to at least {fewest_resamples(level)}, or change `levels`.",
-                )
-        served = [key for key in METHODS if METHODS[key].served_by(min(self.B2), self.levels)]
-        for key in self.methods:
-            if key not in served:
-                level = max(self.levels, key=fewest_resamples)
-                raise KeyProblem(
-                    "B2",
-                    f"{min(self.B2)} cannot serve the method '{key}' at level {level}. Raise B2 to "
-                    f"at least {fewest_resamples(level)}, or set `method` to some of those that it "
-                    f"can serve: {', '.join(served)}.",
-                )
+    def _settings_keep_the_commands_rules(self) -> Self:
+        if len(set(self.schemes)) < len(self.schemes):
+            raise KeyProblem("resampling", "with `smooth`, auto and iid are the same. Remove one.")
+        check_block(self.block, self.schemes)
+        for scheme in self.schemes:
+            settings = self.settings(scheme, Code())
+            settings.check()
+            settings.check_size(self.fewest_curves)
         return self
 
     @model_validator(mode="after")
@@ -189,22 +157,6 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _sizes_make_sense(self) -> Self:
-        n = self.fewest_curves
-        if (
-            any(statistic.trims for statistic in self.statistics)
-            and ceil_product(self.gamma, n) >= n
-        ):
-            raise KeyProblem("gamma", f"{self.gamma} trims all {n} curves. Lower it.")
-        try:
-            schemes = self.schemes
-        except InputError as error:
-            raise KeyProblem("resampling", str(error)) from error
-        if len(set(schemes)) < len(schemes):
-            raise KeyProblem("resampling", "with `smooth`, auto and iid are the same. Remove one.")
-        if self.block and Blocks not in schemes:
-            raise KeyProblem("block", "has no effect without `resampling: blocks`. Remove it.")
-        if self.block and self.block > n // 2:
-            raise KeyProblem("block", f"{n} curves hold no two blocks of {self.block}. Lower it.")
         if not self.against and any(process.shift is not None for process in self.process):
             raise KeyProblem("process", "a `shift` has no effect without `against`. Add that.")
         if self.rows > MAX_ROWS:

@@ -11,11 +11,10 @@ from pydantic import Field, ValidationInfo, create_model, model_validator
 from fdboot_cli import values
 from fdboot_cli.curves.limits import MAX_PANELS
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.errors import InputError
-from fdboot_cli.reading.options import DECLARATIONS, ReadOptions
+from fdboot_cli.errors import InputError, KeyProblem
+from fdboot_cli.reading.options import READING, ReadOptions
 from fdboot_cli.simulation.config.references import reference
-from fdboot_cli.simulation.config.section import KeyProblem, Section
-from fdboot_cli.simulation.config.validators import filled, is_list, one, scalar
+from fdboot_cli.simulation.config.section import Section, filled, is_list, one, scalar
 from fdboot_cli.simulation.dependence import Draws, in_series
 from fdboot_cli.simulation.holes import HOLES
 from fdboot_cli.simulation.processes import COVARIANCES, DISTRIBUTIONS
@@ -26,12 +25,12 @@ from fdboot_cli.values import (
     whole,
 )
 
-_FILE_KEYS = ("data", *DECLARATIONS)
+_FILE_KEYS = ("data", *READING)
 _READING_FIELDS: dict[str, Any] = {
     key: (Annotated[Any, filled(declared.read)], getattr(ReadOptions(), key))
-    for key, declared in DECLARATIONS.items()
+    for key, declared in READING.items()
 }
-_READ_RULES = str(DECLARATIONS["missing"].metavar).split("|")
+_READ_RULES = str(READING["missing"].metavar).split("|")
 _ReadingKeys: Any = create_model("ReadingKeys", __base__=Section, **_READING_FIELDS)
 
 
@@ -112,7 +111,7 @@ class Process(_ReadingKeys):
     @property
     def read_options(self) -> ReadOptions:
         rule = "error" if self.missing in HOLES else self.missing
-        given: dict[str, Any] = {key: getattr(self, key) for key in DECLARATIONS}
+        given: dict[str, Any] = {key: getattr(self, key) for key in READING}
         given["missing"] = rule
         return ReadOptions(**given)
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from fdboot_cli.engine.statistics import Statistic, from_function, statistic_named
+from fdboot_cli.engine.statistics import statistic_named
 from fdboot_cli.errors import InputError, quoted
 
 Functions = dict[str, Callable[..., Any]]
@@ -26,11 +26,6 @@ def reference(given: Any) -> str:
 
 def statistic_name(given: Any) -> str:
     return reference(given) if ":" in str(given) else statistic_named(given).name
-
-
-def statistic_for(name: str, function: Callable[..., Any] = NotImplemented) -> Statistic:
-    """An own statistic without its `function` can be described, but not computed."""
-    return from_function(name, function) if ":" in name else statistic_named(name)
 
 
 def with_references(given: Any, functions: Functions) -> Any:

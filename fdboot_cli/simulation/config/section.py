@@ -1,30 +1,66 @@
-"""What all sections of a config share: keys in any spelling, and errors that point at one."""
+"""What all sections of a config share: keys in any spelling, with one value or a list."""
 
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
-from fdboot_cli.errors import InputError, choose
-from fdboot_cli.reading.options import OTHER_SPELLINGS
-
-
-class KeyProblem(InputError):
-    """A broken rule, with the key to point at."""
-
-    def __init__(self, key: str | tuple[str, ...], message: str) -> None:
-        super().__init__(message)
-        self.key = (key,) if isinstance(key, str) else key
+from fdboot_cli.errors import InputError, KeyProblem, choose
+from fdboot_cli.options import OTHER_SPELLINGS
+from fdboot_cli.values import Reader
 
 
 def problem_in(error: ValidationError) -> tuple[tuple[str, ...], str]:
     """The path of keys to the first fault, and what it is."""
     problem = error.errors()[0]
     key, cause = tuple(map(str, problem["loc"])), problem.get("ctx", {}).get("error")
-    message = (
-        "is missing. Add it." if problem["type"] == "missing" else str(cause or problem["msg"])
+    if isinstance(cause, KeyProblem):
+        return key + cause.key, cause.message
+    return key, "is missing. Add it." if problem["type"] == "missing" else str(
+        cause or problem["msg"]
     )
-    return key + (cause.key if isinstance(cause, KeyProblem) else ()), message
+
+
+def is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple | range) or np.ndim(value) > 0
+
+
+def _present(value: Any) -> Any:
+    if value is None:
+        raise InputError("has no value. Give one, or remove it.")
+    return value
+
+
+def filled(read: Reader) -> BeforeValidator:
+    """Whatever `read` takes."""
+    return BeforeValidator(lambda value: read(_present(value)))
+
+
+def scalar(read: Reader, value: Any) -> Any:
+    _present(value)
+    if is_list(value) or isinstance(value, Mapping):
+        raise InputError("expected one value here, not a list or a mapping.")
+    return read(value)
+
+
+def one(read: Reader) -> BeforeValidator:
+    return BeforeValidator(lambda value: scalar(read, value))
+
+
+def several(read: Reader) -> BeforeValidator:
+    """One value or a list of different ones, as a tuple."""
+
+    def read_all(given: Any) -> tuple[Any, ...]:
+        values = tuple(scalar(read, item) for item in (given if is_list(given) else [given]))
+        if not values:
+            raise InputError("the list is empty. Give at least one value.")
+        if len(set(values)) < len(values):
+            twice = next(value for i, value in enumerate(values) if value in values[:i])
+            raise InputError(f"{twice} is listed twice. Remove one.")
+        return values
+
+    return BeforeValidator(read_all)
 
 
 class Section(BaseModel):

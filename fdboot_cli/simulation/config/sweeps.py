@@ -8,10 +8,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from fdboot_cli.errors import InputError, listing
+from fdboot_cli.errors import InputError, KeyProblem, listing
 from fdboot_cli.simulation.config.populations import Against, Process
-from fdboot_cli.simulation.config.section import KeyProblem, problem_in
-from fdboot_cli.simulation.config.validators import is_list
+from fdboot_cli.simulation.config.section import is_list, problem_in
 
 MAX_PROCESSES = 200
 _TOO_MANY = f"there are more than {MAX_PROCESSES} populations. Split the config."

@@ -10,25 +10,23 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fdboot_cli.engine.arrays import Flags, Floats
+from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.contrasts import Contrast
 from fdboot_cli.engine.sample import Sample
-from fdboot_cli.engine.schemes import Scheme
-from fdboot_cli.engine.schemes.gaussian import Gaussian
 
 
 def least_p_values(
     samples: Mapping[str, Sample],
     contrasts: Sequence[Contrast],
     paired: bool,
-    scheme: type[Scheme] | None,
+    is_gaussian: bool,
 ) -> Floats:
     """For each contrast, and each panel within it; 0 where nothing bounds it."""
     bounds = []
     for contrast in contrasts:
         a, b = (samples[name] for name in contrast.weights)
         # Two curves that resample themselves give the estimate again, or no spread.
-        blind = scheme is not Gaussian and max(a.n, b.n) == 2
+        blind = not is_gaussian and max(a.n, b.n) == 2
         for x, y in zip(
             *(np.split(each.curves, a.grid.panels, axis=1) for each in (a, b)), strict=True
         ):
@@ -54,9 +52,3 @@ def _of_groups(a: Floats, b: Floats, blind: bool) -> float:
         return 0.0
     ways = math.perm(len(a), len(a) - in_a[usual]) * math.perm(len(b), len(b) - in_b[usual])
     return min(2 * ways / math.perm(total, total - count), 1)
-
-
-def holding_zero(lower: Floats, upper: Floats, panels: Flags) -> tuple[Floats, Floats]:
-    """The limits, widened to zero in those panels."""
-    wide = panels.repeat(lower.shape[-1] // panels.shape[-1], axis=-1)
-    return np.where(wide, np.minimum(lower, 0), lower), np.where(wide, np.maximum(upper, 0), upper)

@@ -1,13 +1,20 @@
 """Single output files: checked before the work, and written without losing an earlier one."""
 
+import glob
 import itertools
+import logging
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from fdboot_cli.cli.console import log
 from fdboot_cli.errors import InputError
 from fdboot_cli.runtime.files import check_writable, write_atomically, write_if_absent
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+log = logging.getLogger(__name__)
 
 FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 
@@ -18,6 +25,10 @@ def check_outputs(
     for figure in filter(None, figures):
         if figure.suffix.lower() not in FIGURE_SUFFIXES:
             raise InputError(f"{figure}: a figure's name must end in .png, .pdf or .svg.")
+    if not any([*figures, *tables]):
+        return
+    fitting = (name for path in inputs for name in glob.glob(str(path), recursive=True))
+    inputs = [*inputs, *map(Path, fitting)]
     taken = [os.path.realpath(path) for path in inputs]
     folders = [os.path.realpath(path) for path in inputs if os.path.isdir(path)]
     for path in filter(None, [*figures, *tables]):
@@ -39,6 +50,14 @@ def write_output(path: Path, content: bytes, overwrite: bool) -> None:
     if not overwrite and path.exists() and (earlier := path.read_bytes()) != content:
         names = (path.with_stem(f"{path.stem}.old{k}") for k in itertools.count(1))
         kept = next(name for name in names if not name.exists() and write_if_absent(name, earlier))
-        log.warning("%s existed, and is kept as %s. --overwrite keeps no copy.", path, kept)
+        log.warning(
+            "%s existed, and is kept as %s. Ask to overwrite it to keep no copy.", path, kept
+        )
     write_atomically(path, content)
     log.info("Wrote %s", path)
+
+
+def write_figure(path: Path, figure: "Figure", dpi: int, overwrite: bool) -> None:
+    from fdboot_cli.plots.canvas import render
+
+    write_output(path, render(figure, path.suffix, dpi), overwrite)

@@ -1,0 +1,84 @@
+"""What a question is, and the one function that answers them all."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+
+from fdboot_cli.curves.sample import Curves
+from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.engine.metrics import sides_of_zero
+from fdboot_cli.errors import quoted
+from fdboot_cli.inference.doubts import doubts_about_band
+from fdboot_cli.inference.fitting import Fit
+from fdboot_cli.inference.result import Band, Label, Result, Words, stretches_of
+from fdboot_cli.inference.sharing import Workers
+from fdboot_cli.inference.wording import cutoffs_in_words
+from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread
+
+
+class Question(ABC):
+    """Curves, and what is asked of them. Each kind is a file beside this one.
+
+    A simulation asks only for the `fits`, so anything that serves a reader belongs in the rest.
+    """
+
+    units: Curves  # the independent curves, each with all of its panels
+    levels: tuple[float, ...]
+
+    @abstractmethod
+    def check(self, jobs: int | None) -> int:
+        """Refuses what no figure or memory could hold. Returns the jobs that fit."""
+
+    @abstractmethod
+    def fits(self, workers: Workers) -> list[Fit]: ...
+
+    @abstractmethod
+    def labels(self, fit: Fit) -> list[Label]:
+        """Of its bands. Each has one in every panel."""
+
+    @abstractmethod
+    def words(self, fits: Sequence[Fit]) -> Words: ...
+
+    def groups(self, fit: Fit) -> Mapping[tuple[str, str], Floats]:
+        """The estimates that a figure shows ahead of the bands."""
+        return {}
+
+
+def answer(question: Question, jobs: int | None = 1, progress: Progress = no_progress) -> Result:
+    units, (level,) = question.units, question.levels
+    bands, doubts = list[Band](), []
+    with one_blas_thread():
+        fits = question.fits(Workers(question.check(jobs), progress))
+        for fit in fits:
+            labels = question.labels(fit)
+            bands += _bands(fit, labels, units.panels or [None])
+            said = [*doubts_about_band(fit, level, units.axis), *fit.doubts]
+            said += [doubt for label in labels for doubt in label.doubts]
+            whose = labels[0].columns.get("statistic", "")
+            whose += "" if fit.group is None else f", group {quoted(fit.group)}"
+            doubts += [f"{whose}: {doubt}" for doubt in said]
+        words = question.words(fits)
+        groups = {fit.statistic: own for fit in fits if (own := question.groups(fit))}
+    warnings = dict.fromkeys([*words.warnings, *doubts])
+    return Result(units, level, bands, replace(words, warnings=[*warnings]), groups)
+
+
+def _bands(fit: Fit, labels: list[Label], panels: Sequence[str | None]) -> Iterator[Band]:
+    details = list(cutoffs_in_words(fit))
+    named = dict(zip(("single", "double"), fit.limits.values(), strict=False))
+    for k, (label, (place, panel)) in enumerate(product(labels, enumerate(panels))):
+        limits = {name: (each.lower[0, k], each.upper[0, k]) for name, each in named.items()}
+        sides = sides_of_zero(*list(limits.values())[-1])
+        yield Band(
+            label,
+            fit.statistic,
+            panel,
+            fit.estimate[k],
+            limits,
+            {name: counts[place] for name, counts in label.counts.items()},
+            None if label.deviation is None else label.deviation[place],
+            details,
+            fit.p_values[k] if fit.p_values else None,
+            stretches_of(sides, fit.estimate[k]) if fit.p_values else [],
+        )

@@ -1,0 +1,114 @@
+"""From samples to the limits of their bands. Commands, Python and simulations all come here."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from fdboot_cli.engine.arrays import Flags, Floats
+from fdboot_cli.engine.levels.bootstrap import Bootstrap, double_bootstrap
+from fdboot_cli.engine.levels.cells import Cell
+from fdboot_cli.engine.methods import Cutoffs
+from fdboot_cli.engine.p_values import PValue, p_values
+from fdboot_cli.engine.sample import Sample
+from fdboot_cli.engine.schemes import Scheme
+from fdboot_cli.engine.schemes.gaussian import Gaussian
+from fdboot_cli.engine.source import Source
+from fdboot_cli.engine.statistics import Statistic
+from fdboot_cli.inference.settings import Settings
+from fdboot_cli.inference.sharing import Workers
+
+
+class Limits(NamedTuple):
+    lower: Floats  # [level, band, point]; NaN where too few curves have the point
+    upper: Floats
+    cutoffs: Cutoffs | None = None
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Bands that hold together: one statistic's, for each contrast or term and each panel."""
+
+    statistic: Statistic
+    estimate: Floats  # [band, point]
+    limits: Mapping[str, Limits]  # by method
+    bootstrap: Bootstrap | None = None
+    p_values: Sequence[PValue] = ()  # of each band, by the last method; adjusted for all of them
+    group: str | None = None
+    widened: Flags | None = None  # [level, band]: to hold zero, whatever the resamples say
+    doubts: Sequence[str] = ()
+
+    @property
+    def is_gaussian(self) -> bool:
+        """Whether resamples were drawn from a normal distribution."""
+        return bool(self.bootstrap and Gaussian.title in self.bootstrap.source.kinds)
+
+
+def resampled(
+    samples: Sequence[Sample],
+    source_of: Callable[[type[Scheme]], Source],
+    settings: Settings,
+    workers: Workers,
+    against_zero: bool = False,
+) -> list[Fit]:
+    """One for each of the settings' cells, in their order."""
+    holes = any(np.isnan(sample.curves).any() for sample in samples)
+    cells = settings.cells(min(sample.n for sample in samples), holes)
+    schemes, found = dict.fromkeys(scheme for _, scheme in cells), dict[Cell, Fit]()
+    for scheme in schemes:
+        own = [cell for cell, its_scheme in cells if its_scheme is scheme]
+        fits = fits_of(
+            source_of(scheme), own, settings, workers.for_one_of(len(schemes)), against_zero
+        )
+        found |= dict(zip(own, fits, strict=True))
+    return [found[cell] for cell, _ in cells]
+
+
+def fits_of(
+    source: Source, cells: Sequence[Cell], settings: Settings, workers: Workers, against_zero: bool
+) -> list[Fit]:
+    tested = against_zero and settings.p_values
+    nested = settings.nested if settings.two_levels else 0
+    share = partial(workers.share, source, cells)
+    bootstraps = double_bootstrap(
+        source, cells, nested, settings.lowest_level(cells), tested, share
+    )
+    if not settings.two_levels:
+        workers.progress(1.0)
+    return [_fit(bootstrap, settings, tested) for bootstrap in bootstraps]
+
+
+def _fit(bootstrap: Bootstrap, settings: Settings, tested: bool) -> Fit:
+    source, cell, cloud, _ = bootstrap
+    limits = {}
+    for method in settings.methods:
+        cutoffs = bootstrap.cutoffs(method, settings.levels)
+        lower, upper = map(source.grid.by_panel, cell.metric.band(cloud, cutoffs.values))
+        limits[method] = Limits(lower, upper, cutoffs)
+    found = p_values(bootstrap, settings.methods[-1], settings.levels[0]) if tested else []
+    estimate = source.grid.by_panel(cloud.estimate.curves[0])
+    return Fit(cell.statistic, estimate, limits, bootstrap, found)
+
+
+def supported(fit: Fit, least_p_values: Floats, levels: Sequence[float]) -> Fit:
+    """A band holds zero at each level whose finding its curves are too few to support."""
+    widened = least_p_values >= (1 - np.array(levels)).round(12)[:, None]
+    limits = {
+        method: own._replace(
+            lower=np.where(widened[..., None], np.minimum(own.lower, 0), own.lower),
+            upper=np.where(widened[..., None], np.maximum(own.upper, 0), own.upper),
+        )
+        for method, own in fit.limits.items()
+    }
+    found, doubts, alpha = [], [], 1 - levels[0]
+    for p, least, is_widened in zip(fit.p_values, least_p_values, widened[0], strict=False):
+        if is_widened and p.value < alpha:
+            p = PValue(max(least, alpha), False)
+            doubts.append(
+                "too few curves differ from the rest to show a difference: chance alone would put "
+                f"them in their groups {least:.0%} of the time. The band was widened to hold zero."
+            )
+        found.append(max(p, PValue(least, False)) if p.is_least else p)
+    return replace(fit, limits=limits, p_values=found, widened=widened, doubts=doubts)

@@ -1,0 +1,97 @@
+"""Where does a statistic of the curves lie? Each group gets bands of its own."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from operator import methodcaller
+
+from fdboot_cli.curves.attributes import Role
+from fdboot_cli.curves.limits import MAX_GROUPS
+from fdboot_cli.curves.sample import Curves
+from fdboot_cli.engine.batches.count_vectors import Counted
+from fdboot_cli.engine.sample import Sample
+from fdboot_cli.engine.statistics import MEAN, Statistic
+from fdboot_cli.errors import InputError, in_words, quoted
+from fdboot_cli.inference import doubts, series, units
+from fdboot_cli.inference.answer import Question
+from fdboot_cli.inference.fitting import Fit, resampled
+from fdboot_cli.inference.result import Label, Words
+from fdboot_cli.inference.settings import Settings
+from fdboot_cli.inference.sharing import Workers
+from fdboot_cli.inference.wording import bootstrap_words
+
+
+class Level(Question):
+    def __init__(self, curves: Curves, settings: Settings) -> None:
+        self._curves, self.settings, self.levels = curves, settings, settings.levels
+        self.units, self._notes = units.units_to_resample(curves)
+        self._groups = self.units.by_group()
+        if len(self._groups) > MAX_GROUPS:
+            raise InputError(
+                f"--group gives {len(self._groups)} groups, and a figure can tell {MAX_GROUPS} "
+                "apart. Choose a column with fewer values, or some of them with --where."
+            )
+        settings.check_family(1, len(self.units.panels) or 1)
+        units.check_sizes(self._groups, settings)
+        for name, group in self._groups.items() if settings.scheme.in_time_order else ():
+            order, notes = series.time_order(group)
+            self._groups[name] = group.take(order)
+            self._notes += series.of_group(name, notes)
+        self._samples = units.samples_of(self._groups, settings)
+
+    def check(self, jobs: int | None) -> int:
+        count = len(self.units.panels) * len(self.settings.statistics)
+        units.check_panel_count(count, "Choose some with --where.")
+        units.check_overlap(self._groups)
+        largest = max(sample.n for sample in self._samples.values())
+        return units.fitting_jobs(jobs, self.settings, largest, self.units.values.shape[1])
+
+    def fits(self, workers: Workers) -> list[Fit]:
+        fits, workers = [], workers.for_one_of(len(self._samples))
+        for name, sample in self._samples.items():
+            source_of = methodcaller("of", sample, self.settings.stream(sample.n))
+            own = resampled([sample], source_of, self.settings, workers)
+            fits += [replace(fit, group=name) for fit in own]
+        return fits
+
+    def labels(self, fit: Fit) -> list[Label]:
+        group, sample, statistic = self._groups[fit.group], self._samples[fit.group], fit.statistic
+        names, columns, name = group.names, {"statistic": statistic.name}, statistic.name
+        if fit.group is not None:
+            columns["group"], name = fit.group, f"{name}, group {quoted(fit.group)}"
+        return [
+            Label(
+                columns,
+                name,
+                f"n = {sample.n}",
+                statistic.title,
+                counts={"n": units.counts_of(group.by_panel)} if group.missing == "keep" else {},
+                singled_out=[names[row] for row in _singled_out(sample, statistic)],
+                doubts=list(doubts.doubts_about_sample(fit, sample, names)),
+            )
+        ]
+
+    def words(self, fits: Sequence[Fit]) -> Words:
+        settings, notes = self.settings, list(self._notes)
+        warnings = list(doubts.doubts_about_repeats(self._curves, across_groups=False))
+        warnings += doubts.doubts_about_trials(self._curves, settings.statistics)
+        for name, group in self._groups.items():
+            said, doubted = series.as_series(name, group, self._samples[name], settings)
+            notes, warnings = notes + said, warnings + doubted
+        subjects, unit = self.units.count(Role.SUBJECT), units.unit_name(self.units)
+        whose = f"{subjects or len(self.units.values)} {unit}s"
+        if self.units.groups:
+            whose = f"each group ({in_words(x.n for x in self._samples.values())} {unit}s)"
+        target = f"the {in_words(each.name for each in settings.statistics)} of {whose}"
+        size = f"{subjects} subjects" if subjects else str(len(self.units.values))
+        words = bootstrap_words(fits, self.units, settings, target, size, notes, warnings)
+        hint = "This band is for the mean curve. To judge a single curve, use `fdboot predict`."
+        return replace(words, notes=[*words.notes, *[hint] * (MEAN in settings.statistics)])
+
+
+def _singled_out(sample: Sample, statistic: Statistic) -> list[int]:
+    if statistic.depth is None:
+        return []
+    whole = Counted.whole(sample)
+    if statistic.is_one_curve:
+        return [whole.deepest_rows(statistic.depth)[0]]
+    return list((whole.kept(statistic.depth)[0, :, 0] == 0).nonzero()[0])

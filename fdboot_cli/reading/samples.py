@@ -1,0 +1,126 @@
+"""Files and Python objects to one sample: their roles, missing values, checks and notes."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fdboot_cli.curves.attributes import Role
+from fdboot_cli.curves.limits import check_magnitude, check_shape
+from fdboot_cli.curves.sample import Curves
+from fdboot_cli.curves.stacking import as_groups
+from fdboot_cli.errors import InputError, listing, located
+from fdboot_cli.reading import roles
+from fdboot_cli.reading.beside import Beside
+from fdboot_cli.reading.checks.codes import settle_codes
+from fdboot_cli.reading.checks.copies import copies
+from fdboot_cli.reading.checks.far_curves import far_curves
+from fdboot_cli.reading.checks.missing import settle_missing
+from fdboot_cli.reading.checks.spellings import stray_spellings
+from fdboot_cli.reading.checks.variables import different_variables
+from fdboot_cli.reading.found import Found
+from fdboot_cli.reading.from_files import MOST_NOTES, found_in_files, paths_in
+from fdboot_cli.reading.from_python import found_in_object
+from fdboot_cli.reading.joining import read_joined, with_joined
+from fdboot_cli.reading.one_grid import regridded
+from fdboot_cli.reading.options import ReadOptions
+from fdboot_cli.runtime.workers import Meter, no_meter
+
+
+def object_names(text: str | None) -> list[str]:
+    """
+    >>> object_names("a[:,:,1],b")
+    ['a[:,:,1]', 'b']
+    """
+    return re.split(r",(?![^\[(]*[\])])", text) if text else []
+
+
+def title_of(given: Any) -> str:
+    return listing(paths, 2) if (paths := paths_in(given)) else "the table"
+
+
+def read_curves(
+    given: Any,
+    options: ReadOptions,
+    extras: Mapping[str, Any] | None = None,
+    meter: Meter = no_meter,
+    fewest: int = 2,
+) -> Curves:
+    """Files, folders and patterns make one sample, and several objects in them its groups.
+
+    `extras` are the options that Python gave as objects: a `grid`, a table to `join`, and a label
+    for each curve as its `group`, `subject` or `panel`.
+    """
+    if len(names := object_names(options.object)) < 2:
+        return _read_sample(given, options, extras or {}, meter, fewest)
+    if options.group:
+        raise InputError("Several objects are the groups. Leave out --group, or give one --object.")
+    each = {name: replace(options, object=name) for name in names}
+    return as_groups({k: read_curves(given, x, extras, meter, fewest) for k, x in each.items()})
+
+
+@np.errstate(all="ignore")  # infinite cells are reported by name, further on
+def _read_sample(
+    given: Any, options: ReadOptions, extras: Mapping[str, Any], meter: Meter, fewest: int
+) -> Curves:
+    title, was_read = title_of(given), isinstance(given, Curves)
+    second_table = read_joined(options) if options.join else None
+    tables = [Beside.of(key, each) for key, each in extras.items() if key != "grid"]
+    joined_names = (second_table and second_table.header) or []
+    elsewhere = [
+        *roles.outside_names(options),
+        *joined_names,
+        *(name for table in tables for name in table.named),
+    ]
+    if paths := paths_in(given):
+        found = found_in_files(paths, options, elsewhere, meter)
+    else:
+        found = found_in_object(given, options, extras, elsewhere)
+    for table in tables:
+        found = found._replace(curves=table.added_to(found.curves, options))
+    with located(title):
+        found = roles.narrowed(roles.with_name_fields(found, options), options, elsewhere)
+    if second_table:
+        found = with_joined(found, second_table, options.missing)
+    with located(title):
+        found = roles.narrowed(found, options, joined_names)
+        found = found._replace(curves=roles.with_roles(found.curves, options))
+    _check_size(found, title, fewest)
+    if was_read and not (options.na or options.regrids or options.missing != "error"):
+        return found.curves.without_empty()
+    found = settle_codes(found, options.na)
+    if options.regrids:
+        with located(title, once=True):
+            found = regridded(found, options)
+    curves = found.curves if was_read else _with_doubts(found)
+    curves = settle_missing(curves, options, found.locate, fewest)
+    with located(title):
+        check_magnitude(curves.values, curves.axis.points)
+    return curves
+
+
+def _check_size(found: Found, title: str, fewest: int) -> None:
+    n, points = found.curves.values.shape
+    if n < fewest or (n < fewest * found.curves.count(Role.PANEL)):
+        raise InputError(
+            f"{title} holds {'one curve' if n else 'no curve'}, and no table of several; a band "
+            "needs at least 2. If each of your curves has a file of its own, give all of them: "
+            "their folder, or a pattern such as 'data/*.csv'."
+        )
+    with located(title, f"with layout {found.curves.layout}, "):
+        check_shape(max(n, 2), points)
+
+
+def _with_doubts(found: Found) -> Curves:
+    curves, doubts = found.curves, []
+    for rows in curves.rows_by(Role.PANEL):
+        panel = (
+            found.take(np.isin(np.arange(len(curves.values)), rows))
+            if Role.PANEL in curves.attributes
+            else found
+        )
+        doubts += [*far_curves(panel)] or [*different_variables(panel.curves)]
+        doubts += copies(panel)
+    return curves.warning(*doubts[:MOST_NOTES], *stray_spellings(curves))

@@ -58,6 +58,26 @@ def questions() -> Iterator[Row]:
         yield what, f"{seconds(work):.2f} s"
 
 
+def own_methods() -> Iterator[Row]:
+    """A method that does nothing, so the time is the runner's, with drawing the curves."""
+
+    def idle(curves: np.ndarray, data: object, level: float, rng: object) -> np.ndarray:
+        return np.zeros((2, curves.shape[1]))
+
+    with tempfile.TemporaryDirectory() as folder:
+        pd.DataFrame({"x": range(30)}).to_csv(design := Path(folder, "design.csv"), index=False)
+        questions = {
+            "one sample": {},
+            "two groups": {"against": {}},
+            "a prediction": {"predict": {}},
+        }
+        questions["a regression"] = {"regress": {"formula": "x", "design": design}}
+        for name, keys in questions.items():
+            config = {"n": 30, "R": 2000, "method": idle, "levels": 0.95} | keys
+            each = seconds(partial(fdboot_cli.simulate, config, jobs=1)) / config["R"]
+            yield f"a replication with an idle method of the user's: {name}", f"{each * 1e3:.2f} ms"
+
+
 def permutations() -> Iterator[Row]:
     def permute(test: Callable, *given: object) -> Callable[[], int]:
         return lambda: test(*given).inference(0.05, iterations=300) and 300
@@ -102,7 +122,7 @@ def folders() -> Iterator[Row]:
 
 def rows() -> Iterator[Row]:
     with warnings.catch_warnings(action="ignore"):
-        for part in (questions, permutations, folders):
+        for part in (questions, own_methods, permutations, folders):
             yield from part()
 
 

@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import psutil
 import pytest
 import yaml
@@ -44,6 +45,11 @@ def fdboot(*words, status=0):
 def refusal(*words):
     """The message of a command that must exit with status 2."""
     return fdboot(*words, status=2).stderr
+
+
+def read_exactly(path):
+    """Before version 3, pandas gives up a number's last digit unless it is told otherwise."""
+    return pd.read_csv(path, **{"float_precision": "round_trip"} if pd.__version__ < "3" else {})
 
 
 def write_config(folder, name="config.yaml", **changes):

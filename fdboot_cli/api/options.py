@@ -7,23 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from fdboot_cli import values
-from fdboot_cli.errors import InputError, quoted
-from fdboot_cli.inference.options import SETTINGS, SIZES
+from fdboot_cli.inference.options import MODEL, SETTINGS, SIZES
 from fdboot_cli.options import FLAGS, OPPOSITES, Option, Options, texts
 from fdboot_cli.plots.look import LOOK
 from fdboot_cli.reading.options import READING
 
-_OUTPUT, _COMPARE, _MODEL, _JUDGE = "Output", "What to compare", "The model", "What to judge"
+_OUTPUT, _COMPARE, _JUDGE = "Output", "What to compare", "What to judge"
 
 
 def _path(given: Any) -> Path:
     return Path(str(given)).expanduser()
-
-
-def _references(given: Any) -> dict[str, str]:
-    if faulty := [each for each in texts(given) if "=" not in each]:
-        raise InputError(f"expected COLUMN=VALUE, not {quoted(faulty[0])}.")
-    return {k.strip(): v.strip() for k, v in (each.split("=", 1) for each in texts(given))}
 
 
 def _without(options: Options, *keys: str) -> dict[str, Option]:
@@ -67,27 +60,8 @@ DIFFERENCE = {
     **SETTINGS,
 }
 REGRESS = {
-    "formula": Option(
-        _MODEL,
-        "TERMS",
-        "Columns joined by + (each has an effect), : (an interaction) or * (both). C(dose) takes "
-        "numbers as categories; center, scale, log, sqrt and I(x**2) work too.",
-        str,
-    ),
-    "terms": Option(
-        _MODEL,
-        "A,B,...",
-        "Bands for only these; the rest adjust them.",
-        lambda given: given.split(",") if isinstance(given, str) else list(given),
-    ),
-    "reference": Option(
-        _MODEL,
-        "COLUMN=VALUE",
-        "The category that the column's others are compared with. Repeatable.",
-        _references,
-        (),
-    ),
-    "level": SETTINGS["level"]._replace(heading=_MODEL),
+    **MODEL,
+    "level": SETTINGS["level"]._replace(heading=MODEL["formula"].heading),
     **_without(_SHARED, "separate"),
     "B1": SETTINGS["B1"]._replace(help=f"Resamples of the curves.  [default: {SIZES[0]}]"),
     "B2": SETTINGS["B2"]._replace(help="Calibrate with a second level.  [default: none]"),

@@ -1,7 +1,7 @@
 """The Python functions. Each reads its curves, asks its question, and wraps the answer."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from numpy.typing import ArrayLike
 
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from fdboot_cli.simulation.config.loading import ConfigLike
+    from fdboot_cli.simulation.coverage_tables import Tables
 
 
 @with_keywords(READING)
@@ -160,12 +161,18 @@ def predict(curves: Any, grid: ArrayLike | None = None, **options: Any) -> resul
         return results.Prediction(result, sample, call, question)
 
 
-def simulate(config: "ConfigLike", *, jobs: int | None = None) -> "pd.DataFrame":
+@overload
+def simulate(config: "ConfigLike", *, jobs: int | None = None) -> "pd.DataFrame": ...
+@overload
+def simulate(
+    config: "ConfigLike", *, jobs: int | None = None, all_tables: Literal[True]
+) -> "Tables": ...
+def simulate(config: "ConfigLike", *, jobs: int | None = None, all_tables: bool = False) -> Any:
     """Run a coverage simulation, and return what `fdboot simulate` writes to coverage.csv.
 
     `config` is the path of a YAML file, or a mapping with the same keys, in which your own
     functions may stand for themselves. `jobs` defaults to the cores that this process may use, and
-    changes no number.
+    changes no number. With `all_tables` it returns the tables `coverage`, `errors` and `gaps`.
 
     >>> config = dict(n=20, B1=19, B2=19, R=4, statistic="mean", metric="L2", levels=0.9)
     >>> simulate(config, jobs=1)["method"].tolist()
@@ -174,4 +181,5 @@ def simulate(config: "ConfigLike", *, jobs: int | None = None) -> "pd.DataFrame"
     from fdboot_cli.simulation.runner import run_in_memory
 
     with calling({}, {}):
-        return run_in_memory(config, jobs)
+        tables = run_in_memory(config, jobs)
+        return tables if all_tables else tables.coverage

@@ -98,7 +98,7 @@ def simulate(config: Path, **given: Any) -> None:
                 contextlib.closing(Cluster(chosen.scheduler, chosen.wait))
             )
         try:
-            coverage, was_done = run.finish(jobs, cluster, meter)
+            tables, was_done = run.finish(jobs, cluster, meter)
         except (KeyboardInterrupt, RunError, OSError, MemoryError) as error:
             again = "the same command" + (" without --overwrite" if overwrite else "")
             if isinstance(error, OwnCodeError):
@@ -110,8 +110,8 @@ def simulate(config: Path, **given: Any) -> None:
             f"Nothing to do: {f'shard {share} of ' if share else ''}{out} is already complete.",
             err=True,
         )
-    if coverage is not None:
-        print_coverage(coverage)
+    if tables is not None:
+        print_coverage(tables, sweep.config)
         log.info("The tables are in %s", out)
     elif not was_done:
         log.info("Shard %s is done. When all are, build the tables with `fdboot merge`.", share)
@@ -151,6 +151,7 @@ def _print_forecast(sweep: "Sweep", todo: "Flags", jobs: int) -> None:
 def merge(runs: tuple[Path, ...], out: str, overwrite: bool) -> None:
     """Join the shards of a run, and build its tables."""
     from fdboot_cli.simulation.folder import shards
+    from fdboot_cli.simulation.folder.manifest import read_manifest
 
-    print_coverage(shards.merge(runs, Path(out), overwrite))
+    print_coverage(shards.merge(runs, Path(out), overwrite), read_manifest(Path(out)).config)
     log.info("The tables are in %s", out)

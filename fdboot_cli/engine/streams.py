@@ -25,6 +25,8 @@ class Purpose(IntEnum):
     NORMAL_CURVES = 7
     HOLES = 8
     SIGNS = 9
+    OWN_METHOD = 10
+    DESIGN = 11
 
 
 _PURPOSES_A_GROUP = 16

@@ -40,6 +40,11 @@ EXAMPLES = {
         partial(_shipped, "own_study.yaml", "my_study.py"),
         "fdboot simulate own_study.yaml",
     ),
+    "rival": Example(
+        "a textbook band beside ours, on the same samples",
+        partial(_shipped, "rival.yaml", "my_rival.py"),
+        "fdboot simulate rival.yaml",
+    ),
     "slurm": Example(
         "a script that submits a simulation as a Slurm job array",
         partial(_shipped, "slurm_array.sh", "demo.yaml"),

@@ -4,13 +4,13 @@ from typing import Any
 
 from fdboot_cli import values
 from fdboot_cli.engine.tuning import Tuning
-from fdboot_cli.errors import choose
-from fdboot_cli.options import Option
+from fdboot_cli.errors import InputError, choose, quoted
+from fdboot_cli.options import Option, texts
 
 SIZES = 1999, 399  # B1 and B2, at which the band hardly depends on the seed
 # A call that names one of these metrics keeps the sizes that it was released with.
 NAMED_METRICS, NAMED_SIZES = ("supt", "Linf", "L2"), (199, 99)
-_BAND, _METHOD = "The band", "The method"
+_BAND, _METHOD, _MODEL = "The band", "The method", "The model"
 
 
 # These import late, so that `--help` loads no numerical library.
@@ -39,6 +39,12 @@ def _seed(given: Any) -> int:
 
 def _block(given: Any) -> int | None:
     return None if str(given).strip().lower() == "auto" else values.whole(1, 50_000)(given)
+
+
+def _references(given: Any) -> dict[str, str]:
+    if faulty := [each for each in texts(given) if "=" not in each]:
+        raise InputError(f"expected COLUMN=VALUE, not {quoted(faulty[0])}.")
+    return {k.strip(): v.strip() for k, v in (each.split("=", 1) for each in texts(given))}
 
 
 def sizes(named: tuple[int, int]) -> dict[str, Option]:
@@ -111,5 +117,27 @@ SETTINGS = {
         "The share of curves within a radius, for the radius depth.",
         values.number(lambda x: 0 < x <= 1, "above 0 and at most 1"),
         Tuning.alpha,
+    ),
+}
+MODEL = {
+    "formula": Option(
+        _MODEL,
+        "TERMS",
+        "Columns joined by + (each has an effect), : (an interaction) or * (both). C(dose) takes "
+        "numbers as categories; center, scale, log, sqrt and I(x**2) work too.",
+        str,
+    ),
+    "terms": Option(
+        _MODEL,
+        "A,B,...",
+        "Bands for only these; the rest adjust them.",
+        lambda given: given.split(",") if isinstance(given, str) else list(given),
+    ),
+    "reference": Option(
+        _MODEL,
+        "COLUMN=VALUE",
+        "The category that the column's others are compared with. Repeatable.",
+        _references,
+        (),
     ),
 }

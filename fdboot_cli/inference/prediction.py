@@ -13,6 +13,7 @@ from fdboot_cli.curves.sample import Curves
 from fdboot_cli.curves.stacking import extent, places_on
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.exact import as_typed
+from fdboot_cli.engine.methods import AUTO
 from fdboot_cli.engine.prediction import Reference
 from fdboot_cli.engine.statistics import MEAN
 from fdboot_cli.errors import InputError, listing, option, quoted
@@ -23,7 +24,6 @@ from fdboot_cli.inference.result import Label, Result, Verdict, Words, stretches
 from fdboot_cli.inference.sharing import Workers
 from fdboot_cli.inference.units import by_owner, check_panel_count, grid_of, unit_name
 
-METHOD = "leave_one_out"
 _FEWEST = 3  # two others show a spread
 _FAR, _FAR_QUARTILES = 3.0, 3.0  # times the median score, and beyond the upper quartile
 
@@ -63,7 +63,7 @@ class Prediction(Question):
                 "are the same, so they show no spread. Check that the right values were read."
             )
         lower, upper = by_panel(np.array(list(map(reference.limits, levels)))).swapaxes(0, 1)
-        return [Fit(MEAN, by_panel(reference.shape.centre), {METHOD: Limits(lower, upper)})]
+        return [Fit(MEAN, by_panel(reference.shape.centre), {AUTO: Limits(lower, upper)})]
 
     def labels(self, fit: Fit) -> list[Label]:
         return [Label({}, f"prediction for {self._new}", self._size, "")]

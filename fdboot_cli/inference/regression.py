@@ -49,24 +49,38 @@ class Regression(Question):
         units, self._notes = _units(self._curves, self._formula.variables)
         self.units, subjects = by_owner(units)
         self._names = np.array(self.units.names, object)[np.unique(subjects, return_index=True)[1]]
-        columns = own_columns(self.units.attributes)
         with located("formula"):
-            levels = self._formula.levels(columns, references or {})
+            levels = self._formula.levels(own_columns(self.units.attributes), references or {})
             _check_levels(self.units, levels, subjects)
-            matrix, every_term = self._formula.matrix(columns, levels)
-            _check_design(self.units, matrix, every_term, len(self._names))
-        wanted = _wanted(every_term, terms or ())
-        self.terms = [every_term[k] for k in wanted]
+            matrix, self.every_term = self._formula.matrix(
+                own_columns(self.units.attributes), levels
+            )
+            _check_design(self.units, matrix, self.every_term, len(self._names))
+        wanted = _wanted(self.every_term, terms or ())
+        self.terms, self._matrix = [self.every_term[k] for k in wanted], matrix
         self._model = engine.Model(matrix, subjects, wanted)
         self._doubts = list(_doubts(self._model, list(self._names)))
 
     def check(self, jobs: int | None) -> int:
         remedy = "Choose some terms with --terms, or some panels with --where."
         check_panel_count(len(self.terms) * (len(self.units.panels) or 1), remedy)
+        return jobs_that_fit(jobs, self.bytes_needed, "Use fewer terms or points.")
+
+    @property
+    def bytes_needed(self) -> int:
         points = self.units.values.shape[1]
         needed = self.settings.bytes_needed(2, len(self.terms) * points)
-        needed += engine.Regression.bytes_needed(self._model, points)
-        return jobs_that_fit(jobs, needed, "Use fewer terms or points.")
+        return needed + engine.Regression.bytes_needed(self._model, points)
+
+    @property
+    def matrix(self) -> Floats:
+        """The design, with a row for each of the curves as they were given."""
+        keys = [
+            Column.combined([curves.attributes[name] for name in self._formula.variables]).keys
+            for curves in (self.units, self._curves)
+        ]
+        row_of = {key: row for row, key in enumerate(keys[0])}
+        return self._matrix[[row_of[key] for key in keys[1]]]
 
     def fits(self, workers: Workers) -> list[Fit]:
         stream, cells = (

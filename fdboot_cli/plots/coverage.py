@@ -1,5 +1,7 @@
-"""Empirical against nominal coverage."""
+"""A run's coverage, width or power, against the level or any other key."""
 
+from collections.abc import Iterable
+from itertools import cycle
 from typing import Any
 
 import pandas as pd
@@ -14,7 +16,7 @@ from fdboot_cli.plots.canvas import AS_TYPED, add_legend, short, tidy
 from fdboot_cli.plots.look import Look
 from fdboot_cli.plots.sheet import wrapped
 
-MAX_PANELS = 72
+MAX_PANELS, _MOST_TICKS = 72, 5
 _METHODS = {
     "single": ("#D55E00", "o"),
     "double": ("#0072B2", "s"),
@@ -23,16 +25,24 @@ _METHODS = {
     "fast": ("#CC79A7", "v"),
     "auto": ("#E69F00", "P"),
 }
+_OWN_METHODS = (("#56B4E9", "X"), ("#882255", "*"), ("#999933", "<"), ("#44AA99", ">"))
 _LINES = ("-", "--", ":", "-.")
 _IDEAL: dict[str, Any] = {"color": "0.6", "linewidth": 1, "zorder": 1}
 
 
-def draw_coverage(rows: pd.DataFrame, error: bool, look: Look) -> Figure:
-    """`rows` are of coverage.csv, with one (B1, B2) for each kind of resampling."""
-    across = ["metric", "n"] if rows.groupby(["metric", "n"]).ngroups <= 4 else ["n"]
-    down = [key for key in ("process", "statistic", "metric") if key in rows and key not in across]
-    if "process" in rows and rows.groupby(across).ngroups == 1:
+def draw_coverage(rows: pd.DataFrame, x: str, y: str, error: bool, look: Look) -> Figure:
+    """`rows` are of coverage.csv, with one (B1, B2) for each kind of resampling, unless on `x`."""
+    facts = [key for key in ("metric", "n", "level") if key != x]
+    across = facts if rows.groupby(facts).ngroups <= 4 else facts[1:]
+    down = [
+        key for key in ("process", "statistic", "metric") if key in rows and key not in (*across, x)
+    ]
+    if "process" in down and rows.groupby(across).ngroups == 1:
         across, down = ["process"], down[1:]
+    down = down or ["R"]  # one row of panels
+    styles = _styles(rows["method"].unique())
+    if rows[x].dtype.kind not in "fi":  # the same places in every panel
+        rows = rows.assign(**{x: pd.Categorical(rows[x], rows[x].unique())})
     height, width = rows.groupby(down).ngroups, rows.groupby(across).ngroups
     if height * width > MAX_PANELS:
         raise InputError(
@@ -44,66 +54,99 @@ def draw_coverage(rows: pd.DataFrame, error: bool, look: Look) -> Figure:
     size = min(size, across_inches / width)
     inches = across_inches, down_inches or 0.9 * size * height + 1.3
     figure, narrow = Figure(figsize=inches, layout="constrained"), across_inches < 6
-    axes = figure.subplots(height, width, squeeze=False, sharex=True, sharey="row")
+    axes = figure.subplots(
+        height, width, squeeze=False, sharex=True, sharey="row" if y != "width" else False
+    )
     row_of, column_of = (rows.groupby(keys, sort=False).ngroup() for keys in (down, across))
     entries: dict[str, Any] = {}
     for (i, j), panel in rows.groupby([row_of, column_of]):
-        entries |= _draw_panel(axes[i, j], panel, error)
+        entries |= _draw_panel(axes[i, j], panel, x, y, error, styles)
+        axes[i, j].set_title(_title(panel.iloc[0], x), fontsize=10, **AS_TYPED)
+    is_usual = (x, y) == ("level", "coverage")
     for ax in axes[-1]:
-        ax.set_xlabel("Nominal coverage")
+        ax.set_xlabel("Nominal coverage" if x == "level" else x)
     for ax in axes[:, 0]:
-        ax.set_ylabel("Empirical minus nominal" if error else "Empirical coverage")
-    entries["nominal"] = Line2D([], [], **_IDEAL)
+        label = "Empirical coverage" if is_usual else y.capitalize()
+        ax.set_ylabel("Empirical minus nominal" if error else label)
+    if y != "width":
+        entries["nominal" if y == "coverage" else "1 minus the level"] = Line2D([], [], **_IDEAL)
     placing = {"loc": "outside upper center", "ncols": 2 if narrow else 4, "handlelength": 3}
     add_legend(figure, entries, 9, title=look.title, **placing)
-    if caption := _caption(rows) if look.caption is None else look.caption:
+    if caption := _caption(rows, x) if look.caption is None else look.caption:
         text = wrapped(caption, across_inches, 8) if look.size else caption
         figure.supxlabel(text, fontsize=8, color="0.25", **AS_TYPED)
     return figure
 
 
-def _draw_panel(ax: Axes, panel: pd.DataFrame, error: bool) -> dict[str, Any]:
-    entries, lines = {}, panel.groupby(["method", "scheme"], sort=False)
-    low, high = panel["level"].min(), panel["level"].max()
-    margin = max((high - low) * 0.05, 0.01)
-    ends = [low - margin, min(high + margin, 1)]
-    ax.plot(ends, [0, 0] if error else ends, **_IDEAL)
-    order = list(SCHEMES).index
-    ranked = sorted(lines, key=lambda line: (list(_METHODS).index(line[0][0]), order(line[0][1])))
+def _styles(methods: Iterable[str]) -> dict[str, tuple[str, str]]:
+    """A colour and a marker for each; ours come first, and keep theirs in every figure."""
+    own = [each for each in methods if each not in _METHODS]
+    return _METHODS | dict(zip(own, cycle(_OWN_METHODS)))
+
+
+def _draw_panel(
+    ax: Axes, panel: pd.DataFrame, x: str, y: str, error: bool, styles: dict[str, tuple[str, str]]
+) -> dict[str, Any]:
+    nominal = {"coverage": lambda level: level * (not error), "power": lambda level: 1 - level}.get(
+        y
+    )
+    if x == "level":
+        low, high = panel["level"].min(), panel["level"].max()
+        margin = max((high - low) * 0.05, 0.01)
+        ax.set_xlim(ends := (low - margin, min(high + margin, 1)))
+        if nominal:
+            ax.plot(ends, list(map(nominal, ends)), **_IDEAL)
+    elif nominal:
+        ax.axhline(nominal(panel["level"].iloc[0]), **_IDEAL)
+    entries, order, is_word = {}, list(SCHEMES).index, panel[x].dtype == "category"
+    lines = panel.groupby(["method", "scheme"], sort=False, observed=True)
+    ranked = sorted(lines, key=lambda line: (list(styles).index(line[0][0]), order(line[0][1])))
     for (method, scheme), line in ranked:
-        line = line.sort_values("level")
-        colour, marker = _METHODS[method]
+        line, (colour, marker) = line.sort_values(x), styles[method]
         name = method if (panel["scheme"] == "iid").all() else f"{method}, {SCHEMES[scheme].title}"
-        entries[name] = ax.errorbar(
-            line["level"],
-            line["coverage"] - error * line["level"],
+        entries[short(name, 60)] = ax.errorbar(
+            line[x].cat.codes if is_word else line[x],
+            line[y] - error * line["level"],
             line["se"].fillna(0),
             color=colour,
             marker=marker,
             markersize=4,
             markerfacecolor=colour if scheme == "iid" else "white",
-            linestyle=_LINES[order(scheme) % len(_LINES)],
+            linestyle="" if is_word else _LINES[order(scheme) % len(_LINES)],
             linewidth=1.1,
             elinewidth=0.5,
             capsize=1.5,
             capthick=0.5,
             label=name,
         )
-    first = panel.iloc[0]
-    title = name if ":" in (name := first["statistic"]) else statistic_named(name).title
-    population = f"{short(first['process'])}\n" if "process" in first else ""
-    facts = f"{first['metric']}, n = {first['n']}"
-    ax.set_title(f"{population}{short(title)}\n{facts}", fontsize=10, **AS_TYPED)
-    ax.set_xlim(*ends)
+    if is_word:
+        words = [short(str(each), 20) for each in panel[x].cat.categories]
+        ax.set_xticks(range(len(words)), words, rotation=30, ha="right", **AS_TYPED)
+    elif x != "level" and panel[x].nunique() <= _MOST_TICKS:
+        ax.set_xticks(panel[x].unique())
     tidy(ax)
     return entries
 
 
-def _caption(rows: pd.DataFrame) -> str:
-    sizes = rows[["scheme", "B1", "B2", "R"]].drop_duplicates().itertuples(index=False)
-    parts = [
-        f"{SCHEMES[s].title.capitalize()}: B1 = {B1}, B2 = {B2}, R = {R}." for s, B1, B2, R in sizes
-    ]
+def _title(row: pd.Series, x: str) -> str:
+    name = row["statistic"]
+    facts = {"metric": row["metric"], "n": f"n = {row['n']}", "level": f"level {row['level']:g}"}
+    lines = {
+        "process": short(row.get("process", "")),
+        "statistic": short(name if ":" in name else statistic_named(name).title),
+        "": ", ".join(fact for key, fact in facts.items() if key != x),
+    }
+    return "\n".join(line for key, line in lines.items() if line and key != x)
+
+
+def _caption(rows: pd.DataFrame, x: str) -> str:
+    parts = []
+    for scheme, own in rows.groupby("scheme", sort=False):
+        first = own.iloc[0]
+        sizes = [f"{key} = {first[key]}" for key in ("B1", "B2", "R") if first[key] and key != x]
+        parts.append(
+            f"{SCHEMES[scheme].title.capitalize()}: " * bool(first["B1"]) + ", ".join(sizes) + "."
+        )
     caption = " ".join(parts) + "\nBars: ± 1 Monte Carlo standard error."
     if (rows["method"] == "double").any():
         caption += " “double” is the bootstrap's own estimate of the single band's coverage."

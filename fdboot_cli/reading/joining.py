@@ -16,14 +16,14 @@ from fdboot_cli.reading.tables.framing import find_table
 from fdboot_cli.reading.tables.table import Table
 
 
-def read_joined(options: ReadOptions) -> Table:
-    """It may be all words, so its first full row is its header."""
-    path = Path(str(options.join)).expanduser()
+def read_second_table(path: Path, options: ReadOptions) -> Table:
+    """It may be all words, or one column, so its first full row is its header."""
     own = ReadOptions(decimal=options.decimal, dates=options.dates, encoding=options.encoding)
     cells = read_cells(path, own, wordy=True)
     if "header" not in cells.implied:
         filled = [sum(map(bool, row)) for row in cells.rows]
-        full = max(np.median([count for count in filled if count] or [0]) - 1, 2)
+        usual = np.median([count for count in filled if count] or [0])
+        full = max(usual - 1, min(usual, 2), 1)
         start = next(
             (
                 k
@@ -34,7 +34,7 @@ def read_joined(options: ReadOptions) -> Table:
         )
         cells.rows, cells.lines = cells.rows[start:], cells.lines[start:]
         cells.implied["header"] = True
-    table = find_table(cells, path, own)
+    table = find_table(cells, path, own, narrowest=1)
     return replace(table.take_rows(slice(1, None)), header=list(table.text[0]))
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from fdboot_cli.reading.checks.variables import different_variables
 from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.from_files import MOST_NOTES, found_in_files, paths_in
 from fdboot_cli.reading.from_python import found_in_object
-from fdboot_cli.reading.joining import read_joined, with_joined
+from fdboot_cli.reading.joining import read_second_table, with_joined
 from fdboot_cli.reading.one_grid import regridded
 from fdboot_cli.reading.options import ReadOptions
 from fdboot_cli.runtime.workers import Meter, no_meter
@@ -66,7 +67,9 @@ def _read_sample(
     given: Any, options: ReadOptions, extras: Mapping[str, Any], meter: Meter, fewest: int
 ) -> Curves:
     title, was_read = title_of(given), isinstance(given, Curves)
-    second_table = read_joined(options) if options.join else None
+    second_table = None
+    if options.join:
+        second_table = read_second_table(Path(options.join).expanduser(), options)
     tables = [Beside.of(key, each) for key, each in extras.items() if key != "grid"]
     joined_names = (second_table and second_table.header) or []
     elsewhere = [

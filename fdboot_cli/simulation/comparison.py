@@ -1,19 +1,26 @@
 """The groups of a config with `against`, and the true differences between them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
+from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.pairing import match_up
+from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.contrasts import side_by_side
 from fdboot_cli.engine.lazy import lazy
 from fdboot_cli.engine.statistics import MEAN, Statistic
+from fdboot_cli.engine.streams import Purpose, Stream
 from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.errors import InputError, listing
-from fdboot_cli.inference.difference import contrasts_among
-from fdboot_cli.simulation.config.populations import Against, LocalShift, Process
+from fdboot_cli.inference.answer import Question
+from fdboot_cli.inference.difference import Difference, contrasts_among
+from fdboot_cli.inference.settings import Settings
+from fdboot_cli.simulation.config.populations import Process
+from fdboot_cli.simulation.config.questions import Against
 from fdboot_cli.simulation.dependence import DependentDraws, in_pairs, mixed
 from fdboot_cli.simulation.large_sample import Truth, from_large_sample, size_for
 from fdboot_cli.simulation.populations import (
@@ -21,20 +28,17 @@ from fdboot_cli.simulation.populations import (
     Finder,
     Population,
 )
+from fdboot_cli.simulation.scenario import Scenario, numbered_blocks
 
 
 class Further:
     """A group after the first: a population, spread about its mean and shifted."""
 
     def __init__(
-        self, population: Population, truth: Finder, against: Against, units: Floats
+        self, population: Population, truth: Finder, against: Against, process: Process
     ) -> None:
         self.population, self._truth, self.against = population, truth, against
-        grid, shift = population.grid, against.shift
-        shift = (
-            np.tile(shift.on(grid.points), grid.panels) if isinstance(shift, LocalShift) else shift
-        )
-        self._shift = shift * units
+        self._shift = process.shifted(against.shift, population.grid)
 
     def changed(self, curves: Floats) -> Floats:
         if self.against.spread != 1:
@@ -54,13 +58,14 @@ class Further:
         return self._truth(MEAN, Tuning()).value
 
 
-class Comparison:
+class Comparison(Scenario):
     """The further groups come from the first one's population, or from a file's other groups."""
 
     def __init__(
-        self, population: Population, against: Sequence[Against], process: Process, truth: Finder
+        self, population: Population, process: Process, truth: Finder, against: Sequence[Against]
     ) -> None:
-        self._process, self._pilot_pairs = process, False
+        super().__init__(population, process, truth)
+        self._pilot_pairs = False
         sources = [(population, truth)] * (len(against) + 1)
         if isinstance(population, FilePopulation) and population.curves.groups:
             if len(names := list(population.curves.by_group())) != len(sources):
@@ -77,11 +82,8 @@ class Comparison:
                     "for pairs `n` too."
                 )
         (self._first, self._truth), *others = sources
-        units = np.repeat(
-            process.panels or 1.0, len(population.grid.points) if process.panels else 1
-        )
         self._others = [
-            Further(*source, each, units) for source, each in zip(others, against, strict=True)
+            Further(*source, each, process) for source, each in zip(others, against, strict=True)
         ]
         self.paired = self._pilot_pairs or against[0].paired is not None
         self.names = [str(k + 1) for k in range(len(sources))]
@@ -94,7 +96,7 @@ class Comparison:
     @property
     def _mixes_curves(self) -> bool:
         """Whether pairs are mixed from whole curves, for want of normal numbers behind them."""
-        return bool(self._process.data or self._process.function)
+        return bool(self.process.data or self.process.function)
 
     def check(self, statistic: Statistic) -> None:
         if (
@@ -107,9 +109,27 @@ class Comparison:
                 "or a function's curves. Use mean, variance or sd, or a file that has the pairs."
             )
 
-    def draw(self, n: int, rng: np.random.Generator) -> list[Floats]:
-        first, *others = self._unchanged(n, rng)
-        return [first, *(group.changed(x) for group, x in zip(self._others, others, strict=True))]
+    def draw(self, stream: Stream) -> Curves:
+        first, *others = self._unchanged(stream.n, stream.generator(Purpose.SAMPLE))
+        groups = [first, *(group.changed(x) for group, x in zip(self._others, others, strict=True))]
+        values = np.concatenate(
+            [self.with_holes(x, stream.for_group(k)) for k, x in enumerate(groups)]
+        )
+        return self.as_curves(
+            values, {Role.GROUP: numbered_blocks("group", tuple(map(len, groups)))}
+        )
+
+    def question(self, curves: Curves, settings: Settings) -> Question:
+        return Difference(curves, settings, self.paired)
+
+    def data(self, curves: Curves) -> Mapping[str, Any]:
+        groups = curves.attributes[Role.GROUP].values
+        subjects = np.arange(len(groups)) % (len(groups) // len(self.names)) + 1
+        return {"group": groups, "subject": subjects} if self.paired else {"group": groups}
+
+    def bytes_needed(self, n: int, settings: Settings) -> int:
+        curves = n + sum(each.against.n or n for each in self._others)
+        return settings.bytes_needed(2 * curves, len(self.population.grid) * len(self.contrasts))
 
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
         if statistic.is_known or not any(group.is_changed for group in self._others):
@@ -132,7 +152,7 @@ class Comparison:
             seed, populations = rng.integers(2**63), [first, *(each.population for each in others)]
             return [each.draw(n, np.random.default_rng(seed)) for each in populations]
         if not any(self._strengths):
-            draws = self._process.draws(rng)
+            draws = self.process.draws(rng)
             return [
                 first.draw(n, draws),
                 *(g.population.draw(g.against.n or n, draws) for g in others),
@@ -143,7 +163,7 @@ class Comparison:
                 a,
                 *(mean + mixed(x, a - mean, first.draw(n, rng) - mean)[1] for x in self._strengths),
             ]
-        pairs = DependentDraws(rng, partial(in_pairs, self._strengths, self._process.draws))
+        pairs = DependentDraws(rng, partial(in_pairs, self._strengths, self.process.draws))
         return np.split(first.draw(len(self.names) * n, pairs), len(self.names))
 
 

@@ -1,6 +1,7 @@
 """Which stored replications a later correction has outdated. docs/upgrading.md lists them.
 
-A generation is the run folder format of the release that computed a replication.
+A generation is the run folder format of the release that computed a replication, or else that of
+the last correction before it.
 """
 
 import json
@@ -59,8 +60,8 @@ def _radius_ties(study: Study) -> bool:
 
 
 def _findings_without_support(study: Study) -> bool:
-    if not study.comparison or not isinstance(study.population, FilePopulation):
-        return bool(study.comparison) and study.config.fewest_curves == 2
+    if not study.config.against or not isinstance(study.population, FilePopulation):
+        return bool(study.config.against) and study.config.fewest_curves == 2
     curves, n = study.population.curves.values, study.config.fewest_curves
     share = np.unique(curves, axis=0, return_counts=True)[1].max() / len(curves)
     # Chernoff's bound on the chance that half of 2 n curves are one of the file's.

@@ -1,12 +1,15 @@
-"""From a finished tally to coverage.csv and the tables in the paper's layout."""
+"""From a tally to coverage.csv, its errors and gaps, and the tables in the paper's layout."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.simulation.config.keys import Config
+from fdboot_cli.simulation.judging import UNDEFINED
 from fdboot_cli.simulation.latex import latex_table
 from fdboot_cli.simulation.tally import Tally
 
@@ -20,17 +23,45 @@ def columns_of(config: Config) -> list[str]:
     return [*process, *CELL_KEYS, "coverage", "se", "R", *config.measures, *resampling]
 
 
+class Tables(NamedTuple):
+    """Each is written to a CSV file of its name."""
+
+    coverage: pd.DataFrame
+    errors: pd.DataFrame  # Monte Carlo standard errors of the width and the power
+    gaps: pd.DataFrame  # a method minus an earlier one, on the same samples
+
+
 def row_keys(coverage: pd.DataFrame) -> list[str]:
-    return ["process"] * ("process" in coverage) + ROW_KEYS
+    """Without a level that has no resamples."""
+    unused = [key for key in ("B1", "B2") if not coverage[key].any()]
+    return [key for key in ("process", *ROW_KEYS) if key in coverage and key not in unused]
 
 
-def coverage_frame(tally: Tally) -> pd.DataFrame:
-    config = tally.config
-    values = np.array([tally.summary(group) for group in range(len(config.groups))])
-    values = values.reshape(
-        len(config.process), len(config.schemes), len(config.n), *values.shape[1:]
+def tables_of(tally: Tally) -> Tables:
+    config, count = tally.config, len(tally.config.methods)
+    # [mean or error, group, statistic, metric, B1, B2, method or pair, level, measure]
+    values = np.array([tally.summary(group) for group in range(len(config.groups))]).swapaxes(0, 1)
+    undefined = values[0, ..., :count, :, :] == UNDEFINED
+    of_pairs = [undefined[..., [a], :, :] | undefined[..., [b], :, :] for a, b in tally.pairs]
+    values[:, np.concatenate([undefined, *of_pairs], axis=-3)] = np.nan
+    methods = _frame(config, values[..., :count, :, :], list(config.methods))
+    later, earlier = ([config.methods[pair[k]] for pair in tally.pairs] for k in (1, 0))
+    gaps = _frame(config, values[..., count:, :, :], list(range(len(tally.pairs))))
+    for key, names in (("other", earlier), ("method", later)):
+        gaps[key] = np.array(names, object)[gaps["method"].to_numpy(int)]
+    columns, measures = columns_of(config), [x for x in config.measures if x != "saturated"]
+    keys = [key for key in columns if key not in ("coverage", "se", *config.measures)]
+    paired = [*keys[: keys.index("level")], "other", *keys[keys.index("level") :]]
+    paired += [name + suffix for name in ("coverage", *measures) for suffix in ("", "_se")]
+    return Tables(
+        methods.rename(columns={"coverage_se": "se"})[columns],
+        methods[[*keys, *(f"{name}_se" for name in measures)]],
+        gaps[paired],
     )
-    axes = {
+
+
+def _frame(config: Config, values: Floats, methods: Sequence[object]) -> pd.DataFrame:
+    axes: dict[str, Sequence[object]] = {
         "process": [process.title for process in config.process],
         "statistic": config.statistic,
         "scheme": [scheme.name for scheme in config.schemes],
@@ -38,16 +69,22 @@ def coverage_frame(tally: Tally) -> pd.DataFrame:
         "B2": config.B2,
         "n": config.n,
         "metric": config.metric,
-        "method": config.methods,
+        "method": methods,
         "level": config.levels,
     }
     stored = ["process", "scheme", "n", "statistic", "metric", "B1", "B2", "method", "level"]
-    values = values.transpose(*map(stored.index, axes), len(stored))
     frame = pd.DataFrame(list(product(*axes.values())), columns=list(axes))
-    frame[["coverage", "se", *config.measures]] = values.reshape(len(frame), -1)
-    return frame.assign(R=config.R, smooth=frame["scheme"] == "smooth", resampling=frame["scheme"])[
-        columns_of(config)
-    ]
+    names = ["coverage", *config.measures]
+    for own, suffix in zip(values, ("", "_se"), strict=True):
+        own = own.reshape(*(len(axes[key]) for key in stored), len(names))
+        own = own.transpose(*map(stored.index, axes), len(stored)).reshape(-1, len(names))
+        frame[[name + suffix for name in names]] = own
+    return frame.assign(R=config.R, smooth=frame["scheme"] == "smooth", resampling=frame["scheme"])
+
+
+def usual_level(rows: pd.DataFrame) -> float:
+    """Where only one can be shown."""
+    return float(min(rows["level"].unique(), key=lambda level: abs(level - 0.95)))
 
 
 def with_schemes(coverage: pd.DataFrame) -> pd.DataFrame:
@@ -74,4 +111,5 @@ def appendix_tables(coverage: pd.DataFrame) -> Iterator[tuple[str, str]]:
 
 
 def table_name(method: str, scheme: str) -> str:
+    method = method.replace(":", ".")  # which Windows allows in no name
     return f"table_{method}" if scheme == "iid" else f"table_{method}_{scheme}"

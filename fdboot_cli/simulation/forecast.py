@@ -33,4 +33,4 @@ def seconds_per_replication(study: Study, group: Group) -> float:
                     times.append(study.rehearse(group, trial_B1, trial_B2))
                 return sum(times) / len(times)
     tried = trial_B1 + min(nested, trial_B1) * trial_B2
-    return fixed + (seconds - fixed) * (full_B1 + nested * full_B2) / tried
+    return fixed + (seconds - fixed) * (full_B1 + nested * full_B2) / max(tried, 1)

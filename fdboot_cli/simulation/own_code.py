@@ -6,6 +6,8 @@ Files beside the config travel as text, so every job and worker runs the very co
 import hashlib
 import importlib
 import importlib.util
+import pickle
+import random
 import sys
 import traceback
 from collections.abc import Callable, Iterable, Mapping
@@ -16,6 +18,8 @@ from modulefinder import ModuleFinder
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from fdboot_cli.engine.statistics import Statistic, from_function, statistic_named
 from fdboot_cli.errors import InputError, RunError
@@ -92,6 +96,37 @@ class OwnFunction:
         except (Exception, SystemExit) as error:
             raise OwnCodeError(_fault(error, self.place)) from error
 
+    def check_repeatable(self, arguments: Callable[[], tuple[Any, ...]]) -> None:
+        """Refuses a function that takes random numbers from anywhere but its arguments."""
+        before = np.random.get_state(), random.getstate()  # noqa: NPY002
+        try:
+            # The first call may import what it needs, and so do more than the others.
+            _, first, second = (self._under_global_seed(k, arguments()) for k in range(3))
+        except OwnCodeError:
+            return  # the run itself tells of that, with the replication
+        finally:
+            np.random.set_state(before[0])  # noqa: NPY002
+            random.setstate(before[1])
+        if first != second:
+            said = (
+                "it must take all of its random numbers from `rng`, and a statistic may use none. "
+                f"{self.reference} does not give the same result twice, so the run could not be "
+                "repeated. For a library that uses NumPy's global random numbers, first call "
+                "np.random.seed(rng.integers(2**32))."
+            )
+            raise InputError(str(self.fault(said)))
+
+    def _under_global_seed(self, seed: int, arguments: tuple[Any, ...]) -> list[bytes]:
+        """The result, and the state of each global generator that the call has moved."""
+        np.random.seed(seed)  # noqa: NPY002
+        random.seed(seed)
+        seeded = _global_states()
+        result = _as_bytes(self(*arguments))
+        return [
+            result,
+            *(now for now, was in zip(_global_states(), seeded, strict=True) if now != was),
+        ]
+
     @property
     def place(self) -> tuple[str, int]:
         """The file and line where it is defined."""
@@ -100,6 +135,19 @@ class OwnFunction:
 
     def fault(self, message: object) -> OwnCodeError:
         return OwnCodeError("{}, line {}: {}".format(*self.place, message))
+
+
+def _global_states() -> list[bytes]:
+    return [pickle.dumps(np.random.get_state()), pickle.dumps(random.getstate())]  # noqa: NPY002
+
+
+def _as_bytes(result: Any) -> bytes:
+    if hasattr(result, "items"):
+        return b"".join(_as_bytes(column) for _, column in result.items())
+    try:
+        return np.asarray(result, np.float64).tobytes()
+    except (TypeError, ValueError):
+        return repr(list(result)).encode() if isinstance(result, Iterable) else b""
 
 
 class _OwnStatistic(OwnFunction):

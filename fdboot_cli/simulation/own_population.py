@@ -17,6 +17,8 @@ from fdboot_cli.simulation.large_sample import Truth, from_large_sample, size_fo
 from fdboot_cli.simulation.own_code import OwnFunction
 from fdboot_cli.simulation.populations import Population, refuse_deepest_curve
 
+_TRIES = 500  # of two curves each; in a sparse population most are alike
+
 
 class OwnPopulation:
     """Curves from the user's `draw(n, rng)`."""
@@ -29,9 +31,12 @@ class OwnPopulation:
         first = self.draw(2, np.random.default_rng(0))
         self._points = first.shape[1]
         check_shape(*first.shape)
-        if not np.array_equal(first, self.draw(2, np.random.default_rng(0))):
+        function.check_repeatable(lambda: (2, np.random.default_rng(0)))
+        others = (self.draw(2, np.random.default_rng(seed)) for seed in range(1, _TRIES))
+        if all(np.array_equal(first, other) for other in others):
             raise function.fault(
-                "it must take all of its random numbers from `rng`, its second argument."
+                "it gives the same curves whatever `rng` is, so every replication would have the "
+                "same sample. Set no seed in it, and take its random numbers from `rng`."
             )
         points = listed_grid(process.grid or "0:1", self._points)
         if (np.diff(points) <= 0).any():
@@ -70,6 +75,7 @@ class GivenTruth:
 
     def __init__(self, population: Population, function: OwnFunction) -> None:
         self._population, self._function = population, function
+        function.check_repeatable(lambda: ("mean", population.grid.points.copy()))
 
     def __call__(self, statistic: Statistic, tuning: Tuning) -> Truth:
         points = self._population.grid.points

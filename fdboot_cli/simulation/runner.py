@@ -7,15 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-import pandas as pd
-
 from fdboot_cli.errors import InputError, located
 from fdboot_cli.runtime.cluster import Cluster
 from fdboot_cli.runtime.files import check_writable
 from fdboot_cli.runtime.workers import Meter, one_blas_thread
 from fdboot_cli.simulation import corrections
 from fdboot_cli.simulation.config.loading import ConfigLike, load_config
-from fdboot_cli.simulation.coverage_tables import coverage_frame
+from fdboot_cli.simulation.coverage_tables import Tables, tables_of
 from fdboot_cli.simulation.dispatch import outcomes
 from fdboot_cli.simulation.environment import environment, versions
 from fdboot_cli.simulation.folder.manifest import Manifest, read_manifest
@@ -28,11 +26,11 @@ log = logging.getLogger(__name__)
 
 
 class Finished(NamedTuple):
-    coverage: pd.DataFrame | None  # none for a shard
+    tables: Tables | None  # none for a shard
     was_done: bool
 
 
-def run_in_memory(config: ConfigLike, jobs: int | None) -> pd.DataFrame:
+def run_in_memory(config: ConfigLike, jobs: int | None) -> Tables:
     sweep = Sweep(*load_config(config))
     jobs = sweep.jobs_that_fit(jobs)
     sweep.warm_up()
@@ -40,9 +38,11 @@ def run_in_memory(config: ConfigLike, jobs: int | None) -> pd.DataFrame:
     with contextlib.closing(outcomes(sweep, ~tally.done, jobs)) as results:
         for outcome in results:
             tally.add(outcome)
-    coverage = coverage_frame(tally)
-    named = coverage.columns.intersection(["statistic", "process"])
-    return coverage.assign(**{key: coverage[key].str.removeprefix("__main__:") for key in named})
+    tables = tables_of(tally)
+    for table in tables:
+        for key in table.columns.intersection(["statistic", "process", "method", "other"]):
+            table[key] = table[key].map(lambda name: name.removeprefix("__main__:"))
+    return tables
 
 
 class FolderRun:
@@ -60,7 +60,13 @@ class FolderRun:
         self._restart = overwrite and shard is None
         command = [str(sweep.source.path or "CONFIG")]
         command += [word for setting in sweep.source.settings for word in ("--set", setting)]
-        manifest = Manifest(sweep.config, sweep.data_sha256, command, (shard or Shard()).total)
+        manifest = Manifest(
+            sweep.config,
+            sweep.data_sha256,
+            command,
+            (shard or Shard()).total,
+            design_sha256=sweep.design_sha256,
+        )
         manifest.code_sha256.extend(self._code_hashes(path, accept_edit))
         self._folder, self._tally = RunFolder(path, manifest), Tally(sweep.config)
         stored = self._folder.check(overwrite)
@@ -91,8 +97,8 @@ class FolderRun:
             self._compute(jobs, cluster, meter)
         if self._shard:
             return Finished(None, not self.todo.any())
-        coverage, wrote = self._folder.write_results(self._tally)
-        return Finished(coverage, not self.todo.any() and not wrote)
+        tables, wrote = self._folder.write_results(self._tally)
+        return Finished(tables, not self.todo.any() and not wrote)
 
     def _code_hashes(self, path: Path, accept_edit: bool) -> list[str]:
         """An edit that was accepted keeps the run's identity, which is the first of these."""

@@ -1,34 +1,34 @@
 """A config with its one population: all that is needed to compute any one replication."""
 
+import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from fdboot_cli.curves.attributes import Attributes, Column, Role
-from fdboot_cli.curves.axis import Axis
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.engine.streams import Purpose, Stream
-from fdboot_cli.errors import InputError, located
-from fdboot_cli.inference.answer import Question
-from fdboot_cli.inference.difference import Difference
-from fdboot_cli.inference.level import Level
+from fdboot_cli.engine.streams import Stream
+from fdboot_cli.errors import InputError, RunError, located
+from fdboot_cli.inference.fitting import Limits
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.inference.sharing import Workers
 from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread
 from fdboot_cli.simulation.comparison import Comparison
 from fdboot_cli.simulation.config.keys import Config, Group
 from fdboot_cli.simulation.config.loading import Origin
+from fdboot_cli.simulation.covariates import Covariates
 from fdboot_cli.simulation.environment import environment
 from fdboot_cli.simulation.holes import HOLES
-from fdboot_cli.simulation.judging import judge
+from fdboot_cli.simulation.judging import judge_fit, judge_limits, judge_p_value
 from fdboot_cli.simulation.large_sample import Truth
+from fdboot_cli.simulation.new_curves import NewCurves
 from fdboot_cli.simulation.own_code import Code, OwnCodeError, OwnFunction
+from fdboot_cli.simulation.own_method import OwnMethod
 from fdboot_cli.simulation.own_population import GivenTruth, OwnPopulation
 from fdboot_cli.simulation.populations import (
     FilePopulation,
@@ -37,6 +37,9 @@ from fdboot_cli.simulation.populations import (
     Population,
     population_for,
 )
+from fdboot_cli.simulation.scenario import Scenario, Targets
+
+_FEWEST_TO_PREDICT = 3
 
 
 @contextmanager
@@ -46,6 +49,8 @@ def _during(when: str) -> Iterator[None]:
     except OwnCodeError as error:
         said = "It happened" in str(error)
         raise OwnCodeError(f"{error}{'' if said else f' It happened {when}.'}") from error
+    except InputError as error:  # a drawn sample that its question refuses
+        raise RunError(f"The curves cannot be analysed {when}: {error}") from error
 
 
 class Outcome(NamedTuple):
@@ -65,81 +70,90 @@ class Study:
     code: Code = field(default_factory=Code)
 
     def __post_init__(self) -> None:
-        (self.process,) = self.config.process
-        self.population = self._population()
-        self._truth: Finder = self.population.truth
-        if self.process.truth:
-            self._truth = GivenTruth(self.population, OwnFunction(self.code, self.process.truth))
-        if self.process.panels:
-            self.population = Panelled(self.population, self._truth, self.process.panels)
-            self._truth = self.population.truth
-        self.settings = {
-            each: self.config.settings(each, self.code) for each in self.config.schemes
-        }
-        self.statistics = self.settings[self.config.schemes[0]].statistics
-        with located(self.source.place("statistic")):
-            for_truth = max(map(self.population.bytes_for_truth, self.statistics))
-            self._check_design()
-        against, self.comparison = self.config.against, None
-        if against:
-            with located(self.source.place("against")):
-                self.comparison = Comparison(self.population, against, self.process, self._truth)
-                for statistic in self.statistics:
-                    self.comparison.check(statistic)
+        config, (self.process,) = self.config, self.config.process
+        self.settings = {each: config.settings(each, self.code) for each in config.schemes}
+        self.statistics = self.settings[config.schemes[0]].statistics
+        self._own_methods = [OwnMethod(self.code, name) for name in config.own_methods]
+        self._gives_band: dict[str, bool] = {}  # as the warm-up finds it, for all workers
+        try:
+            with one_blas_thread():
+                self.population, truth = self._population()
+                with located(self.source.place("statistic")):
+                    for_truth = max(map(self.population.bytes_for_truth, self.statistics))
+                    self._check_design()
+                self.scenario = self._scenario(truth)
+        except OwnCodeError as error:  # no work has started
+            raise InputError(str(error)) from error
         self.bytes_per_job = for_truth + max(
-            self.settings[group.scheme].bytes_needed(
-                2 * (group.n + sum(each.n or group.n for each in against)) if against else group.n,
-                len(self.population.grid)
-                * (len(self.comparison.contrasts) if self.comparison else 1),
-            )
-            for group in self.config.groups
+            self.scenario.bytes_needed(group.n, self.settings[group.scheme])
+            for group in config.groups
         )
+
+    def _population(self) -> tuple[Population, Finder]:
+        process, population = self.process, None
+        with located(self.source.place("process")):
+            if process.function:
+                population = OwnPopulation(process, OwnFunction(self.code, process.function))
+        found = population or population_for(process, self.source)
+        truth: Finder = found.truth
+        if process.truth:
+            truth = GivenTruth(found, OwnFunction(self.code, process.truth))
+        if not process.panels:
+            return found, truth
+        panelled = Panelled(found, truth, process.panels)
+        return panelled, panelled.truth
 
     def _check_design(self) -> None:
-        population = self.population
-        read_holes = (
+        config, population = self.config, self.population
+        holes = self.process.missing in HOLES or (
             isinstance(population, FilePopulation) and np.isnan(population.curves.values).any()
         )
-        for settings in self.settings.values():
-            settings.check_family(len(self.config.against) or 1, population.grid.panels)
-            if read_holes or self.process.missing in HOLES:
+        if holes and (config.regress or config.predict):
+            raise InputError("`regress` and `predict` need whole curves. Remove `missing`.")
+        if config.predict and min(config.n) < _FEWEST_TO_PREDICT:
+            raise InputError(f"a prediction band needs an n of at least {_FEWEST_TO_PREDICT}.")
+        for settings in (each for each in self.settings.values() if each.methods):
+            settings.check_family(len(config.against) or 1, population.grid.panels)
+            if holes:
                 settings.check_holes()
 
-    def _population(self) -> Population:
-        if not self.process.function:
-            return population_for(self.process, self.source)
-        with located(self.source.place("process")):
-            try:
-                return OwnPopulation(self.process, OwnFunction(self.code, self.process.function))
-            except OwnCodeError as error:  # no work has started
-                raise InputError(str(error)) from error
+    def _scenario(self, truth: Finder) -> Scenario:
+        config, sampled = self.config, (self.population, self.process, truth)
+        if config.regress:
+            return Covariates(self.population, truth, config, self.source, self.code)
+        if config.predict:
+            with located(self.source.place("predict")):
+                return NewCurves(*sampled, config.predict)
+        if not config.against:
+            return Scenario(*sampled)
+        with located(self.source.place("against")):
+            comparison = Comparison(*sampled, config.against)
+            for statistic in self.statistics:
+                comparison.check(statistic)
+        return comparison
+
+    def check_own_code(self) -> None:
+        """Refuses a statistic or a method whose results could not be repeated."""
+        stream = Stream(self.config.seed, min(self.config.n))
+        statistics = [OwnFunction(self.code, x) for x in self.config.statistic if ":" in x]
+        if not (statistics or self._own_methods):
+            return
+        with one_blas_thread(), _during(f"in a trial of replication 1 at n = {stream.n}"):
+            curves = self.scenario.draw(stream)
+        with one_blas_thread(), located(self.source.place()):
+            for statistic in statistics:
+                statistic.check_repeatable(lambda: (curves.values[: stream.n].copy(),))
+            given = curves, self.scenario.data(curves), self.config.levels[0], stream
+            for method in self._own_methods:
+                method.check_repeatable(partial(method.arguments, *given))
 
     @cached_property
     def truths(self) -> dict[str, Truth]:
-        find = self.comparison.truth if self.comparison else self._truth
         with one_blas_thread(), _during("while finding the population value"):
-            return {each.name: find(each, self.config.tuning) for each in self.statistics}
+            return {x.name: self.scenario.truth(x, self.config.tuning) for x in self.statistics}
 
     def draw(self, n: int, replication: int) -> Curves:
-        """One sample, or the groups of a comparison, as a user would have read them."""
-        stream, grid = Stream(self.config.seed, n, replication), self.population.grid
-        rng = stream.generator(Purpose.SAMPLE)
-        if self.comparison:
-            groups = self.comparison.draw(n, rng)
-        else:
-            groups = [self.population.draw(n, self.process.draws(rng))]
-        for k, curves in enumerate(groups if self.process.missing in HOLES else []):
-            rng = stream.for_group(k).generator(Purpose.HOLES)
-            holes = HOLES[self.process.missing](len(curves), len(grid.points), rng)
-            groups[k] = np.where(np.tile(holes, grid.panels), np.nan, curves)
-        panels = tuple(map(str, range(1, grid.panels + 1))) if grid.panels > 1 else ()
-        attributes = _attributes(*map(len, groups))
-        return Curves(np.concatenate(groups), Axis(grid.points), attributes, panels=panels)
-
-    def question(self, curves: Curves, settings: Settings) -> Question:
-        if self.comparison:
-            return Difference(curves, settings, self.comparison.paired)
-        return Level(curves, settings)
+        return self.scenario.draw(Stream(self.config.seed, n, replication))
 
     def replicate(
         self, group: int, replication: int, jobs: int = 1, progress: Progress = no_progress
@@ -158,11 +172,14 @@ class Study:
 
     def warm_up(self) -> None:
         """Find the population values and compile the kernels here, not in every worker at once."""
+        config, n = self.config, min(self.config.n)
+        if not (
+            config.regress or config.own_methods
+        ):  # whose designs and functions may need it all
+            n = min(n, max(200, 2 * (config.block or 0)))
         with one_blas_thread():
-            for scheme in self.config.schemes:
-                self.rehearse(
-                    Group(min(*self.config.n, max(200, 2 * (self.config.block or 0))), scheme), 1, 1
-                )
+            for scheme in config.schemes:
+                self.rehearse(Group(n, scheme), 1, 1)
 
     def rehearse(self, group: Group, B1: int, B2: int) -> float:
         """The seconds that a replication takes with B1 and B2 capped."""
@@ -176,14 +193,41 @@ class Study:
         return time.perf_counter() - began
 
     def _analyse(self, n: int, settings: Settings, workers: Workers) -> Floats:
-        fits = self.question(self.draw(n, settings.replication), settings).fits(workers)
-        rows = [judge(fit, self.truths[fit.statistic.name].value, self.config) for fit in fits]
-        return np.array(rows).reshape(self.config.outcome_shape)
+        config, stream, grid = self.config, settings.stream(n), self.population.grid
+        curves = self.scenario.draw(stream)
+        targets = {
+            k: self.scenario.targets(truth.value, stream) for k, truth in self.truths.items()
+        }
+        *cells, methods, levels, measures = config.outcome_shape
+        rows = np.empty((math.prod(cells), methods, 4, levels))
+        fits = self.scenario.question(curves, settings).fits(workers) if settings.methods else []
+        if config.predict or not fits:
+            workers.progress(1.0)
+        first = targets[config.statistic[0]]
+        own = {x.reference: self._judged(x, curves, first, stream) for x in self._own_methods}
+        for k, name in enumerate(config.methods):
+            method = config.fitted_as(name)
+            rows[:, k] = (
+                own[name]
+                if name in own
+                else [
+                    judge_fit(fit, method, targets[fit.statistic.name], grid, config)
+                    for fit in fits
+                ]
+            )
+        return rows[:, :, :measures].swapaxes(2, 3).reshape(config.outcome_shape)
 
-
-@lru_cache(maxsize=32)
-def _attributes(*sizes: int) -> Attributes:
-    """Of groups of these sizes, which are numbered from 1."""
-    groups = Column.of("group", np.repeat(np.arange(len(sizes)) + 1, sizes))
-    names: Attributes = {Role.NAME: Column.of("name", np.arange(sum(sizes)) + 1)}
-    return {**names, Role.GROUP: groups} if len(sizes) > 1 else names
+    def _judged(
+        self, method: OwnMethod, curves: Curves, targets: Targets, stream: Stream
+    ) -> Floats:
+        levels, grid = self.config.levels, self.population.grid
+        bands = targets.inside.shape[1] // len(grid.points)
+        found = method.answers(curves, self.scenario.data(curves), levels, stream, bands)
+        if (
+            self._gives_band.setdefault(method.reference, is_band := isinstance(found, Limits))
+            != is_band
+        ):
+            raise method.fault(f"{method.reference} must always give a band, or always a p-value.")
+        if isinstance(found, Limits):
+            return judge_limits(found, targets, grid)
+        return judge_p_value(found, targets, levels)

@@ -5,6 +5,7 @@ from fdboot_cli.runtime.resources import jobs_that_fit
 from fdboot_cli.runtime.workers import Progress, no_progress
 from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.config.loading import Origin
+from fdboot_cli.simulation.covariates import Covariates
 from fdboot_cli.simulation.own_code import Code
 from fdboot_cli.simulation.study import Outcome, Study
 
@@ -18,6 +19,14 @@ class Sweep:
             self.code = Code.find(config.references, self.source.folder, self.source.functions)
         self.studies = [Study(each, self.source, self.code) for each in config.each_alone()]
         self.bytes_per_job = max(study.bytes_per_job for study in self.studies)
+        self.jobs_that_fit(1)
+        for study in self.studies:
+            study.check_own_code()
+
+    @property
+    def design_sha256(self) -> str | None:
+        scenario = self.studies[0].scenario
+        return scenario.sha256 if isinstance(scenario, Covariates) else None
 
     @property
     def data_sha256(self) -> str | list[str | None] | None:

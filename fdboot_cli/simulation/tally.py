@@ -4,6 +4,7 @@ import json
 import math
 from collections import defaultdict
 from fractions import Fraction
+from itertools import combinations
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from fdboot_cli.simulation.study import Outcome
 
 _DIGIT_BITS = 32
 _BUFFER_VALUES = 2**18
+_LARGEST = 1e150  # whose square is finite
 
 
 class ExactSum:
@@ -55,9 +57,9 @@ class Tally:
         self.config, self.seconds = config, 0.0
         self.done: Flags = np.zeros((len(config.groups), config.R), bool)
         self.environments: list[str] = []
-        self._cells = math.prod(config.outcome_shape[:-1])
-        self._each = config.outcome_shape[-1] + 1  # sums for a cell; the last is of squares
-        self._sums = [ExactSum(self._each * self._cells) for _ in config.groups]
+        self.pairs = list(combinations(range(len(config.methods)), 2))
+        self._shape = self._terms(np.zeros((1, *config.outcome_shape))).shape[1:]
+        self._sums = [ExactSum(math.prod(self._shape)) for _ in config.groups]
         self._waiting: list[list[Floats]] = [[] for _ in config.groups]
 
     def add(self, outcome: Outcome) -> None:
@@ -67,8 +69,8 @@ class Tally:
         self.admit(outcome.environment)
         self.done[group, replication] = True
         self.seconds += outcome.seconds
-        self._waiting[group].append(outcome.values.reshape(self._cells, -1).copy())
-        if len(self._waiting[group]) * (self._cells + 32) > _BUFFER_VALUES // 4:
+        self._waiting[group].append(outcome.values.copy())
+        if len(self._waiting[group]) * (math.prod(self._shape) + 128) > _BUFFER_VALUES:
             self._absorb(group)
 
     def admit(self, environment: str) -> None:
@@ -86,21 +88,30 @@ class Tally:
                 )
         self.environments.append(environment)
 
-    def summary(self, group: int) -> Floats:
-        """Shaped as an outcome, with coverage, its standard error and the measures last."""
+    def summary(self, group: int) -> tuple[Floats, Floats]:
+        """The means and their standard errors, shaped as an outcome.
+
+        After the methods come the `pairs`, each the later method minus the earlier.
+        """
         self._absorb(group)
-        sums, R = self._sums[group].values(), self.config.R
-        rows = []
-        for cell in range(self._cells):
-            covered, *measures, squares = sums[self._each * cell : self._each * (cell + 1)]
-            spread = max(squares - covered**2 / R, Fraction(0))
-            error = math.sqrt(spread / (R * (R - 1))) if R > 1 else math.nan
-            rows.append((float(covered / R), error, *(float(each / R) for each in measures)))
-        return np.array(rows).reshape(*self.config.outcome_shape[:-1], self._each)
+        totals, R = self._sums[group].values(), self.config.R
+        sums, squares = totals[: len(totals) // 2], totals[len(totals) // 2 :]
+        means = np.array([float(each / R) for each in sums])
+        errors = np.full(len(sums), np.nan)
+        if R > 1:
+            spreads = (b - a * a / R if b else b for a, b in zip(sums, squares, strict=True))
+            errors[:] = [math.sqrt(max(each, Fraction(0)) / (R * (R - 1))) for each in spreads]
+        return means.reshape(self._shape[1:]), errors.reshape(self._shape[1:])
+
+    def _terms(self, values: Floats) -> Floats:
+        """For each replication: the values and the pairs' differences, and then their squares."""
+        earlier, later = np.array(self.pairs, int).reshape(-1, 2).T
+        gaps = values[..., later, :, :] - values[..., earlier, :, :]
+        both = np.concatenate([values, gaps], axis=-3)
+        return np.stack([both, np.minimum(np.abs(both), _LARGEST) ** 2], axis=1)
 
     def _absorb(self, group: int) -> None:
         if self._waiting[group]:
-            values = np.array(self._waiting[group])
-            with_squares = np.concatenate([values, values[..., :1] ** 2], axis=-1)
-            self._sums[group].add(with_squares.reshape(len(values), -1))
+            terms = self._terms(np.array(self._waiting[group]))
+            self._sums[group].add(terms.reshape(len(terms), -1))
             self._waiting[group].clear()

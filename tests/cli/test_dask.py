@@ -65,16 +65,19 @@ def test_two_workers_one_killed_give_the_same_bytes(tmp_path):
     assert (out / "coverage.csv").read_bytes() == simulate(config, tmp_path / "local")
 
 
-def test_the_manuals_own_study_gives_the_same_bytes_on_two_jobs_and_on_dask(tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["own_study", "rival"])
+def test_the_manuals_own_code_gives_the_same_bytes_on_two_jobs_and_on_dask(
+    name, tmp_path, monkeypatch
+):
     (home := tmp_path / "home").mkdir()  # which the worker cannot import from
     monkeypatch.chdir(home)
-    fdboot("example", "own_study")
+    fdboot("example", name)
     assert sum(len(path.read_text().splitlines()) for path in home.iterdir()) < 30
-    fdboot("simulate", "own_study.yaml", "--out=jobs", "--jobs=2", "--set=R=4")
+    fdboot("simulate", f"{name}.yaml", "--out=jobs", "--jobs=2", "--set=R=4")
     with (
         scheduler_in(tmp_path) as (_, file, address),
         worker(address, tmp_path),
-        client("own_study.yaml", "cluster", file, "--set=R=4") as process,
+        client(f"{name}.yaml", "cluster", file, "--set=R=4") as process,
     ):
         assert ending(process)[0] == 0
     assert (home / "cluster/coverage.csv").read_bytes() == (home / "jobs/coverage.csv").read_bytes()

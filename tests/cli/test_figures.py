@@ -10,7 +10,7 @@ import fdboot_cli
 from fdboot_cli.datasets import weather
 from fdboot_cli.plots import canvas
 
-from helpers import COMMAND, fdboot, refusal, simulate, write_config
+from helpers import COMMAND, fdboot, read_exactly, refusal, simulate, write_config
 
 X = np.random.default_rng(0).normal(size=(24, 6)).cumsum(axis=1)
 T = [0.5, 1, 2, 3, 4.5, 5]
@@ -31,10 +31,6 @@ def figures(monkeypatch):
     return seen
 
 
-def read(path):
-    return pd.read_csv(path)
-
-
 def assert_draws(ax, rows):
     drawn = sorted(line.get_ydata().tolist() for line in ax.lines)
     parts = [part for _, part in rows.groupby(["method", *rows.columns[7:]])]
@@ -47,7 +43,7 @@ def test_weather_is_the_papers_figure(figures):
     assert "median curve: Thunder Bay" in said and "median curve: Sherbrooke" in said
     assert "B1 = 399, B2 = 399" in said and "no simultaneous band" in said
     figure, rainbow = figures
-    table = read("w.csv")
+    table = read_exactly("w.csv")
     assert ",".join(table.columns) == "statistic,method,level,t,estimate,lower,upper"
     assert len(figure.axes) == 6
     for ax, (_, rows) in zip(figure.axes, table.groupby("statistic", sort=False), strict=True):
@@ -73,7 +69,7 @@ def test_precipitation_by_region():
         "--B2",
         19,
     )
-    arctic = read("p.csv").query("group == 'Arctic' and method == 'single'")
+    arctic = read_exactly("p.csv").query("group == 'Arctic' and method == 'single'")
     assert_allclose(arctic.estimate, weather.load("precipitation").values[-3:].mean(axis=0))
 
 
@@ -92,7 +88,7 @@ def test_bands_tells_how_it_read_and_equals_python_with_the_same_defaults():
     ):
         assert fact in said
     expected = fdboot_cli.bands(X, T, names).to_frame()
-    pd.testing.assert_frame_equal(read("b.csv"), expected, check_exact=True)
+    pd.testing.assert_frame_equal(read_exactly("b.csv"), expected, check_exact=True)
     assert sorted(os.listdir()) == ["b.csv", "curves.csv"]
 
 
@@ -111,7 +107,7 @@ def test_groups_share_axes_and_their_names_stay_text(figures):
         "--ylabel",
         r"$\no$",
     )
-    table, (figure,) = read("g.csv"), figures
+    table, (figure,) = read_exactly("g.csv"), figures
     assert list(table.group.unique()) == ["'=1+1", GROUPS[1]]
     assert_array_equal(
         table.upper[12:], fdboot_cli.bands(X[12:], T, metric="supt").to_frame().upper
@@ -160,7 +156,7 @@ def test_names_print_in_an_ascii_locale():
 def test_coverage_plot_draws_the_numbers(error, figures, tmp_path):
     simulate(write_config(tmp_path, smooth=[False, True], B1=[9, 19], R=3), tmp_path / "run")
     fdboot("plot", "run", "--out", "p.png", "--metric", "l2", *["--error"] * error)
-    rows = read("run/coverage.csv").query("B1 == 19 and metric == 'L2'")
+    rows = read_exactly("run/coverage.csv").query("B1 == 19 and metric == 'L2'")
     panels = rows.groupby(["statistic", "n"], sort=False)
     for ax, (_, panel) in zip(figures[0].axes, panels, strict=True):
         assert len(ax.containers) == 6

@@ -13,7 +13,7 @@ from fdboot_cli.simulation import environment
 from fdboot_cli.simulation.folder.manifest import FORMAT_VERSION
 from fdboot_cli.simulation.folder.store import read_results
 
-from helpers import COMMAND, ROOT, SMALL, fdboot, refusal, simulate, write_config
+from helpers import COMMAND, ROOT, SMALL, fdboot, read_exactly, refusal, simulate, write_config
 
 STORED = ROOT / "tests" / "data"
 
@@ -34,13 +34,13 @@ def test_folder_and_python_agree(tmp_path, monkeypatch, capsys):
     assert capsys.readouterr() == ("", "") and not list(tmp_path.iterdir())
     result = fdboot("simulate", write_config(tmp_path, "mine.yaml"), "--jobs", 1)
     out = tmp_path / "results" / "mine"
-    stored = pd.read_csv(out / "coverage.csv")
+    stored = read_exactly(out / "coverage.csv")
     pd.testing.assert_frame_equal(frame, stored, check_exact=True)
     assert (
         ",".join(stored.columns[:11])
         == "statistic,smooth,B1,B2,metric,n,method,level,coverage,se,R"
     )
-    table = pd.read_csv(out / "table_double.csv")
+    table = read_exactly(out / "table_double.csv")
     assert list(table["0.9"]) == pytest.approx(
         list(stored.query("method == 'double' and level == 0.9")["coverage"]), abs=0.005
     )
@@ -76,12 +76,12 @@ def test_adding_to_a_config_changes_no_other_row(tmp_path):
 @pytest.mark.slow
 def test_table_has_the_papers_layout_and_compare_finds_the_largest_difference(tmp_path):
     simulate(ROOT / "configs" / "table_b1.yaml", tmp_path, "--set", "R=1")
-    ours, paper = pd.read_csv(tmp_path / "table_double.csv"), published.table_b1()
+    ours, paper = read_exactly(tmp_path / "table_double.csv"), published.table_b1()
     assert ours.shape == (96, 15) and list(map(float, ours.columns[5:])) == list(
         paper["level"][:10]
     )
     assert ours.iloc[:, :5].equals(paper.iloc[::10, :5].reset_index(drop=True))
-    double = pd.read_csv(tmp_path / "coverage.csv").query("method == 'double'")
+    double = read_exactly(tmp_path / "coverage.csv").query("method == 'double'")
     largest = abs(double["coverage"].to_numpy() - paper["published"].to_numpy()).max()
     said = fdboot("compare", tmp_path).stdout
     assert f"96 of the paper's 96 rows; the largest difference is {largest:.4f}" in said

@@ -202,7 +202,7 @@ def test_the_band_drawn_is_the_band_simulated(against):
 def test_the_second_group_is_as_the_config_says(process):
     names = ["mean", "sd"] + ["quantile_0.8"] * ("data" not in process)
     study = study_of({"paired": 0.6, "spread": 2, "shift": 0.5}, names, process=process)
-    a, b = study.comparison.draw(20_000, np.random.default_rng(0))
+    a, b = np.split(study.draw(20_000, 0).values, 2)
     assert np.corrcoef(a[:, 2], b[:, 2])[0, 1] == pytest.approx(0.6, abs=0.02)
     for name, statistic in zip(
         names, (np.mean, np.std, lambda x, axis: np.quantile(x, 0.8, axis)), strict=False
@@ -217,7 +217,7 @@ def test_a_pilots_own_groups_give_the_power(tmp_path):
     config = write_config(tmp_path, process=process, against={"shift": 0}, **changes)
     study = Study(*load_config(config))
     assert_allclose(study.truths["mean"].value, (A + 0.6 - B).mean(axis=0))
-    assert study.comparison.paired
+    assert study.scenario.paired
     clean = simulate(config, tmp_path / "run")
     few, many = pd.read_csv("run/coverage.csv").query("method == 'single'").power
     assert few < many == 1

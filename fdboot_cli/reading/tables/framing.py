@@ -25,7 +25,7 @@ Row = tuple[int, list[str]]
 _DATE = re.compile(r"\d+[-/.]\d+[-/.]\d")  # as in a title
 
 
-def find_table(cells: Cells, path: Path, options: ReadOptions) -> Table:
+def find_table(cells: Cells, path: Path, options: ReadOptions, narrowest: int = 2) -> Table:
     chosen = chosen_lines(cells.lines, options.lines)
     rows = [
         each for each in compress(zip(cells.lines, cells.rows, strict=True), chosen) if any(each[1])
@@ -37,7 +37,7 @@ def find_table(cells: Cells, path: Path, options: ReadOptions) -> Table:
     if not rows:
         raise InputError(f"{path} is empty. Give a file of curves.")
     body = rows if "header" in cells.implied else _without_titles(rows, cells, options)
-    if len(body) < 2 or max(_used(row) for _, row in body[:50]) < 2:
+    if len(body) < 2 or max(_used(row) for _, row in body[:50]) < narrowest:
         raise InputError(
             f"{path} holds no table of numbers. It needs at least two curves of two points, "
             "separated by commas, semicolons, tabs or spaces."

@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from fdboot_cli.errors import InputError, quoted
+from fdboot_cli.errors import InputError, located, quoted
 from fdboot_cli.reading.formats.decoding import decode, read_bytes
 from fdboot_cli.simulation.config import yaml_text
 from fdboot_cli.simulation.config.keys import Config
@@ -16,6 +16,7 @@ from fdboot_cli.simulation.config.references import Functions, with_references
 from fdboot_cli.simulation.config.section import problem_in
 from fdboot_cli.simulation.config.sweeps import SWEPT_KEYS
 from fdboot_cli.simulation.config.yaml_text import Key
+from fdboot_cli.simulation.designs import read_design, subjects_in
 
 ConfigLike = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -40,9 +41,9 @@ class Origin:
     def folder(self) -> Path:
         return self.path.parent if self.path else Path()
 
-    def locate(self, data: str, key: str = "data") -> Path:
+    def locate(self, data: str, key: str = "data", section: str = "process") -> Path:
         """A path in a config is relative to the config; one typed after --set, to the shell."""
-        typed = self.place("process", key).startswith("--set")
+        typed = self.place(section, key).startswith("--set")
         folder = Path() if typed else self.folder
         return folder / os.path.expanduser(data)
 
@@ -64,17 +65,20 @@ def load_config(given: ConfigLike, settings: Sequence[str] = ()) -> tuple[Config
         )
     for setting in settings if isinstance(values, dict) else ():
         _apply(setting, values, source)
-    return validate(values, source), source
+    config = validate(values, source)
+    if config.regress and not config.n:
+        with located(source.place("regress", "design")):
+            columns = read_design(source.locate(config.regress.design, "design", "regress"))
+            count = int(subjects_in(columns, config.regress.subject).max()) + 1
+        config = config.model_copy(update={"n": (count,)})
+    return config, source
 
 
 def validate(values: Any, source: Origin) -> Config:
     try:
         return Config.model_validate(values)
     except ValidationError as error:
-        missing = [each["loc"] for each in error.errors() if each["type"] == "missing"]
         key, message = problem_in(error)
-    if absent := [str(path[0]) for path in missing if len(path) == 1]:
-        raise InputError(f"{source.place()}: missing key {', '.join(absent)}. Add a line for each.")
     words = ".".join(_plain(key))
     about = "" if not key or message.startswith("unknown key") else f"{words}: "
     raise InputError(f"{source.place(*key)}: {about}{message}")
@@ -103,9 +107,7 @@ def _set(section: Any, path: Key, value: Any, place: str) -> None:
             _set(each, path, value, place)
         return
     if not isinstance(section, dict):
-        raise InputError(
-            f"{place}: only `process`, `against` and a local `shift` have keys of their own."
-        )
+        raise InputError(f"{place}: only `process` and the other sections have keys of their own.")
     key = next((key for key in section if key.strip().lower() == path[0]), path[0])
     if len(path) == 1:
         section[key] = value

@@ -11,6 +11,7 @@ from pydantic import Field, ValidationInfo, create_model, model_validator
 from fdboot_cli import values
 from fdboot_cli.curves.limits import MAX_PANELS
 from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.engine.grid import Grid
 from fdboot_cli.errors import InputError, KeyProblem
 from fdboot_cli.reading.options import READING, ReadOptions
 from fdboot_cli.simulation.config.references import reference
@@ -20,7 +21,6 @@ from fdboot_cli.simulation.holes import HOLES
 from fdboot_cli.simulation.processes import COVARIANCES, DISTRIBUTIONS
 from fdboot_cli.simulation.shapes import SHAPES
 from fdboot_cli.values import (
-    CURVE_COUNT,
     number,
     whole,
 )
@@ -57,7 +57,7 @@ class LocalShift(Section):
         return np.where(after & before, self.size, 0.0)
 
 
-def _shift(given: Any) -> float | LocalShift:
+def read_shift(given: Any) -> float | LocalShift:
     if not isinstance(given, Mapping | LocalShift):
         return float(scalar(_SIZE, given))
     return LocalShift.model_validate(given) if isinstance(given, Mapping) else given
@@ -96,7 +96,8 @@ class Process(_ReadingKeys):
     panels: Annotated[tuple[float, ...], filled(_units)] = ()  # each an independent variable's unit
     truth: Annotated[str | None, one(reference)] = None
     name: Annotated[str | None, one(_label)] = None
-    shift: Annotated[Any, filled(_shift)] = None  # replaces that of `against`, for this population
+    # It replaces that of `against` or `predict`, and multiplies the effects of `regress`.
+    shift: Annotated[Any, filled(read_shift)] = None
 
     @model_validator(mode="after")
     def _no_idle_keys(self, info: ValidationInfo) -> Self:
@@ -117,6 +118,15 @@ class Process(_ReadingKeys):
 
     def draws(self, rng: np.random.Generator) -> Draws:
         return in_series(rng, self.rho, self.memory)
+
+    def shifted(self, shift: float | LocalShift, grid: Grid) -> Floats:
+        """At each point of the grid, in the unit of its panel."""
+        own = (
+            shift.on(grid.points)
+            if isinstance(shift, LocalShift)
+            else np.full(len(grid.points), shift)
+        )
+        return np.outer(self.panels or np.ones(grid.panels), own).ravel()
 
     @property
     def title(self) -> str:
@@ -154,20 +164,3 @@ class Process(_ReadingKeys):
             for key in self.keys_in_use
             if key in dumped and (dumped[key] or dumped[key] is False or key == "shift")
         }
-
-
-class Against(Section):
-    """The second group of a difference. With no `n`, it is as large as the first."""
-
-    heading = "against"
-
-    n: Annotated[int | None, one(CURVE_COUNT)] = None
-    paired: Annotated[float | None, one(number(lambda x: -1 < x < 1, "between -1 and 1"))] = None
-    spread: Annotated[float, one(number(lambda x: 1e-6 <= x <= 1e6, "from 1e-6 to 1e6"))] = 1.0
-    shift: Annotated[Any, filled(_shift)] = 0.0
-
-    @model_validator(mode="after")
-    def _pairs_have_one_size(self) -> Self:
-        if self.n and self.paired is not None:
-            raise KeyProblem("n", "paired groups are equally large. Remove `n` or `paired`.")
-        return self

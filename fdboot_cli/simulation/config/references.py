@@ -4,8 +4,9 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from fdboot_cli.engine.methods import AUTO, METHODS
 from fdboot_cli.engine.statistics import statistic_named
-from fdboot_cli.errors import InputError, quoted
+from fdboot_cli.errors import InputError, choose, quoted
 
 Functions = dict[str, Callable[..., Any]]
 
@@ -28,12 +29,18 @@ def statistic_name(given: Any) -> str:
     return reference(given) if ":" in str(given) else statistic_named(given).name
 
 
+def method_name(given: Any) -> str:
+    return reference(given) if ":" in str(given) else choose(given, [*METHODS, AUTO], "method")
+
+
 def with_references(given: Any, functions: Functions) -> Any:
     """A copy of a config from Python, whose functions are named, and put in `functions`."""
     if isinstance(given, Mapping):
         return {key: with_references(value, functions) for key, value in given.items()}
     if isinstance(given, list | tuple):
         return [with_references(value, functions) for value in given]
+    if hasattr(given, "columns"):
+        raise InputError("a config holds no table. Give a file, or a function that returns it.")
     if not callable(given):
         return given
     own = re.sub(r"\W", "", getattr(given, "__name__", "function"))

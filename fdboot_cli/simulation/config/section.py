@@ -87,7 +87,12 @@ class Section(BaseModel):
             if key in spelled:
                 raise KeyProblem(key, "duplicate key. Keep one.")
             spelled[key] = value
-        return spelled
+        return cls.completed(spelled)
+
+    @classmethod
+    def completed(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """For defaults that depend on other keys."""
+        return given
 
 
 def _misplaced(key: str) -> str:

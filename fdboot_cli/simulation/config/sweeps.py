@@ -9,7 +9,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from fdboot_cli.errors import InputError, KeyProblem, listing
-from fdboot_cli.simulation.config.populations import Against, Process
+from fdboot_cli.simulation.config.populations import Process
+from fdboot_cli.simulation.config.questions import Against
 from fdboot_cli.simulation.config.section import is_list, problem_in
 
 MAX_PROCESSES = 200

@@ -12,7 +12,7 @@ from fdboot_cli.simulation.config.loading import Origin, validate
 from fdboot_cli.simulation.environment import versions
 
 NAME = "run.json"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 OWN_CODE = "your own code"
 
 
@@ -31,19 +31,22 @@ class Manifest:
     contributors: list[str] = field(default_factory=list)  # environments
     code_sha256: list[str] = field(default_factory=list)  # at the start, and after accepted edits
     oldest_valid: int | None = None  # see `corrections`; none if that has not been checked
+    design_sha256: str | None = None  # of the file that `regress` names
 
     @property
     def identity(self) -> dict[str, Any]:
         """All that decides a replication's numbers: not R, and a file's content, not its path."""
         keys = self.config.resolved()
         del keys["R"]
-        for section in ("process", "against"):
+        for section in ("process", "against", "regress", "predict"):
             given = keys.pop(section, {})
             for prefix, entry in _numbered(section, given):
                 keys |= {f"{prefix}.{key}": value for key, value in entry.items()}
         for prefix, sha256 in _numbered("process", self.data_sha256):
             if sha256:
                 keys[f"{prefix}.data"] = f"a file with SHA-256 {sha256[:16]}"
+        if self.design_sha256:
+            keys["regress.design"] = f"a file with SHA-256 {self.design_sha256[:16]}"
         if self.code_sha256:
             keys[OWN_CODE] = f"SHA-256 {self.code_sha256[0][:16]}"
         return keys
@@ -65,6 +68,7 @@ class Manifest:
             "format_version": FORMAT_VERSION,
             "config": self.config.resolved(),
             "data_sha256": self.data_sha256,
+            "design_sha256": self.design_sha256,
             "code_sha256": self.code_sha256,
             "oldest_valid": self.oldest_valid,
             "population_values": self.population_values,
@@ -101,6 +105,7 @@ def read_manifest(run: Path) -> Manifest:
                 [json.dumps(dict(each), sort_keys=True) for each in contributors],
                 list(content.get("code_sha256", [])),
                 content.get("oldest_valid") and int(content["oldest_valid"]),
+                content.get("design_sha256"),
             )
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error

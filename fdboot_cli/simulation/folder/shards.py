@@ -6,11 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from fdboot_cli.errors import InputError, listing, shell_words
 from fdboot_cli.runtime.files import write_atomically
 from fdboot_cli.simulation import corrections
+from fdboot_cli.simulation.coverage_tables import Tables
 from fdboot_cli.simulation.folder import pieces
 from fdboot_cli.simulation.folder.manifest import read_manifest
 from fdboot_cli.simulation.folder.pieces import Shard
@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 _MOST_COMMANDS = 20
 
 
-def merge(runs: Sequence[Path], out: Path, overwrite: bool = False) -> pd.DataFrame:
+def merge(runs: Sequence[Path], out: Path, overwrite: bool = False) -> Tables:
     """Gather the replications of `runs` in `out` and write its tables. `runs` stay as they are."""
     sources = [RunFolder(run, read_manifest(run)) for run in runs]
     for source in sources:

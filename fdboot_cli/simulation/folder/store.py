@@ -14,6 +14,7 @@ from fdboot_cli.errors import InputError, located
 from fdboot_cli.runtime.files import check_writable, write_atomically, write_if_absent
 from fdboot_cli.simulation import coverage_tables
 from fdboot_cli.simulation.corrections import generation_of
+from fdboot_cli.simulation.coverage_tables import Tables
 from fdboot_cli.simulation.folder import manifest as manifests
 from fdboot_cli.simulation.folder import pieces
 from fdboot_cli.simulation.folder.manifest import DamagedManifest, Manifest, read_manifest
@@ -24,6 +25,7 @@ from fdboot_cli.simulation.tally import Tally
 log = logging.getLogger(__name__)
 
 COVERAGE = "coverage.csv"
+_LATER_FILES = ("errors.csv", "gaps.csv")
 _WAY_OUT = "Choose another folder with --out, or replace it with --overwrite."
 
 
@@ -95,17 +97,23 @@ class RunFolder:
             with contextlib.suppress(FileNotFoundError):
                 piece.path.rename(f"{piece.path}.damaged")
 
-    def write_results(self, tally: Tally) -> tuple[pd.DataFrame, bool]:
-        """The coverage, and whether any file had to be written for it."""
-        coverage = coverage_tables.coverage_frame(tally)
-        files = dict(coverage_tables.appendix_tables(coverage))
-        files[COVERAGE] = coverage.to_csv(index=False, lineterminator="\n")
+    def write_results(self, tally: Tally) -> tuple[Tables, bool]:
+        """The tables, and whether any file had to be written for them."""
+        tables = coverage_tables.tables_of(tally)
+        files = dict(coverage_tables.appendix_tables(tables.coverage))
+        for name, table in reversed(tables._asdict().items()):  # the coverage marks a finished run
+            if len(table):
+                files[f"{name}.csv"] = table.to_csv(index=False, lineterminator="\n")
         stale = [name for name, text in files.items() if not _holds(self.path / name, text)]
         stored = self._stored()  # another command may have taken the folder meanwhile
         for name in stale:
             write_atomically(self.path / name, files[name])
-        if all(name.endswith(".tex") for name in stale) and stored and stored.timing:
-            return coverage, False  # earlier formats had no LaTeX
+        if (
+            all(name.endswith((".tex", *_LATER_FILES)) for name in stale)
+            and stored
+            and stored.timing
+        ):
+            return tables, False  # earlier formats had none of these
         timing = {
             "finished": datetime.now(UTC).isoformat(timespec="seconds"),
             "core_seconds": round(tally.seconds, 3),
@@ -115,7 +123,7 @@ class RunFolder:
             self.path / manifests.NAME,
             replace(self.manifest, timing=timing, contributors=tally.environments).to_json(),
         )
-        return coverage, True
+        return tables, True
 
     def _stored(self) -> Manifest | None:
         if not (self.path / manifests.NAME).is_file():
@@ -158,7 +166,7 @@ class RunFolder:
         schemes = [scheme.name for scheme in config.schemes]
         names = starmap(coverage_tables.table_name, product(config.methods, schemes))
         tables = [self.path / f"{name}{suffix}" for name in names for suffix in (".csv", ".tex")]
-        return [self.path / COVERAGE, *tables]
+        return [*(self.path / name for name in (COVERAGE, *_LATER_FILES)), *tables]
 
     def _clear(self, own_pieces_too: bool) -> None:
         previous = self.manifest
@@ -204,7 +212,9 @@ def read_results(run: Path) -> tuple[Manifest, pd.DataFrame]:
         config = manifest.config
         names = {"statistic": config.statistic, "metric": config.metric, "method": config.methods}
         known = all(set(coverage[column]) == set(values) for column, values in names.items())
-        cells = coverage_tables.with_schemes(coverage).dropna(subset="coverage")
+        cells = coverage_tables.with_schemes(coverage).dropna(
+            subset="power" if config.own_methods else "coverage"
+        )
         whole = len(
             cells.drop_duplicates([*coverage_tables.row_keys(cells), "method", "level", "scheme"])
         )

@@ -1,0 +1,2 @@
+def coin(curves, data, level, rng):
+    return rng.random()

@@ -5,6 +5,7 @@ BIN := .venv/bin
 FLAGS ?=
 # In the order of the paper's Figures 1 to 6 (L2) and A.1 to A.6 (Linf).
 PAPER_STATISTICS := mean median_fm trimmed_median_radius trimmed_mean_fm trimmed_mean_radius variance
+runs_of = $(patsubst configs/%.yaml,results/%,$(sort $(wildcard configs/$(1).yaml)))
 
 .PHONY: always demo install test quick lowest lint table smooth figures weather coverage default-band differences dependent peers bench scaling
 .PHONY: few-curves p-values missing-points families regression prediction tutorials
@@ -72,33 +73,32 @@ default-band: results/default_band results/default_band_rivals results/default_b
   results/default_band_robust
 	$(BIN)/python -m benchmarks.default_band
 
-differences: results/difference_equal results/difference_paired results/difference_unequal \
-  .venv/installed-bench
-	$(BIN)/python -m benchmarks.differences
+# The studies that name a function of configs/rivals.py need the tools that it calls.
+differences: .venv/installed-bench $(foreach design,equal paired unequal,\
+  results/difference_$(design) results/difference_$(design)_spm1d)
 
-dependent: results/dependent_blocks results/dependent_memory results/dependent_other
+dependent: results/dependent_blocks results/dependent_memory results/dependent_other \
+  results/dependent_ideal
 	$(BIN)/python -m benchmarks.dependent
 
-few-curves: results/few_curves results/few_groups results/few_pairs results/few_curves_full_size
+few-curves: results/few_curves results/few_groups results/few_pairs results/few_pairs_flips \
+  results/few_curves_full_size
 	$(BIN)/python -m benchmarks.few_curves
 
-p-values: .venv/installed
-	$(BIN)/python -m benchmarks.p_values
+p-values: results/null_p_values results/null_p_values_small
 
 missing-points: results/missing_points
 
-families: results/family_equal results/family_unequal results/family_paired results/family_panels \
-  .venv/installed-bench
-	$(BIN)/python -m benchmarks.families
+families: .venv/installed-bench $(call runs_of,family_*)
 
-regression prediction: .venv/installed-bench
-	$(BIN)/python -m benchmarks.$@
+regression: .venv/installed-bench $(call runs_of,regression_*)
+
+prediction: .venv/installed-bench $(call runs_of,prediction*)
 
 tutorials: .venv/installed-dev
 	$(BIN)/python tests/manual.py
 
-peers: .venv/installed-bench
-	$(BIN)/python -m benchmarks.peer_bands configs/coverage.yaml --out results/peer_bands.csv $(FLAGS)
+peers: .venv/installed-bench results/peer_bands
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks.speed

@@ -1,33 +1,34 @@
 """`make dependent`: the studies' coverage, and their median width over the ideal band's."""
 
-import numpy as np
 import pandas as pd
 
 from benchmarks.measuring import print_table
 from benchmarks.stored_runs import runs_of, save
-from fdboot_cli.engine.batches.count_vectors import Counted
-from fdboot_cli.engine.sample import Sample
-from fdboot_cli.engine.statistics import statistic_named
 from fdboot_cli.simulation.study import Study
 
 COLUMNS = ["study", "population", "statistic", "n", "scheme", "method", "R", "coverage", "se"]
 COLUMNS += ["saturated", "width", "median_width", "over_ideal"]
 
 
-def ideal_width(study: Study, name: str, n: int) -> float:
-    """Of the fixed band that covers exactly its level on these samples; the spread is even in t."""
-    statistic, truth = statistic_named(name), study.truths[name].value
-    drawn = (study.draw(n, replication).values for replication in range(study.config.R))
-    samples = (Sample(x, study.population.grid, study.config.tuning) for x in drawn)
-    errors = [np.abs(statistic.value(Counted.whole(each))[0] - truth).max() for each in samples]
-    return 2 * float(np.quantile(errors, study.config.levels[0]))
+def _kind(study: Study) -> tuple[str, float, float]:
+    return study.process.distribution, study.process.rho, study.process.memory
 
 
 def main() -> None:
+    """The ideal is the fixed band for the mean that covers exactly 0.95 of the same samples."""
+    ideal = {
+        (_kind(study), row.n): row.median_width
+        for study, rows in runs_of("dependent_ideal", share=0.95)
+        for row in rows.itertuples()
+    }
     parts = []
     for study, rows in runs_of("dependent_blocks", "dependent_memory", "dependent_other"):
-        for (name, n), cell in rows.groupby(["statistic", "n"]):
-            parts.append(cell.assign(over_ideal=cell["median_width"] / ideal_width(study, name, n)))
+        needed = [ideal[_kind(study), n] for n in rows["n"]]
+        parts.append(
+            rows.assign(
+                over_ideal=(rows["median_width"] / needed).where(rows["statistic"] == "mean")
+            )
+        )
     table = pd.concat(parts)[COLUMNS]
     save(table, "dependent.csv")
     table["entry"] = table.apply("{0.coverage:.3f}, {0.over_ideal:.2f}".format, axis=1)

@@ -1,11 +1,8 @@
-# The samples of `make p-values`: two groups from one population.
+# How often the p-value for two like groups is small, at the default B1 and B2: `make p-values`.
 process: {distribution: gaussian, points: 48}
 n: 15
 against: {}
-B1: 1999
-B2: 399
-R: 5000
-statistic: mean
-metric: auto
-levels: 0.95
+R: 1000
+method: "rivals:our_p_value"
+levels: [0.95, 0.99, 0.998]
 seed: 21

@@ -1,0 +1,10 @@
+# spm1d's two tests on the first samples of difference_equal.yaml: `make differences`.
+process:
+  - {distribution: [gaussian, lognormal], shift: [0, 0.8]}
+  - {distribution: stance, shift: [0, 30]}
+n: 15
+against: {n: 15}
+R: 500
+method: ["rivals:spm1d_t", "rivals:spm1d_permutation"]
+levels: 0.95
+seed: 1

@@ -77,7 +77,7 @@ class Call:
             own = {key: key for key in implied if key in levels} | own
         objects = [*ROLES, "join", "data", *["grid"] * (not paths_in(given))]
         extras = {key: own.pop(key) for key in objects if key in own and not _is_word(own[key])}
-        hidden = {key: own[key] for key in ("covariates", "any_layout") if key in own}
+        hidden = {key: own[key] for key in ("covariates", "quantities", "any_layout") if key in own}
         options = ReadOptions(**read_all(READING, own), **hidden)
         before = getattr(given, "_curves", given)  # of `Data`
         curves = read_curves(before, options, extras, self.listener.meter, fewest)

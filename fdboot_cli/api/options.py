@@ -46,7 +46,13 @@ _SHARED = {
     **LOOK,
     **READING,
 }
-BANDS = _without(_SHARED, "summary") | SETTINGS
+BANDS = {
+    "versus": Option(
+        _COMPARE, "X|FILE", "A number, or one curve: where does the mean differ?", values.as_given
+    ),
+    **_SHARED,
+    **SETTINGS,
+}
 DIFFERENCE = {
     "groups": Option(_COMPARE, "A,B,...", "Only these groups, in this order."),
     "control": Option(_COMPARE, "GROUP", "Compare each with this.  [default: all pairs]", str),

@@ -9,9 +9,10 @@ from fdboot_cli.api import results
 from fdboot_cli.api.call import calling, with_keywords
 from fdboot_cli.api.groups import read_groups
 from fdboot_cli.api.options import BANDS, DIFFERENCE, PREDICT, REGRESS
+from fdboot_cli.api.other_curves import read_new, read_versus
 from fdboot_cli.errors import InputError, located
 from fdboot_cli.inference.difference import Difference
-from fdboot_cli.inference.formula import words_in
+from fdboot_cli.inference.formula import read_formula
 from fdboot_cli.inference.level import Level
 from fdboot_cli.inference.prediction import Prediction
 from fdboot_cli.inference.regression import Regression
@@ -56,6 +57,7 @@ def bands(
     scikit-fda, or the result of `read`. A table has a curve in each row, unless keywords such as
     `time` and `value` say otherwise. `group`, `subject` and `panel` name a column, or have a label
     for each curve. `statistic` may be your own function from an `(n, T)` array to `T` numbers.
+    With `versus`, a number or one curve, the result also has a p-value and a `summary()`.
     A band that should not be trusted comes with a `BootstrapWarning`.
 
     >>> import numpy as np
@@ -65,11 +67,14 @@ def bands(
     (True, 24)
     """
     with calling(BANDS, options | {"grid": grid, "statistic": statistic}) as call:
-        call.check_outputs(curves)
+        call.check_outputs(curves, versus := call.chosen["versus"])
+        if call.chosen["summary"] and versus is None:
+            raise InputError("--summary lists where the band excludes a curve. Give --versus.")
         settings, sample = read_settings(call.chosen), call.read(curves)
         call.show(sample, curves)
-        call.write(result := call.answer(Level(sample, settings)))
-        return results.Bands(result, sample, call)
+        null = None if versus is None else read_versus(call, versus)
+        call.write(result := call.answer(Level(sample, settings, null)))
+        return (results.Bands if null is None else results.BandsVersus)(result, sample, call)
 
 
 @with_keywords(DIFFERENCE)
@@ -122,10 +127,16 @@ def regress(curves: Any, formula: str, data: Any = None, **options: Any) -> resu
     with calling(REGRESS, options | {"formula": formula}) as call:
         call.check_outputs(curves, data)
         chosen, second = call.chosen, {"join" if paths_in(data) else "data": data}
-        settings = read_settings(call.chosen, one_level=chosen["B2"] is None)
-        sample = call.read(curves, covariates=words_in(chosen["formula"]), **second)
+        settings = read_settings(call.chosen, one_level=True)
+        with located("formula"):
+            parsed = read_formula(chosen["formula"])
+        sample = call.read(
+            curves, covariates=parsed.variables, quantities=parsed.quantities, **second
+        )
         call.show(sample, curves)
-        question = Regression(sample, settings, str(formula), chosen["terms"], chosen["reference"])
+        question = Regression(
+            sample, settings, parsed.text, chosen["terms"], chosen["reference"], chosen["anova"]
+        )
         call.write(result := call.answer(question))
         return results.Regression(result, sample, call)
 
@@ -154,7 +165,7 @@ def predict(curves: Any, grid: ArrayLike | None = None, **options: Any) -> resul
         call.show(sample, curves)
         result = call.answer(question := Prediction(sample, (call.chosen["level"],)))
         if is_given(new):
-            others = results.read_new(call, new)
+            others = read_new(call, new)
             with located(title_of(new)):
                 result = question.judged(result, others)
         call.write(result)

@@ -8,6 +8,7 @@ import numpy as np
 
 from fdboot_cli.api.call import Call, calling, with_keywords
 from fdboot_cli.api.options import BANDS, PREDICT, as_keywords
+from fdboot_cli.api.other_curves import read_new
 from fdboot_cli.api.outputs import check_outputs, write_figure
 from fdboot_cli.curves.attributes import Role, own_columns
 from fdboot_cli.curves.sample import Curves
@@ -15,9 +16,7 @@ from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import InputError
 from fdboot_cli.inference import prediction
 from fdboot_cli.inference.result import Band, Result
-from fdboot_cli.options import is_given
 from fdboot_cli.plots.look import LOOK
-from fdboot_cli.reading.from_files import paths_in
 from fdboot_cli.reading.options import READING
 from fdboot_cli.reports import tables
 from fdboot_cli.reports.findings import describe
@@ -178,14 +177,16 @@ class Bands(Answer):
 
 
 class Effects(Answer):
-    """Bands that are held against zero."""
+    """Bands that are held against zero, or against a curve."""
 
     @property
     def p_value(self) -> float:
         """For "nothing differs anywhere": below `1 - level` exactly if a band excludes zero."""
         statistic, *others = self._result.statistics
         if others:
-            raise InputError("there are several statistics. Call difference for one at a time.")
+            raise InputError("there are several statistics. Ask for one at a time.")
+        if not self._result.is_one_family:
+            raise InputError("each group has a p-value of its own. Use p_values, which lists them.")
         return self._result.p_value(statistic).value
 
     @property
@@ -198,8 +199,19 @@ class Effects(Answer):
         return _frame(tables.summary_table(self._result))
 
 
+class BandsVersus(Bands, Effects):
+    """The result of `bands` with `versus`."""
+
+
 class Regression(Effects):
     """The result of `regress`. Printing it says what each term means, and where it matters."""
+
+    @property
+    def factors(self) -> dict[str, float]:
+        """With `anova`, the p-value of each factor and interaction."""
+        if not (found := self._result.factors):
+            raise InputError("only an analysis of variance has factors. Give anova=True.")
+        return {name: p.value for name, p in found.items()}
 
 
 class Difference(Effects):
@@ -252,32 +264,3 @@ class Prediction(Answer):
             return _plot(
                 self._question.judged(self._result, read_new(call, new, panel=panel)), ax, call
             )
-
-
-def read_new(call: Call, given: Any, **own: Any) -> Curves:
-    """With the reference's options, as far as they fit. Whose a new curve is does not matter."""
-    if hasattr(given, "iloc") and given.ndim == 1:
-        given = given.to_frame().T
-    elif not paths_in(given) and np.ndim(given) == 1:
-        given = np.ma.atleast_2d(given)
-    said, columns = call.given, list(getattr(given, "columns", []))
-    if paths_in(given) or any(said.get(key) in columns for key in ("time", "value")):
-        kept = [key for key in READING if key not in ("subject", "group")]
-    else:
-        kept = ["normalise", "step", "na", *["panel"] * (str(said.get("panel")) in columns)]
-    changes: dict[str, Any] = dict.fromkeys(READING.keys() - kept)
-    if where := call.chosen["new_where"]:
-        changes["where"] = [each for each in where if each != "all"]
-    if not is_given((said | changes).get("where")):
-        patterns = () if is_given(said.get("panel")) else ("file_pattern", "name_pattern")
-        changes |= dict.fromkeys(["join", *patterns])
-    try:
-        changes |= {key: value for key, value in own.items() if value is not None}
-        return call.read(given, 1, "the new curves", **changes)
-    except InputError as error:
-        if is_given(said.get("where")) and "where" not in changes:
-            error.add_note(
-                "--where applies to the new curves too. Choose them otherwise with --new-where, or "
-                "take every one with --new-where all."
-            )
-        raise

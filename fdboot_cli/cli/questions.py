@@ -142,7 +142,11 @@ _DATA = {
     "group": Option("The data", "region", "A band for each.", name(["region"], "group")),
 }
 _PAPER = {
-    **{key: each for key, each in BANDS.items() if key not in (*READING, "verbose")},
+    **{
+        key: each
+        for key, each in BANDS.items()
+        if key not in (*READING, "verbose", "versus", "summary")
+    },
     "statistic": BANDS["statistic"]._replace(default=_PANELS),
     "metric": BANDS["metric"]._replace(default="L2"),
     **sizes(_PAPER_SIZES),

@@ -32,6 +32,7 @@ class Curves:
     credit: str = ""  # of bundled data, for a caption
     may_be_series: bool = True  # false where the order of the curves is known to mean nothing
     missing: str = "error"  # the rule; only under `keep` may the values have holes
+    codes: tuple[str, ...] = ()  # that were named as missing; a later formula's columns need them
     stepped: bool = False  # the grid is the multiples of a step, and so fits others with that step
     dropped: Dropped | None = None
     panels: tuple[str, ...] = ()  # set once each row holds these variables side by side

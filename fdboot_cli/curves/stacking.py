@@ -9,7 +9,7 @@ from fdboot_cli.curves.attributes import Column, Role, stack
 from fdboot_cli.curves.axis import Axis
 from fdboot_cli.curves.limits import check_shape
 from fdboot_cli.curves.sample import Curves
-from fdboot_cli.engine.arrays import Integers
+from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.errors import InputError, listing, quoted
 
 
@@ -85,6 +85,33 @@ def places_on(axis: Axis, own: Axis) -> Integers:
     tolerance = 1e-6 * np.diff(axis.points).min()
     places = axis.points.searchsorted(own.points - tolerance).clip(max=len(axis.points) - 1)
     return np.where(np.abs(axis.points[places] - own.points) <= tolerance, places, -1)
+
+
+def on_grid_of(reference: Curves, new: Curves, owners: tuple[str, str]) -> Floats:
+    """[curve, panel, point]; NaN where a curve that was put on a grid by --step does not reach."""
+    if set(new.panels) != set(reference.panels):
+        raise InputError(
+            f"{owners[0]} the panels {listing(reference.panels) or 'none'}, and {owners[1]} "
+            f"{listing(new.panels) or 'none'}. They need the same."
+        )
+    axis, own = reference.axis, new.axis
+    if own.kind == "position" and not own.labels and len(own.points) == len(axis.points):
+        own = axis
+    if set(own.labels) != set(axis.labels):
+        own = replace(own, labels=(), points=own.points + (np.inf if axis.labels else 0))
+    places = places_on(axis, own)
+    shared = places >= 0
+    whole = new.missing == "keep" or shared.sum() == len(axis.points)
+    if not (shared.any() if new.stepped else shared.all() and whole):
+        raise InputError(
+            f"{owners[0]} {extent(axis)}, and {owners[1]} {extent(new.axis)}. They "
+            "need one grid. Stretch trials of unequal length with --normalise 101, or put both on "
+            "an even grid with --step SIZE."
+        )
+    values = np.full((len(new.values), len(reference.panels) or 1, len(axis.points)), np.nan)
+    for k, number in enumerate(list(map(new.panels.index, reference.panels)) or [0]):
+        values[:, k, places[shared]] = new.by_panel[:, number, shared]
+    return values
 
 
 def _check_labels(one: Axis, other: Axis, owners: str) -> None:

@@ -21,8 +21,11 @@ class Balance:
         self._steadying = steadying
 
     def distance(self, a: Estimates, b: Floats, grid: Grid) -> Floats:
+        return self._up_and_down(a, b, grid.panels)
+
+    def _up_and_down(self, a: Estimates, b: Floats, panels: int) -> Floats:
         out = np.empty((2, len(a.curves)))
-        loops.balanced_distances(out, a.curves, b, a.errors, self._steadying, grid.panels)
+        loops.balanced_distances(out, a.curves, b, a.errors, self._steadying, panels)
         return out
 
     def limits(self, cloud: Cloud, cutoffs: Floats) -> tuple[Floats, Floats]:
@@ -45,13 +48,34 @@ def steadied(errors: Floats, steadying: float, panels: int) -> Floats:
 
 
 class EvenBalance(Balance):
-    """One cut-off for both sides, where the curves cannot show skew or their order is arbitrary."""
+    """One cut-off for up and down, where the curves cannot show skew or their order is arbitrary.
+
+    A regression's `terms` lie side by side, and each is a side with a cut-off of its own.
+    """
+
+    def __init__(self, steadying: float, terms: int) -> None:
+        super().__init__(steadying)
+        self._terms = terms
 
     def distance(self, a: Estimates, b: Floats, grid: Grid) -> Floats:
-        return super().distance(a, b, grid).max(axis=0, keepdims=True)
+        if self._terms == 1:
+            return super().distance(a, b, grid).max(axis=0, keepdims=True)
+        assert a.errors is not None
+        parts = zip(*map(self._by_term, (a.curves, a.errors, b)), strict=True)
+        panels = grid.panels // self._terms
+        return np.array(
+            [self._up_and_down(Estimates(x, se), y, panels).max(axis=0) for x, se, y in parts]
+        )
 
     def limits(self, cloud: Cloud, cutoffs: Floats) -> tuple[Floats, Floats]:
-        return super().limits(cloud, cutoffs.repeat(2, axis=0))
+        curve, errors = cloud.estimate
+        assert errors is not None
+        steps = cutoffs.T.repeat(curve.shape[1] // self._terms, axis=1)
+        reach = steps * steadied(errors, self._steadying, cloud.panels)
+        return curve - reach, curve + reach
+
+    def _by_term(self, curves: Floats) -> list[Floats]:
+        return list(map(np.ascontiguousarray, np.split(curves, self._terms, axis=-1)))
 
 
 class SpreadBalance(Balance):

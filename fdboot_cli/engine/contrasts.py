@@ -68,11 +68,8 @@ def contrasts_of(
 ) -> "Contrasts":
     """If `paired`, the samples' rows go together."""
     if not paired:
-        groups = {
-            name: scheme.of(sample, stream.for_group(number))
-            for number, (name, sample) in enumerate(samples.items())
-        }
-        return Contrasts(groups, contrasts)
+        schemes = scheme.of_groups(list(samples.values()), stream)
+        return Contrasts(dict(zip(samples, schemes, strict=True)), contrasts)
     within = scheme.of(within_pairs(samples, contrasts), stream)
     # One stream, and one block length, draw the same subjects from all of them.
     groups = {

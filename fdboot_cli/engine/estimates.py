@@ -60,3 +60,4 @@ class Cloud(NamedTuple):
     distances: Floats  # [side, b]
     nonnegative: bool = False
     panels: int = 1  # that lie side by side in each curve
+    null: Floats | float = 0.0  # what its bands are held against

@@ -55,7 +55,7 @@ class Distances:
 
 
 class Cutoffs(NamedTuple):
-    """For each level: each side's cut-off, the level read at, and whether calibration ran out."""
+    """For each level: each side's cut-off, the level read at, and whether the ranks ran out."""
 
     values: Floats  # [side, level]
     levels: Floats
@@ -94,9 +94,17 @@ def ranks_among(ascending: Floats, distances: Floats) -> Ranks:
     )
 
 
+def _wanted(distances: Floats, levels: Levels) -> Integers:
+    """How many of `distances[side, resample]` a band must hold.
+
+    Each side's cut-off is itself one of them, which a new draw is not. Many sides make up for that.
+    """
+    return _floor_ranks(levels, distances[0].size) + max(len(distances) - 2, 0)
+
+
 def _common_ranks(distances: Floats, levels: Levels) -> Integers:
-    """The rank within which the share `level` of `distances[side, resample]` lies on all sides."""
-    wanted = _floor_ranks(levels, distances[0].size)
+    """The rank within which that many lie on all sides."""
+    wanted = np.minimum(_wanted(distances, levels), distances[0].size)
     if len(distances) == 1:
         return wanted
     distances = distances.reshape(len(distances), -1)
@@ -106,7 +114,7 @@ def _common_ranks(distances: Floats, levels: Levels) -> Integers:
 
 def _uncalibrated(distances: Floats, ascending: Floats, levels: Levels) -> Cutoffs:
     values = ascending[:, _common_ranks(distances, levels) - 1]
-    return Cutoffs(values, np.array(levels), np.zeros(len(levels), bool))
+    return Cutoffs(values, np.array(levels), _wanted(distances, levels) > distances[0].size)
 
 
 def single(distances: Distances, levels: Levels) -> Cutoffs:

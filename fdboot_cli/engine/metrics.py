@@ -32,15 +32,15 @@ class Metric:
         lower, upper = self.limits(cloud, cutoffs)
         return (np.maximum(lower, 0) if cloud.nonnegative else lower), upper
 
-    def holds_zero(self, cloud: Cloud, cutoffs: Floats) -> Flags:
-        """For each panel, whether its bands at these cut-offs hold zero everywhere."""
-        sides = sides_of_zero(*self.band(cloud, cutoffs))
+    def holds_null(self, cloud: Cloud, cutoffs: Floats) -> Flags:
+        """For each panel, whether its bands at these cut-offs hold the null curve everywhere."""
+        sides = sides_of(cloud.null, *self.band(cloud, cutoffs))
         return np.asarray(~sides.reshape(len(sides), cloud.panels, -1).any(axis=(0, 2)))
 
 
-def sides_of_zero(lower: Floats, upper: Floats) -> Integers:
-    """1 where a band lies above zero, -1 where below, and 0 where it holds zero."""
-    return (lower > 0).astype(np.int64) - (upper < 0)
+def sides_of(null: Floats | float, lower: Floats, upper: Floats) -> Integers:
+    """1 where a band lies above `null`, -1 where below, and 0 where it holds it."""
+    return (lower > null).astype(np.int64) - (upper < null)
 
 
 def l2(a: Estimates, b: Floats, grid: Grid) -> Floats:
@@ -109,12 +109,13 @@ def balanced(statistic: Statistic) -> Metric:
     )
 
 
-def even(steadying: float) -> Metric:
-    balance = EvenBalance(steadying)
+def even(steadying: float, terms: int = 1) -> Metric:
+    balance = EvenBalance(steadying, terms)
     return Metric(
         "even",
         balance.distance,
         balance.limits,
+        terms,
         studentised=True,
         rounded=True,
         steadying=steadying,

@@ -1,4 +1,4 @@
-"""The p-value that belongs to a band: one minus the lowest level at which it holds zero."""
+"""The p-value that belongs to a band: one minus the lowest level at which it holds the null."""
 
 from bisect import bisect_left
 from functools import cache, partial
@@ -29,18 +29,18 @@ def p_values(bootstrap: Bootstrap, method: str, level: float) -> list[PValue]:
     def cutoffs(at: float) -> Cutoffs:
         return cell.method(method, level).cutoffs(distances, (at,))
 
-    def holds_zero(panel: int, at: float) -> bool:
-        return bool(cell.metric.holds_zero(cloud, cutoffs(at).values)[panel])
+    def holds_null(panel: int, at: float) -> bool:
+        return bool(cell.metric.holds_null(cloud, cutoffs(at).values)[panel])
 
     alpha, steps = 1 - level, cell.B1 + 1
     levels = sorted({k / steps for k in range(1, steps)} | {level})
     unresolved = bisect_left(levels, True, key=lambda at: at > level and cutoffs(at).saturated[0])
     levels, found = levels[: unresolved + 1], {}
     for panel in range(cloud.panels):
-        lowest = bisect_left(levels, True, key=partial(holds_zero, panel))
+        lowest = bisect_left(levels, True, key=partial(holds_null, panel))
         if lowest < len(levels):
             p = 1.0 if lowest == 0 else round(1 - levels[lowest], 12)
-            # However `1 - level` rounds, a band that holds zero has no p-value below it.
+            # However `1 - level` rounds, a band that holds the null has no p-value below it.
             found[panel] = PValue(max(p, alpha) if levels[lowest] <= level else p, False)
     if beyond := [panel for panel in range(cloud.panels) if panel not in found]:
         last = round(1 - levels[-1], 12) if levels[-1] > level else alpha / 2
@@ -72,8 +72,8 @@ def _beyond(bootstrap: Bootstrap, panels: list[int], last: float, cutoffs: Float
 
 
 def _observed(bootstrap: Bootstrap, panel: int) -> Floats:
-    """The distance of that panel's estimate from zero."""
+    """The distance of that panel's estimate from the null curve."""
     source, cell, cloud, _ = bootstrap
-    zero = cloud.estimate.curves[0].copy()
-    zero.reshape(cloud.panels, -1)[panel] = 0
-    return cell.metric.distance(cloud.estimate, zero, source.grid)
+    estimate = cloud.estimate.curves[0]
+    is_own = np.arange(len(estimate)) // (len(estimate) // cloud.panels) == panel
+    return cell.metric.distance(cloud.estimate, np.where(is_own, cloud.null, estimate), source.grid)

@@ -5,10 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.engine.estimates import (
-    Results,
-    Statistics,
-)
+from fdboot_cli.engine.estimates import Estimates, Results, Statistics
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.statistics import Statistic
@@ -47,6 +44,13 @@ class Source(ABC):
     @abstractmethod
     def kinds(self) -> set[str]:
         """Of resampling, in words. The groups of a contrast may differ in theirs."""
+
+    def cautious_estimates(self, start: int, count: int) -> Estimates | None:
+        """Of a second kind of resample, where the first may vary too little.
+
+        At each rank, a side's level-one distance is then the larger of the two kinds'.
+        """
+        return None
 
     @property
     def restudentises(self) -> bool:

@@ -7,9 +7,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from fdboot_cli.engine.arrays import Integers, Singles
+from fdboot_cli.engine.arrays import Floats, Integers, Singles
 from fdboot_cli.engine.kernels.normals import box_muller
 from fdboot_cli.engine.kernels.random_words import read_words, start_stream
+from fdboot_cli.engine.kernels.simd import LANES
 
 
 class Purpose(IntEnum):
@@ -64,6 +65,12 @@ class Stream:
 
     def normals(self, purpose: Purpose, width: int, start: int) -> "NormalReader":
         return NormalReader(self.words(purpose, (width + 1) // 2, start), width)
+
+    def signs(self, width: int, start: int, count: int) -> Floats:
+        """A row of 1 and -1 for each resample, padded to whole lanes."""
+        words = self.words(Purpose.SIGNS, -(-width // 64), start)
+        drawn = words.read(-(-count // LANES) * LANES).astype("<u8").view(np.uint8)
+        return 2.0 * np.unpackbits(drawn, axis=1, count=width) - 1
 
     def pool_below(self, purpose: Purpose) -> Integers:
         """What `kernels.random_words` needs to seed the stream below any b."""

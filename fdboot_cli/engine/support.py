@@ -13,20 +13,23 @@ import numpy as np
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.contrasts import Contrast
 from fdboot_cli.engine.sample import Sample
+from fdboot_cli.engine.schemes.gaussian import Gaussian
+from fdboot_cli.engine.schemes.permutation import Permutation
 
 
 def least_p_values(
     samples: Mapping[str, Sample],
     contrasts: Sequence[Contrast],
     paired: bool,
-    is_gaussian: bool,
+    kinds: set[str],
 ) -> Floats:
-    """For each contrast, and each panel within it; 0 where nothing bounds it."""
+    """For each contrast, and each panel within it; 0 where nothing bounds it. `kinds` resample."""
     bounds = []
     for contrast in contrasts:
         a, b = (samples[name] for name in contrast.weights)
         # Two curves that resample themselves give the estimate again, or no spread.
-        blind = not is_gaussian and max(a.n, b.n) == 2
+        two = Gaussian.title not in kinds and max(a.n, b.n) == 2
+        blind = two or Permutation.title in kinds  # which has only so many arrangements
         for x, y in zip(
             *(np.split(each.curves, a.grid.panels, axis=1) for each in (a, b)), strict=True
         ):

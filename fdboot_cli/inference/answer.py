@@ -7,7 +7,7 @@ from itertools import product
 
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.engine.metrics import sides_of_zero
+from fdboot_cli.engine.metrics import sides_of
 from fdboot_cli.errors import quoted
 from fdboot_cli.inference.doubts import doubts_about_band
 from fdboot_cli.inference.fitting import Fit
@@ -65,11 +65,10 @@ def answer(question: Question, jobs: int | None = 1, progress: Progress = no_pro
 
 
 def _bands(fit: Fit, labels: list[Label], panels: Sequence[str | None]) -> Iterator[Band]:
-    details = list(cutoffs_in_words(fit))
     named = dict(zip(("single", "double"), fit.limits.values(), strict=False))
     for k, (label, (place, panel)) in enumerate(product(labels, enumerate(panels))):
         limits = {name: (each.lower[0, k], each.upper[0, k]) for name, each in named.items()}
-        sides = sides_of_zero(*list(limits.values())[-1])
+        sides = sides_of(fit.null[k], *list(limits.values())[-1])
         yield Band(
             label,
             fit.statistic,
@@ -78,7 +77,8 @@ def _bands(fit: Fit, labels: list[Label], panels: Sequence[str | None]) -> Itera
             limits,
             {name: counts[place] for name, counts in label.counts.items()},
             None if label.deviation is None else label.deviation[place],
-            details,
+            list(cutoffs_in_words(fit, k)),
             fit.p_values[k] if fit.p_values else None,
-            stretches_of(sides, fit.estimate[k]) if fit.p_values else [],
+            stretches_of(sides, fit.estimate[k] - fit.null[k]) if fit.p_values else [],
+            fit.null[k],
         )

@@ -57,7 +57,7 @@ class Difference(Question):
         settings.check_family(len(self._contrasts), panels)
         self._count = len(self._contrasts) * panels
         signed = tuple(map(Statistic.signed, settings.statistics))
-        self.settings = replace(settings, statistics=signed, one_cutoff=self._count > 1)
+        self.settings = replace(settings, statistics=signed, even_cutoffs=int(self._count > 1))
         self._samples = units.samples_of(self._groups, settings)
 
     def check(self, jobs: int | None) -> int:
@@ -74,10 +74,8 @@ class Difference(Question):
         stream = settings.stream(samples[0].n)
         source_of = partial(contrasts_of, *compared, stream=stream, paired=self._paired)
         return [
-            supported(
-                fit, least_p_values(*compared, self._paired, fit.is_gaussian), settings.levels
-            )
-            for fit in resampled(samples, source_of, settings, workers, against_zero=True)
+            supported(fit, least_p_values(*compared, self._paired, fit.kinds), settings.levels)
+            for fit in resampled(samples, source_of, settings, workers, null=0.0)
         ]
 
     def labels(self, fit: Fit) -> list[Label]:
@@ -97,9 +95,9 @@ class Difference(Question):
                     f"{statistic.name}, {quoted(first)} minus {quoted(second)}",
                     f"n = {self._sizes([first, second])}",
                     name,
-                    (first, second),
+                    (quoted(first), quoted(second)),
                     _counts(compared) if self.units.missing == "keep" else {},
-                    None if statistic.spread_power else _deviation(compared),
+                    None if statistic.spread_power else units.deviation_of(compared),
                     doubts=doubted,
                 )
             )
@@ -156,10 +154,3 @@ def _counts(compared: list[Floats]) -> dict[str, Integers]:
     counts = [units.counts_of(each) for each in compared]
     each = {"n_a": counts[0], "n_b": counts[1]} if len(counts) > 1 else {}
     return {"n": np.min(counts, axis=0), **each}
-
-
-def _deviation(compared: list[Floats]) -> Floats:
-    """Of the differences within pairs, or pooled over the two groups."""
-    squares = sum(np.nansum((each - average(each)) ** 2, axis=0) for each in compared)
-    freedom = sum(units.counts_of(each) - 1 for each in compared)
-    return np.sqrt(squares / np.maximum(freedom, 1))

@@ -17,11 +17,14 @@ from fdboot_cli.engine.levels.cells import Cell
 from fdboot_cli.engine.metrics import SUPT
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes.auto import FEWEST_FOR_PLAIN
+from fdboot_cli.engine.schemes.gaussian import Gaussian
+from fdboot_cli.engine.schemes.permutation import Permutation
 from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.errors import listing, option, quoted
 from fdboot_cli.inference.fitting import Fit, Limits
 
 _FEW_BEYOND_QUANTILE = 5
+_FEWEST_TO_PERMUTE = 6
 _UNEQUAL_TRIALS = 1.25
 _INFLATED = 2.5  # times the cut-off that the sample's own standard error would give
 
@@ -53,7 +56,12 @@ def doubts_about_band(fit: Fit, level: float, axis: Axis) -> Iterator[str]:
     )
     if cell.metric == SUPT:
         yield from _doubts_about_supt(cloud, reported, largest if inflated else None, axis)
-    if cutoffs[-1].saturated[0] and not (inflated and cell.metric == SUPT):
+    if cutoffs[-1].saturated[0] and len(cutoffs) == 1:
+        yield (
+            f"{cell.B1} resamples are too few to give {cell.metric.sides} terms a cut-off each, so "
+            f"the bands may be too narrow. Raise B1 to {cell.metric.sides / (1 - level):.0f}."
+        )
+    elif cutoffs[-1].saturated[0] and not (inflated and cell.metric == SUPT):
         effect = "'s level is only a rough guide" if inflated else " may be too narrow"
         yield (
             "the calibration saturated: it asks for a higher level than B1 and B2 can resolve, "
@@ -102,7 +110,13 @@ def _ruling_point(cloud: Cloud, cutoff: float) -> int:
 
 def doubts_about_sample(fit: Fit, sample: Sample, names: list[str]) -> Iterator[str]:
     statistic = fit.statistic
-    if sample.n < FEWEST_FOR_PLAIN and not fit.is_gaussian:
+    if Permutation.title in fit.kinds:
+        if sample.n < _FEWEST_TO_PERMUTE:
+            yield (
+                f"{sample.n} curves have too few arrangements for the band to hold its level. "
+                "Leave out --resampling permutation."
+            )
+    elif sample.n < FEWEST_FOR_PLAIN and Gaussian.title not in fit.kinds:
         yield f"{sample.n} curves are too few for the bootstrap to hold its level."
     elif statistic.share:
         tail = min(statistic.share, 1 - statistic.share)

@@ -14,7 +14,6 @@ from fdboot_cli.engine.methods import Cutoffs
 from fdboot_cli.engine.p_values import PValue, p_values
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import Scheme
-from fdboot_cli.engine.schemes.gaussian import Gaussian
 from fdboot_cli.engine.source import Source
 from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.inference.settings import Settings
@@ -37,13 +36,19 @@ class Fit:
     bootstrap: Bootstrap | None = None
     p_values: Sequence[PValue] = ()  # of each band, by the last method; adjusted for all of them
     group: str | None = None
-    widened: Flags | None = None  # [level, band]: to hold zero, whatever the resamples say
+    widened: Flags | None = None  # [level, band]: to hold the null, whatever the resamples say
     doubts: Sequence[str] = ()
 
     @property
-    def is_gaussian(self) -> bool:
-        """Whether resamples were drawn from a normal distribution."""
-        return bool(self.bootstrap and Gaussian.title in self.bootstrap.source.kinds)
+    def kinds(self) -> set[str]:
+        """Of resampling."""
+        return self.bootstrap.source.kinds if self.bootstrap else set()
+
+    @property
+    def null(self) -> Floats:
+        """[band, point]: what the bands are held against, if they have p-values."""
+        null = self.bootstrap.cloud.null if self.bootstrap else 0.0
+        return np.broadcast_to(null, self.estimate.size).reshape(self.estimate.shape)
 
 
 def resampled(
@@ -51,33 +56,37 @@ def resampled(
     source_of: Callable[[type[Scheme]], Source],
     settings: Settings,
     workers: Workers,
-    against_zero: bool = False,
+    null: Floats | float | None = None,
 ) -> list[Fit]:
-    """One for each of the settings' cells, in their order."""
+    """One for each of the settings' cells, in their order. With `null`, they have p-values."""
     holes = any(np.isnan(sample.curves).any() for sample in samples)
     cells = settings.cells(min(sample.n for sample in samples), holes)
     schemes, found = dict.fromkeys(scheme for _, scheme in cells), dict[Cell, Fit]()
     for scheme in schemes:
         own = [cell for cell, its_scheme in cells if its_scheme is scheme]
-        fits = fits_of(
-            source_of(scheme), own, settings, workers.for_one_of(len(schemes)), against_zero
-        )
+        fits = fits_of(source_of(scheme), own, settings, workers.for_one_of(len(schemes)), null)
         found |= dict(zip(own, fits, strict=True))
     return [found[cell] for cell, _ in cells]
 
 
 def fits_of(
-    source: Source, cells: Sequence[Cell], settings: Settings, workers: Workers, against_zero: bool
+    source: Source,
+    cells: Sequence[Cell],
+    settings: Settings,
+    workers: Workers,
+    null: Floats | float | None = None,
 ) -> list[Fit]:
-    tested = against_zero and settings.p_values
     nested = settings.nested if settings.two_levels else 0
     share = partial(workers.share, source, cells)
     bootstraps = double_bootstrap(
-        source, cells, nested, settings.lowest_level(cells), tested, share
+        source, cells, nested, settings.lowest_level(cells), null, settings.p_values, share
     )
     if not settings.two_levels:
         workers.progress(1.0)
-    return [_fit(bootstrap, settings, tested) for bootstrap in bootstraps]
+    return [
+        _fit(bootstrap, settings, null is not None and settings.p_values)
+        for bootstrap in bootstraps
+    ]
 
 
 def _fit(bootstrap: Bootstrap, settings: Settings, tested: bool) -> Fit:
@@ -93,12 +102,12 @@ def _fit(bootstrap: Bootstrap, settings: Settings, tested: bool) -> Fit:
 
 
 def supported(fit: Fit, least_p_values: Floats, levels: Sequence[float]) -> Fit:
-    """A band holds zero at each level whose finding its curves are too few to support."""
+    """A band holds the null at each level whose finding its curves are too few to support."""
     widened = least_p_values >= (1 - np.array(levels)).round(12)[:, None]
     limits = {
         method: own._replace(
-            lower=np.where(widened[..., None], np.minimum(own.lower, 0), own.lower),
-            upper=np.where(widened[..., None], np.maximum(own.upper, 0), own.upper),
+            lower=np.where(widened[..., None], np.minimum(own.lower, fit.null), own.lower),
+            upper=np.where(widened[..., None], np.maximum(own.upper, fit.null), own.upper),
         )
         for method, own in fit.limits.items()
     }
@@ -107,8 +116,8 @@ def supported(fit: Fit, least_p_values: Floats, levels: Sequence[float]) -> Fit:
         if is_widened and p.value < alpha:
             p = PValue(max(least, alpha), False)
             doubts.append(
-                "too few curves differ from the rest to show a difference: chance alone would put "
-                f"them in their groups {least:.0%} of the time. The band was widened to hold zero."
+                "too few curves differ from the rest to show a difference: chance alone would "
+                f"make them fall so {least:.0%} of the time. The band was widened to allow none."
             )
         found.append(max(p, PValue(least, False)) if p.is_least else p)
     return replace(fit, limits=limits, p_values=found, widened=widened, doubts=doubts)

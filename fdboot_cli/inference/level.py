@@ -4,16 +4,24 @@ from collections.abc import Sequence
 from dataclasses import replace
 from operator import methodcaller
 
+import numpy as np
+
 from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.limits import MAX_GROUPS
+from fdboot_cli.curves.panels import side_by_side
 from fdboot_cli.curves.sample import Curves
+from fdboot_cli.curves.stacking import on_grid_of
+from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.count_vectors import Counted
+from fdboot_cli.engine.contrasts import Contrast
 from fdboot_cli.engine.sample import Sample
+from fdboot_cli.engine.schemes.permutation import Permutation
 from fdboot_cli.engine.statistics import MEAN, Statistic
-from fdboot_cli.errors import InputError, in_words, quoted
+from fdboot_cli.engine.support import least_p_values
+from fdboot_cli.errors import InputError, in_words, located, quoted
 from fdboot_cli.inference import doubts, series, units
 from fdboot_cli.inference.answer import Question
-from fdboot_cli.inference.fitting import Fit, resampled
+from fdboot_cli.inference.fitting import Fit, resampled, supported
 from fdboot_cli.inference.result import Label, Words
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.inference.sharing import Workers
@@ -21,7 +29,16 @@ from fdboot_cli.inference.wording import bootstrap_words
 
 
 class Level(Question):
-    def __init__(self, curves: Curves, settings: Settings) -> None:
+    """With `versus`, a number or one curve, the bands are held against that."""
+
+    def __init__(
+        self, curves: Curves, settings: Settings, versus: float | Curves | None = None
+    ) -> None:
+        if settings.scheme is Permutation:
+            raise InputError(
+                "permutation shuffles groups or pairs, and so serves only `fdboot difference`. "
+                "Leave out --resampling."
+            )
         self._curves, self.settings, self.levels = curves, settings, settings.levels
         self.units, self._notes = units.units_to_resample(curves)
         self._groups = self.units.by_group()
@@ -37,6 +54,10 @@ class Level(Question):
             self._groups[name] = group.take(order)
             self._notes += series.of_group(name, notes)
         self._samples = units.samples_of(self._groups, settings)
+        self._null = None if versus is None else _null_curve(self.units, versus)
+        self._versus = "" if versus is None else "the given curve"
+        if isinstance(versus, float):
+            self._versus = f"{versus:g}"
 
     def check(self, jobs: int | None) -> int:
         count = len(self.units.panels) * len(self.settings.statistics)
@@ -49,21 +70,35 @@ class Level(Question):
         fits, workers = [], workers.for_one_of(len(self._samples))
         for name, sample in self._samples.items():
             source_of = methodcaller("of", sample, self.settings.stream(sample.n))
-            own = resampled([sample], source_of, self.settings, workers)
-            fits += [replace(fit, group=name) for fit in own]
+            own = resampled([sample], source_of, self.settings, workers, self._null)
+            fits += [replace(self._supported(fit, sample), group=name) for fit in own]
         return fits
+
+    def _supported(self, fit: Fit, sample: Sample) -> Fit:
+        """Each curve and the null curve are a pair."""
+        if self._null is None or fit.statistic.spread_power:
+            return fit
+        null = Sample(np.tile(self._null, (sample.n, 1)), sample.grid, sample.tuning)
+        pairs = {"curves": sample, "null": null}
+        least = least_p_values(pairs, [Contrast.between(*pairs)], True, fit.kinds)
+        return supported(fit, least, self.levels)
 
     def labels(self, fit: Fit) -> list[Label]:
         group, sample, statistic = self._groups[fit.group], self._samples[fit.group], fit.statistic
         names, columns, name = group.names, {"statistic": statistic.name}, statistic.name
         if fit.group is not None:
             columns["group"], name = fit.group, f"{name}, group {quoted(fit.group)}"
+        title, is_held = statistic.title, self._null is not None
+        if is_held and fit.group is not None:
+            title = f"{fit.group}: {title}"
         return [
             Label(
                 columns,
                 name,
                 f"n = {sample.n}",
-                statistic.title,
+                title,
+                (f"the {statistic.name}", self._versus) if is_held else None,
+                deviation=None if statistic.spread_power else units.deviation_of([group.by_panel]),
                 counts={"n": units.counts_of(group.by_panel)} if group.missing == "keep" else {},
                 singled_out=[names[row] for row in _singled_out(sample, statistic)],
                 doubts=list(doubts.doubts_about_sample(fit, sample, names)),
@@ -84,8 +119,26 @@ class Level(Question):
         target = f"the {in_words(each.name for each in settings.statistics)} of {whose}"
         size = f"{subjects} subjects" if subjects else str(len(self.units.values))
         words = bootstrap_words(fits, self.units, settings, target, size, notes, warnings)
+        if self._versus:
+            return replace(words, null=f"no difference from {self._versus}", versus=self._versus)
         hint = "This band is for the mean curve. To judge a single curve, use `fdboot predict`."
         return replace(words, notes=[*words.notes, *[hint] * (MEAN in settings.statistics)])
+
+
+def _null_curve(curves: Curves, versus: float | Curves) -> Floats:
+    if not isinstance(versus, Curves):
+        return np.full(curves.values.shape[1], versus)
+    with located("versus"):
+        versus = side_by_side(versus)
+        if len(versus.values) > 1:
+            raise InputError(
+                f"it holds {len(versus.values):,} curves. Give one; to compare two samples, use "
+                "`fdboot difference`."
+            )
+        null = on_grid_of(curves, versus, ("the curves have", "this has")).ravel()
+        if np.isnan(null).any():
+            raise InputError("it lacks some of the curves' points. Give a value at each.")
+    return null
 
 
 def _singled_out(sample: Sample, statistic: Statistic) -> list[int]:

@@ -86,8 +86,8 @@ SETTINGS = {
     "resampling": Option(
         _METHOD,
         "NAME",
-        "iid; gaussian, which auto takes for the mean of a few curves; or, for a series of "
-        "dependent curves, blocks or long_memory.",
+        "iid; gaussian, which auto takes for the mean of a few curves; blocks or long_memory, for "
+        "a series of dependent curves; or permutation, for groups that differ only by a shift.",
         _resampling,
         "auto",
     ),
@@ -124,8 +124,16 @@ MODEL = {
         _MODEL,
         "TERMS",
         "Columns joined by + (each has an effect), : (an interaction) or * (both). C(dose) takes "
-        "numbers as categories; center, scale, log, sqrt and I(x**2) work too.",
+        "numbers as categories; center, scale, log, sqrt and I(x**2) work too. With --subject, "
+        "within(x) and between(x) give the slopes within and between subjects.",
         str,
+    ),
+    "anova": Option(
+        _MODEL,
+        None,
+        "Averaged main effects and interactions, with a p-value for each factor.",
+        values.flag,
+        False,
     ),
     "terms": Option(
         _MODEL,

@@ -10,8 +10,7 @@ from fdboot_cli._version import __version__
 from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.panels import side_by_side
 from fdboot_cli.curves.sample import Curves
-from fdboot_cli.curves.stacking import extent, places_on
-from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.curves.stacking import on_grid_of
 from fdboot_cli.engine.exact import as_typed
 from fdboot_cli.engine.methods import AUTO
 from fdboot_cli.engine.prediction import Reference
@@ -98,7 +97,11 @@ class Prediction(Question):
         """The answer, with a verdict on each of the `new` curves."""
         new, reference, verdicts = side_by_side(new), self._reference, []
         lower, upper = np.array([band.reported for band in result.bands]).swapaxes(0, 1)
-        for name, values in zip(new.names, _on_grid_of(self.units, new), strict=True):
+        for name, values in zip(
+            new.names,
+            on_grid_of(self.units, new, ("the reference has", "the new curves have")),
+            strict=True,
+        ):
             excess = np.nan_to_num(values - values.clip(lower, upper))
             stretches = [
                 (band, stretch, float(own[stretch.peak]))
@@ -121,30 +124,3 @@ def _far_curves(reference: Reference, names: list[str]) -> Iterator[str]:
             f"times as far as is usual: {listing(quoted(names[k]) for k in far)}. Each widens the "
             "band. Check them, and leave out with --where any that are faulty."
         )
-
-
-def _on_grid_of(reference: Curves, new: Curves) -> Floats:
-    """[curve, panel, point]; NaN where a curve that was put on a grid by --step does not reach."""
-    if set(new.panels) != set(reference.panels):
-        raise InputError(
-            f"the reference has the panels {listing(reference.panels) or 'none'}, and the new "
-            f"curves have {listing(new.panels) or 'none'}. They need the same."
-        )
-    axis, own = reference.axis, new.axis
-    if own.kind == "position" and not own.labels and len(own.points) == len(axis.points):
-        own = axis
-    if set(own.labels) != set(axis.labels):
-        own = replace(own, labels=(), points=own.points + (np.inf if axis.labels else 0))
-    places = places_on(axis, own)
-    shared = places >= 0
-    whole = new.missing == "keep" or shared.sum() == len(axis.points)
-    if not (shared.any() if new.stepped else shared.all() and whole):
-        raise InputError(
-            f"the reference has {extent(axis)}, and the new curves have {extent(new.axis)}. They "
-            "need one grid. Stretch trials of unequal length with --normalise 101, or put both on "
-            "an even grid with --step SIZE."
-        )
-    values = np.full((len(new.values), len(reference.panels) or 1, len(axis.points)), np.nan)
-    for k, number in enumerate(list(map(new.panels.index, reference.panels)) or [0]):
-        values[:, k, places[shared]] = new.by_panel[:, number, shared]
-    return values

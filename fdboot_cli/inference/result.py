@@ -22,7 +22,7 @@ class Label:
     name: str  # in a sentence
     aside: str  # in brackets after the name
     title: str  # in a figure
-    sides: tuple[str, str] | None = None  # if the band is for the first minus the second
+    sides: tuple[str, str] | None = None  # in a sentence: what is compared with what
     counts: Mapping[str, Integers] = field(default_factory=dict)  # [panel, point], with holes
     deviation: Floats | None = None  # [panel, point], in which a stretch's size is measured
     singled_out: Sequence[str] = ()  # the median curve, or the trimmed ones
@@ -60,8 +60,9 @@ class Band:
     counts: Mapping[str, Integers]
     deviation: Floats | None
     details: Sequence[str]  # of its method
-    p_value: PValue | None  # if it is held against zero; adjusted for all bands of its statistic
-    stretches: Sequence[Stretch]  # on which it then excludes zero
+    p_value: PValue | None  # if it is held against `null`; adjusted for all bands of its statistic
+    stretches: Sequence[Stretch]  # on which it then excludes that
+    null: Floats
 
     @property
     def name(self) -> str:
@@ -72,14 +73,18 @@ class Band:
         return list(self.limits.values())[-1]
 
     @property
+    def effect(self) -> Floats:
+        return self.estimate - self.null
+
+    @property
     def group(self) -> str | None:
         return self.label.columns.get("group")
 
     def standardised(self, stretch: Stretch) -> float:
-        """The estimate at the peak, in standard deviations between curves; NaN if there is none."""
+        """The effect at the peak, in standard deviations between curves; NaN if there is none."""
         if self.deviation is None or not self.deviation[stretch.peak] > 0:
             return math.nan
-        return float(self.estimate[stretch.peak] / self.deviation[stretch.peak])
+        return float(self.effect[stretch.peak] / self.deviation[stretch.peak])
 
 
 class Verdict(NamedTuple):
@@ -102,7 +107,8 @@ class Words:
     methods: str  # the sentence for a methods section
     caption: str
     kind: str = "simultaneous"  # of band, in a legend; none for the paper's two pairs of lines
-    null: str = ""  # what zero everywhere would mean
+    null: str = ""  # what it would mean if the bands held their null curves
+    versus: str = ""  # what those are, if the user gave them
     quantity: str = ""  # what the bands' values are, if not the curves' own
 
 
@@ -119,6 +125,20 @@ class Result:
     def p_value(self, statistic: Statistic) -> PValue:
         """For "nothing differs anywhere"."""
         return min(x.p_value for x in self.bands if x.p_value and x.statistic == statistic)
+
+    @property
+    def factors(self) -> dict[str, PValue]:
+        """For an analysis of variance, the smallest p-value among each one's bands."""
+        found: dict[str, PValue] = {}
+        for band in self.bands:
+            if band.p_value and (factor := band.label.columns.get("factor")):
+                found[factor] = min(found.get(factor, band.p_value), band.p_value)
+        return found
+
+    @property
+    def is_one_family(self) -> bool:
+        """Whether a statistic's bands hold together. Those of groups on their own do not."""
+        return len({band.group for band in self.bands}) == 1
 
     @property
     def statistics(self) -> list[Statistic]:

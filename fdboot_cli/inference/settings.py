@@ -48,8 +48,8 @@ class Settings:
     tuning: Tuning
     nested: int | None = None  # set if only the first so many b get a second level
     plain: type[Scheme] = Plain  # what draws with replacement
-    one_cutoff: bool = False  # for both sides of `auto` and `balanced`
-    p_values: bool = True  # wherever the bands are held against zero
+    even_cutoffs: int = 0  # so many in place of the two sides' of `auto` and `balanced`
+    p_values: bool = True  # wherever the bands are held against a null curve
     replication: int = 0
 
     def stream(self, n: int) -> Stream:
@@ -65,8 +65,8 @@ class Settings:
         for statistic, name, B1, B2 in product(self.statistics, self.metrics, self.B1, self.B2):
             scheme = GaussianIfFew if few and (statistic, name) == (MEAN, "auto") else usual
             metric = (name == "auto" and scheme.auto_metric) or METRICS[name](statistic)
-            if self.one_cutoff and metric.sides > 1:
-                metric = even(metric.steadying)
+            if self.even_cutoffs and metric.sides > 1:
+                metric = even(metric.steadying, self.even_cutoffs)
             found.append((Cell(statistic, metric, B1, B2), scheme))
         return found
 
@@ -135,8 +135,8 @@ class Settings:
         if not served or self.scheme not in (Auto, Plain, Gaussian):
             raise InputError(
                 "curves with holes (--missing keep) have a band only for the mean, with the metric "
-                "auto, and without blocks, long memory or smoothing. Leave those options out, or "
-                "give --missing drop or --missing interpolate."
+                "auto, and without blocks, long memory, permutation or smoothing. Leave those "
+                "options out, or give --missing drop or --missing interpolate."
             )
 
     def idle_options(self) -> Iterator[str]:
@@ -171,8 +171,10 @@ def check_block(block: int | None, schemes: Iterable[type[Scheme]]) -> None:
 
 
 def read_settings(given: Mapping[str, Any], one_level: bool = False) -> Settings:
-    """From the options of a command or a call."""
+    """From the options of a command or a call. `one_level` holds unless B2 is given."""
     chosen = read_all(SETTINGS, given)
+    scheme = scheme_for(chosen["resampling"], chosen["smooth"])
+    one_level = (one_level or scheme.one_level) and chosen["B2"] is None
     B1, B2 = NAMED_SIZES if chosen["metric"] in NAMED_METRICS else SIZES
     settings = Settings(
         _statistics(chosen["statistic"], chosen["gamma"]),
@@ -181,7 +183,7 @@ def read_settings(given: Mapping[str, Any], one_level: bool = False) -> Settings
         (chosen["B2"] or B2,),
         (chosen["level"],),
         ("single",) if one_level else ("single", AUTO),
-        scheme_for(chosen["resampling"], chosen["smooth"]),
+        scheme,
         chosen["seed"],
         Tuning(chosen["gamma"], chosen["alpha"], chosen["beta"], chosen["block"]),
     )

@@ -9,7 +9,7 @@ import numpy as np
 from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.limits import MAX_PANELS
 from fdboot_cli.curves.panels import side_by_side
-from fdboot_cli.curves.sample import Curves
+from fdboot_cli.curves.sample import Curves, average
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.sample import Sample
@@ -76,6 +76,13 @@ def check_panel_count(count: int, remedy: str) -> None:
 
 def counts_of(values: Floats) -> Integers:
     return np.asarray(np.isfinite(values).sum(axis=0))
+
+
+def deviation_of(compared: list[Floats]) -> Floats:
+    """Between the curves of one sample, or pooled over several."""
+    squares = sum(np.nansum((each - average(each)) ** 2, axis=0) for each in compared)
+    freedom = sum(counts_of(each) - 1 for each in compared)
+    return np.sqrt(squares / np.maximum(freedom, 1))
 
 
 def fitting_jobs(jobs: int | None, settings: Settings, n: int, points: int) -> int:

@@ -6,6 +6,8 @@ from fdboot_cli._version import __version__
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.levels.cells import Cell
 from fdboot_cli.engine.schemes.auto import FEWEST_FOR_PLAIN, Auto
+from fdboot_cli.engine.schemes.gaussian import Gaussian
+from fdboot_cli.engine.schemes.permutation import Permutation
 from fdboot_cli.errors import in_words
 from fdboot_cli.inference.fitting import Fit
 from fdboot_cli.inference.options import NAMED_METRICS
@@ -64,11 +66,16 @@ def bootstrap_words(
 
 
 def _caveats(fits: Sequence[Fit], cell: Cell, units: Curves, settings: Settings) -> Iterator[str]:
-    if any(fit.is_gaussian for fit in fits):
+    if any(Gaussian.title in fit.kinds for fit in fits):
         which = f" of under {FEWEST_FOR_PLAIN} curves" * (settings.scheme is Auto)
         yield (
             f"Resamples{which} were drawn from a normal distribution, so the band assumes roughly "
             "normal curves."
+        )
+    if settings.scheme is Permutation:
+        yield (
+            "Permutation assumes that the groups differ only by a shift. If one spreads more than "
+            "another, it finds too many differences."
         )
     if units.missing == "keep":
         yield "If whether a value is missing depends on the values, the estimate is biased."
@@ -81,12 +88,15 @@ def _caveats(fits: Sequence[Fit], cell: Cell, units: Curves, settings: Settings)
         )
 
 
-def cutoffs_in_words(fit: Fit) -> Iterator[str]:
-    if fit.bootstrap:
-        yield f"metric {fit.bootstrap.cell.metric.name}"
+def cutoffs_in_words(fit: Fit, band: int) -> Iterator[str]:
+    if not fit.bootstrap:
+        return
+    yield f"metric {(metric := fit.bootstrap.cell.metric.name)}"
     for name, (_, _, cutoffs) in zip(("single", "double"), fit.limits.values(), strict=False):
-        if cutoffs:
-            sides, (level,), (saturated,) = cutoffs
-            form = "cut-off {:.6g}" if len(sides) == 1 else "cut-offs {:.6g} below and {:.6g} above"
-            calibrated = f", at the calibrated level {level:.4f}{' (saturated)' * bool(saturated)}"
-            yield f"{name}: {form.format(*sides[:, 0])}{calibrated * (name == 'double')}"
+        assert cutoffs
+        sides, (level,), (saturated,) = cutoffs
+        form = "cut-offs {:.6g} below and {:.6g} above"
+        if len(sides) == 1 or metric == "even":
+            form, sides = "cut-off {:.6g}", sides[[band * len(sides) // len(fit.estimate)]]
+        calibrated = f", at the calibrated level {level:.4f}{' (saturated)' * bool(saturated)}"
+        yield f"{name}: {form.format(*sides[:, 0])}{calibrated * (name == 'double')}"

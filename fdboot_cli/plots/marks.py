@@ -36,7 +36,7 @@ def shade(ax: Axes, axis: Axis, lower: Floats, upper: Floats, colour: str, gid: 
         ax.vlines(axis.points, lower, upper, colour, alpha=0.4, linewidth=4, gid=f"bars-{gid}")
 
 
-def mark_stretches(ax: Axes, axis: Axis, stretches: Sequence[Stretch]) -> dict[str, Any]:
+def mark_stretches(ax: Axes, axis: Axis, stretches: Sequence[Stretch], null: str) -> dict[str, Any]:
     """Returns the legend's entry."""
     t = axis.points
     for first, last, *_ in stretches:
@@ -44,7 +44,7 @@ def mark_stretches(ax: Axes, axis: Axis, stretches: Sequence[Stretch]) -> dict[s
         for a, b in spans:
             wide = {"linewidth": 9} if is_coarse(axis) else {}
             ax.axvspan(t[a], t[b], gid=f"stretch-{a}", **STRETCH | wide)
-    return {"The band excludes zero": Patch(**STRETCH)} if stretches else {}
+    return {f"The band excludes {null}": Patch(**STRETCH)} if stretches else {}
 
 
 def draw_counts(ax: Axes, axis: Axis, counts: list[tuple[Integers, str]]) -> None:

@@ -68,7 +68,7 @@ def draw_on(axes: Sequence[Axes], result: Result, look: Look) -> None:
 
 
 def places(result: Result, separate: bool = False) -> list[Place]:
-    """Bands against zero have a panel each. Others share one, unless they are to be `separate`."""
+    """Bands with p-values have a panel each. Others share one, unless they are to be `separate`."""
     blocks = _blocks(result)
     size = len(blocks[0]) + bool(result.groups) if separate or result.words.null else 1
     if result.groups and size == 2:  # the two groups stand above their difference
@@ -154,13 +154,20 @@ def _draw_groups(ax: Axes, result: Result, band: Band) -> Entries:
 
 def _draw_effect(ax: Axes, result: Result, band: Band) -> Entries:
     _draw_band(ax, result, band)
-    ax.axhline(0, color="0.3", linewidth=0.9, gid="zero")
+    style: dict[str, Any] = {"color": "0.3", "linewidth": 0.9, "gid": "zero"}
+    if np.ptp(band.null):
+        ax.plot(result.curves.axis.points, band.null, "--", **style)
+    else:
+        ax.axhline(band.null[0], **style)
     title = "" if band.panel is None else f"{short(band.panel)}, "
     title += short(band.label.title, 110) + (f": {p_text(band.p_value)}" if band.p_value else "")
-    label_panel(ax, result.curves, title, band.statistic, quantity=result.words.quantity)
+    panel = band.panel if result.words.versus else None  # whose name is then the axis's too
+    label_panel(ax, result.curves, title, band.statistic, panel, result.words.quantity)
     if band.counts:
         marks.draw_counts(ax, result.curves.axis, [(band.counts["n"], "0.3")])
-    return marks.mark_stretches(ax, result.curves.axis, band.stretches)
+    return marks.mark_stretches(
+        ax, result.curves.axis, band.stretches, result.words.versus or "zero"
+    )
 
 
 def _draw_new_curves(ax: Axes, result: Result, band_number: int) -> Entries:

@@ -77,6 +77,14 @@ def with_joined(found: Found, table: Table, rule: str) -> Found:
     return found._replace(curves=found.curves.having(added).noting(*notes))
 
 
+def place_of(title: str, table: Table | None, column: Column, row: int) -> str:
+    """The cell of the second table that an attribute came from, or else `title`."""
+    if not (table and table.header and column.name in table.header):
+        return title
+    j = table.header.index(column.name)
+    return table.place(int((table.text[:, j] == column.labels[row]).argmax()), j)
+
+
 def _keys(found: Found, table: Table, named: list[int]) -> tuple[Column, list[int]]:
     """The curves' key, and the table's columns that hold it."""
     attributes = found.curves.attributes

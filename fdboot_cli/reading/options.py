@@ -199,7 +199,8 @@ class ReadOptions:
         _CELLS, "ZONE", "The zone whose clock times to use, such as Europe/Berlin.", _zone
     )
     encoding: str | None = declare(_CELLS, "NAME", "The text encoding, such as cp1250.")
-    covariates: tuple[str, ...] = ()  # no option: the words of a formula, which may name columns
+    covariates: tuple[str, ...] = ()  # no option: the columns that a formula names
+    quantities: tuple[str, ...] = ()  # no option: those of them that may be numbers
     any_layout: bool = False  # no option: a frame that has no curve in each row is read as a table
 
     def __post_init__(self) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from fdboot_cli.reading import roles
 from fdboot_cli.reading.beside import Beside
 from fdboot_cli.reading.checks.codes import settle_codes
 from fdboot_cli.reading.checks.copies import copies
+from fdboot_cli.reading.checks.covariates import settle_covariates
 from fdboot_cli.reading.checks.far_curves import far_curves
 from fdboot_cli.reading.checks.missing import settle_missing
 from fdboot_cli.reading.checks.spellings import stray_spellings
@@ -24,7 +26,7 @@ from fdboot_cli.reading.checks.variables import different_variables
 from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.from_files import MOST_NOTES, found_in_files, paths_in
 from fdboot_cli.reading.from_python import found_in_object
-from fdboot_cli.reading.joining import read_second_table, with_joined
+from fdboot_cli.reading.joining import place_of, read_second_table, with_joined
 from fdboot_cli.reading.one_grid import regridded
 from fdboot_cli.reading.options import ReadOptions
 from fdboot_cli.runtime.workers import Meter, no_meter
@@ -91,6 +93,8 @@ def _read_sample(
         found = roles.narrowed(found, options, joined_names)
         found = found._replace(curves=roles.with_roles(found.curves, options))
     _check_size(found, title, fewest)
+    place = partial(place_of, title, second_table)
+    found = found._replace(curves=settle_covariates(found.curves, options, place))
     if was_read and not (options.na or options.regrids or options.missing != "error"):
         return found.curves.without_empty()
     found = settle_codes(found, options.na)

@@ -18,7 +18,7 @@ def describe(result: Result, verbose: bool = False) -> list[str]:
     for band in result.bands:
         heading = f"{band.name} ({band.label.aside})"
         if band.p_value:
-            alone = len(result.bands) == len(result.statistics)
+            alone = len(result.bands) == len(result.statistics) or not result.is_one_family
             heading += f": {p_text(band.p_value)}{f' for {result.words.null} anywhere' * alone}"
         facts = [*(_effect if band.p_value else _width)(result, band), *_details(band)]
         lines += [heading, *(f"  {fact}" for fact in [*facts, *(band.details if verbose else [])])]
@@ -27,14 +27,15 @@ def describe(result: Result, verbose: bool = False) -> list[str]:
 
 def _overall(result: Result) -> Iterator[str]:
     statistics = result.statistics
-    for statistic in (
-        statistics if result.words.null and len(result.bands) > len(statistics) else ()
-    ):
+    if not (result.words.null and result.is_one_family and len(result.bands) > len(statistics)):
+        return
+    for statistic in statistics:
         yield (
             f"{f'{statistic.name}: ' * (len(statistics) > 1)}{p_text(result.p_value(statistic))} "
             f"for {result.words.null} anywhere. Each p-value below is adjusted for "
             f"{all_bands(len(result.bands) // len(statistics))}."
         )
+    yield from (f"  {factor}: {p_text(p)}" for factor, p in result.factors.items())
 
 
 def _amount(result: Result, band: Band, value: float, like: float | None = None) -> str:
@@ -59,23 +60,24 @@ def _width(result: Result, band: Band) -> Iterator[str]:
 
 def _effect(result: Result, band: Band) -> Iterator[str]:
     yield from largest_few(
-        [(band.estimate[each.peak], _stretch(result, band, each)) for each in band.stretches]
+        [(band.effect[each.peak], _stretch(result, band, each)) for each in band.stretches]
     )
     if not band.stretches:
-        reach = _amount(result, band, np.abs(np.nan_to_num(band.reported)).max())
-        yield f"The band holds zero everywhere. It still allows an effect of up to {reach}."
+        reach = _amount(result, band, np.abs(np.nan_to_num(band.reported - band.null)).max())
+        null = result.words.versus or "zero"
+        yield f"The band holds {null} everywhere. It still allows an effect of up to {reach}."
 
 
 def _stretch(result: Result, band: Band, stretch: Stretch) -> str:
-    axis, peak, (lower, upper) = result.curves.axis, stretch.peak, band.reported
+    axis, peak, (lower, upper) = result.curves.axis, stretch.peak, band.reported - band.null
     sign, like = stretch.sign, upper[peak] - lower[peak]
     if band.label.sides:
-        higher, other = map(quoted, band.label.sides[::sign])
-        fact, size = f"{higher} is higher than {other}", "by"
+        higher, other = band.label.sides[::sign]
+        fact, size = f"{higher[0].upper()}{higher[1:]} is higher than {other}", "by"
     else:
         fact, size, sign = f"The effect is {'positive' if sign > 0 else 'negative'}", "reaching", 1
     low, high = (rounded(x, like) for x in sorted((sign * lower[peak], sign * upper[peak])))
-    most = _amount(result, band, sign * band.estimate[peak], like)
+    most = _amount(result, band, sign * band.effect[peak], like)
     if stretch.first < stretch.last:
         most = f"{'up to ' * (size == 'by')}{most} {at(axis, peak)}"
     standardised = abs(band.standardised(stretch))

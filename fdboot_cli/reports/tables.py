@@ -35,6 +35,7 @@ def band_table(result: Result) -> Table:
                 "lower": lower.tolist(),
                 "upper": upper.tolist(),
                 **{key: [name] * len(t) for key, name in names.items()},
+                **({"versus": band.null.tolist()} if result.words.versus else {}),
                 **{key: counts.tolist() for key, counts in band.counts.items()},
             }
             for key, column in part.items():
@@ -48,7 +49,7 @@ def names_of(band: Band) -> dict[str, str]:
 
 
 def summary_table(result: Result) -> Table:
-    """A row for each stretch on which a band excludes zero, or a new curve leaves its band."""
+    """A row for each stretch on which a band excludes its null, or a new curve leaves its band."""
     t, names, rows = shown(result.curves.axis), names_of(result.bands[0]), list[list[Any]]()
     for name, _, _, stretches, p_value, _ in result.verdicts:
         for band, each, excess in stretches:
@@ -61,8 +62,9 @@ def summary_table(result: Result) -> Table:
         for each in band.stretches:
             at_peak = (float(x[each.peak]) for x in (band.estimate, *band.reported))
             size = *at_peak, band.standardised(each), band.p_value and band.p_value.value
-            rows.append([*names_of(band).values(), *_places(each, t), *size])
-    return _from_rows([*names, *_PLACE, *_SIZE], rows)
+            null = float(band.null[each.peak])
+            rows.append([*names_of(band).values(), *_places(each, t), *size, null])
+    return _from_rows([*names, *_PLACE, *_SIZE, *["versus"] * bool(result.words.versus)], rows)
 
 
 def p_value_table(result: Result) -> Table:

@@ -18,11 +18,12 @@ from fdboot_cli.inference.settings import Settings
 from fdboot_cli.simulation import designs
 from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.config.loading import Origin
+from fdboot_cli.simulation.config.questions import Dropout
 from fdboot_cli.simulation.designs import Design
 from fdboot_cli.simulation.large_sample import Truth
 from fdboot_cli.simulation.own_code import Code, OwnFunction
 from fdboot_cli.simulation.populations import Finder, Population
-from fdboot_cli.simulation.scenario import Scenario
+from fdboot_cli.simulation.scenario import Scenario, Targets
 
 
 class Covariates(Scenario):
@@ -47,7 +48,10 @@ class Covariates(Scenario):
             if self._function:
                 self._function.check_repeatable(lambda: (config.n[0], np.random.default_rng(0)))
             self._trials = {n: self._model(self._design(Stream(config.seed, n))) for n in config.n}
-        self._names = [term.name for term in self._trials[config.n[0]].every_term]
+        self._names = [each.name for each in self._trials[config.n[0]].design.coefficients]
+        with located(source.place("regress", "design")):
+            for model in self._trials.values():
+                self._checked(model)
         self._effects = np.zeros((len(self._names), len(population.grid)))
         with located(source.place("regress", "effects"), "regress.effects: "):
             for term, effect in (keys.effects or {}).items():
@@ -68,14 +72,23 @@ class Covariates(Scenario):
             values += self._means[stream.n]
         elif self._effects.any():
             values += self._checked(self._model(design)).matrix @ self._effects
-        return self._with_design(self.mean + values, design)
+        curves = self._with_design(self.mean + values, design)
+        return self._after_dropout(curves, keys.dropout, stream) if keys.dropout else curves
 
     def question(self, curves: Curves, settings: Settings) -> Regression:
         return self._checked(self._regression(curves, settings))
 
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
-        wanted = [self._names.index(x.name) for x in next(iter(self._trials.values())).terms]
-        return Truth(self._effects[wanted].ravel(), "the effects in the config")
+        weights = next(iter(self._trials.values())).weights
+        return Truth((weights @ self._effects).ravel(), "the effects in the config")
+
+    def targets(self, truth: Floats, stream: Stream) -> Targets:
+        """An averaged effect is taken at the covariates' means, which are this sample's own."""
+        design = self._trials[stream.n].design
+        if self._keys.anova and len(design.levels) < len(design.values):
+            weights = self.question(self.draw(stream), self._settings).weights
+            truth = (weights @ self._effects).ravel()
+        return super().targets(truth, stream)
 
     def data(self, curves: Curves) -> Mapping[str, Any]:
         columns = {name: each.values for name, each in own_columns(curves.attributes).items()}
@@ -84,6 +97,14 @@ class Covariates(Scenario):
 
     def bytes_needed(self, n: int, settings: Settings) -> int:
         return self._trials[n].bytes_needed
+
+    def _after_dropout(self, curves: Curves, dropout: Dropout, stream: Stream) -> Curves:
+        owned = curves.rows_by(Role.SUBJECT)
+        order = stream.generator(Purpose.HOLES).permutation(len(owned))
+        if dropout.who == "lowest":
+            order = curves.values[[rows[0] for rows in owned]].mean(axis=1).argsort()
+        lost = [row for k in order[: round(dropout.share * len(owned))] for row in owned[k][1:]]
+        return curves.take(np.setdiff1d(np.arange(len(curves.values)), lost))
 
     def _design(self, stream: Stream) -> Design:
         if not self._function:
@@ -109,10 +130,12 @@ class Covariates(Scenario):
 
     def _regression(self, curves: Curves, settings: Settings) -> Regression:
         keys = self._keys
-        return Regression(curves, settings, keys.formula, keys.terms, keys.reference)
+        return Regression(
+            curves, settings, keys.formula, keys.terms, keys.reference, bool(keys.anova)
+        )
 
     def _checked(self, model: Regression) -> Regression:
-        if (names := [term.name for term in model.every_term]) != self._names:
+        if (names := [each.name for each in model.design.coefficients]) != self._names:
             raise InputError(
                 f"this design has the terms {listing(names)}, and the first had "
                 f"{listing(self._names)}. Give every design the same categories."

@@ -92,7 +92,7 @@ def test_subjects_in_only_some_conditions_are_pointed_to_regress():
     words = "f.csv", "--value=knee", "--subject=subject"
     assert "'s3' is not in every group" in (said := refusal("difference", *words, "--group=dose"))
     assert "fdboot regress" in said
-    assert "12 subjects with CR3" in fdboot("regress", *words, "--formula=dose").stdout
+    assert "12 subjects with random levels" in fdboot("regress", *words, "--formula=dose").stdout
 
 
 @pytest.mark.parametrize("n", [4, 12])

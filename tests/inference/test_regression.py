@@ -12,9 +12,10 @@ from numpy.testing import assert_allclose
 from fdboot_cli import BootstrapWarning, InputError, regress
 from fdboot_cli.engine.estimates import as_one_batch
 from fdboot_cli.engine.grid import Grid
-from fdboot_cli.engine.regression import Model, Regression
+from fdboot_cli.engine.least_squares import Model, level_shares
+from fdboot_cli.engine.regression import Fitted, Regression, with_random_levels
 from fdboot_cli.engine.statistics import MEAN
-from fdboot_cli.engine.streams import Stream
+from fdboot_cli.engine.streams import Purpose, Stream
 
 from helpers import fdboot, refusal
 
@@ -39,7 +40,7 @@ def source_of(seed, sizes):
         x,
         y,
         subjects,
-        Regression(Model(x, subjects, [1, 2]), y, Grid(range(4)), Stream(seed, 9)),
+        Regression([Fitted(Model(x, subjects, np.eye(3)[1:]), y)], Grid(range(4)), Stream(seed, 9)),
     )
 
 
@@ -62,11 +63,50 @@ def test_each_resample_equals_a_refit_with_subjects_left_out_one_by_one(seed, si
 
     left_out = np.array([y[i] - x[i] @ fit(y, g) for i, g in enumerate(subjects)])
     found = as_one_batch(source.estimates((MEAN,), 3, 32))[MEAN]
-    for b, signs in enumerate(source._signs(0, 3)[:3]):
+    for b, signs in enumerate(Stream(seed, 9).signs(len(sizes), 0, 3)[:3]):
         drawn = x @ fit(y) + signs[subjects, None] * left_out
         moves = np.array([fit(drawn, g) - fit(drawn) for g in range(len(sizes))])
         assert_allclose(found.curves[b], fit(drawn)[1:].ravel(), atol=1e-8)
         assert_allclose(found.errors[b], np.sqrt((moves**2).sum(axis=0))[1:].ravel(), atol=1e-6)
+
+
+@given(st.integers(0, 999), st.lists(st.integers(1, 3), min_size=6, max_size=7))
+def test_each_shuffled_resample_equals_a_refit(seed, sizes):
+    x, y, subjects, source = source_of(seed, sizes)
+
+    def fit(values, without=-1):
+        return np.linalg.lstsq(x[subjects != without], values[subjects != without])[0]
+
+    scaled = (y - x @ fit(y)) / np.sqrt(1 - np.diag(x @ np.linalg.pinv(x)))[:, None]
+    found = source.cautious_estimates(2, 3)
+    for b, words in enumerate(Stream(seed, 9).words(Purpose.ORDER, len(x), 0).read(5)[2:]):
+        drawn = x @ fit(y) + scaled[words.argsort()] * np.where(words % 2, 1, -1)[:, None]
+        moves = np.array([fit(drawn, g) - fit(drawn) for g in range(len(sizes))])
+        assert_allclose(found.curves[b], fit(drawn)[1:].ravel(), atol=1e-8)
+        assert_allclose(found.errors[b], np.sqrt((moves**2).sum(axis=0))[1:].ravel(), atol=1e-6)
+
+
+@given(st.integers(0, 999), st.lists(st.integers(1, 4), min_size=8, max_size=12))
+def test_random_levels_give_generalised_least_squares(seed, sizes):
+    x, y, subjects, _ = source_of(seed, sizes := [3, 3, *sizes])
+    x[:, 2] = np.sin(subjects)  # constant within subjects
+    y += 3 * np.random.default_rng(seed).normal(size=(len(sizes), 4))[subjects]
+    members = np.eye(len(sizes))[subjects]
+    within, squares = np.linalg.lstsq(np.c_[members, x[:, 1]], y)[:2]
+    w = squares.mean() / (len(x) - len(sizes) - 1)
+    between = np.linalg.lstsq(np.c_[np.ones(len(sizes)), np.sin(range(len(sizes)))], within[:-1])[1]
+    u = max(between.mean() / (len(sizes) - 2) - w * np.mean(1 / np.array(sizes)), 0)
+    assert_allclose(level_shares(x, subjects, y), 1 - np.sqrt(w / (w + u * np.array(sizes))))
+    expected = sm.GLS(y, x, sigma=w * np.eye(len(x)) + u * members @ members.T).fit().params
+    (found,) = with_random_levels(x, subjects, np.eye(3), y[:, None])
+    assert_allclose(found.effects, expected, atol=1e-8)
+
+
+def test_too_few_resamples_for_the_terms_are_warned_of():
+    data = {"site": [f"s{k % 4}" for k in range(32)], "x": np.arange(32)}
+    with pytest.warns(BootstrapWarning) as said:
+        regress(Y, "site + x", data, B1=19)
+    assert any("Raise B1 to 80" in str(each.message) for each in said)
 
 
 def test_terms_are_said_in_words_and_found_where_they_are():
@@ -132,7 +172,14 @@ def test_the_command_needs_no_more_than_the_formula_and_the_subject(layout, tmp_
         ("log(group)", {}, "needs numbers"),
         ("I(age_years.__class__)", {}, "not allowed"),
         ("{__import__('os').getcwd()}", {}, "not allowed"),
-        ("I(age_years + 9**9**9)", {}, "not allowed"),
+        ("I(age_years + 9**9**9)", {}, "no finite number"),
+        ("age_years^2", {}, r"I\(age_years\*\*2\)"),
+        ("age_years + age_years:age_years", {}, r"I\(age_years\*\*2\)"),
+        ("age_years - mass", {"mass": range(32)}, "takes out a term that is not there"),
+        ("age_years/mass", {"mass": range(32)}, r"I\(age_years/mass\)"),
+        ("age_years:2", {}, "joins a column to a number"),
+        ("group + Intercept", {"Intercept": range(32)}, r"write I\(Intercept\)"),
+        ("visit + subject", {}, "Leave subject out of the formula"),
     ],
 )
 def test_refusals_name_their_cause(formula, changes, said):
@@ -141,5 +188,6 @@ def test_refusals_name_their_cause(formula, changes, said):
 
 
 def test_extreme_leverage_is_named():
-    with pytest.warns(BootstrapWarning, match="'row 31' has extreme leverage"):
+    with pytest.warns(BootstrapWarning) as said:
         regress(Y, "dose", {"dose": [*range(31), 900]})
+    assert "'row 31' has extreme leverage" in str(said[0].message)

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fdboot_cli import BootstrapWarning, InputError, bands, read
-from fdboot_cli.reading.checks.codes import _suspects
+from fdboot_cli.reading.checks.codes import suspected_codes
 from fdboot_cli.reading.checks.far_curves import _far_rows
 from fdboot_cli.reading.options import READING
 from fdboot_cli.simulation.config.loading import load_config
@@ -60,7 +60,7 @@ def test_honest_tails_get_neither(n):
             np.rint(np.exp(1.5 * z + 2)),
             rng.gamma(0.8, 8, z.shape).round(1) * (z > 0.7),
         ):
-            assert not _far_rows(x)[0] and not _suspects(x)
+            assert not _far_rows(x)[0] and not suspected_codes(x)
 
 
 def test_every_option_is_a_flag_a_key_and_a_keyword(tmp_path):

@@ -280,3 +280,23 @@ def test_greek_names_reach_latex_as_its_own_commands(tmp_path):
         subprocess.run(
             ["pdflatex", "-halt-on-error", "t.tex"], check=True, stdin=subprocess.DEVNULL
         )
+
+
+def two_visits(n, rng):
+    return {"subject": np.arange(2 * n) // 2, "visit": ["pre", "post"] * n, "x": rng.random(2 * n)}
+
+
+def lowest_left(curves, data, level, rng):
+    """A p-value of 0 if those who came once were the six lowest at the first visit."""
+    first = data.assign(mean=curves.mean(axis=1)).groupby("subject")["mean"].agg(["first", "size"])
+    return float(list(first.sort_values("first")["size"]) != [1] * 6 + [2] * 14)
+
+
+@pytest.mark.parametrize(("who", "share"), [("lowest", 1), ("random", 0)])
+def test_subjects_drop_out_and_averaged_effects_are_covered(who, share):
+    regress = {"formula": "visit * x", "design": two_visits, "subject": "subject", "shared": 0.9}
+    regress |= {"anova": True, "effects": {"visit[T.post]:x": 5}}
+    config = {"n": 20, "B1": 99, "R": 30, "levels": 0.95, "process": {"points": 5}}
+    config |= {"regress": regress | {"dropout": {"share": 0.3, "who": who}}}
+    table = fdboot_cli.simulate(config | {"method": ["single", lowest_left]}, jobs=1)
+    assert table.coverage[0] > 0.75 and table.power[1] == share

@@ -38,10 +38,11 @@ class Bootstrap(NamedTuple):
     def further_distances(self, count: int) -> Iterator[Floats]:
         """`d_b` for the first `count` b, a batch at a time, however small B1 is."""
         source, cell, est = self.source, self.cell, self.cloud.estimate
-        for results in source.estimates(statistics_in([cell]), count, source.batch_size):
+        batches = source.estimates(statistics_in([cell]), count, source.batch_size)
+        for number, results in enumerate(batches):
             est_b = results[cell.statistic]
             est_b = est_b._replace(errors=est.errors) if cell.needs_spread else est_b
-            yield cell.metric.distance(est_b, est.curves[0], source.grid)
+            yield _distances(source, cell, est, est_b, number * source.batch_size)
 
     def distance_to(self, truth: Floats) -> Floats:
         """`d0`. A distance leaves out the points where a band has no width; it can miss there."""
@@ -66,18 +67,21 @@ def double_bootstrap(
     cells: Sequence[Cell],
     nested: int | None = None,
     lowest_level: float | None = None,
+    null: Floats | float | None = None,
     p_values: bool = False,
     share: Share = in_one_go,
 ) -> list[Bootstrap]:
     """One for each cell. With `nested`, only so many b get a second level.
 
     With `lowest_level`, level two serves only to calibrate from there up, and stops early. It then
-    stays exact as far down as the `p_values` against zero need, if those are wanted.
+    stays exact as far down as the `p_values` against the curve `null` need, if those are wanted.
     """
     statistics, B1 = statistics_in(cells), max(cell.B1 for cell in cells)
     est = source.estimate(statistics)
     est_b = as_one_batch(source.estimates(statistics, B1, source.batch_size))
     clouds = {c: _cloud(source, c, est[c.statistic], est_b[c.statistic]) for c in cells}
+    if null is not None:
+        clouds = {cell: cloud._replace(null=null) for cell, cloud in clouds.items()}
     nested = B1 if nested is None else min(nested, B1)
     if not nested:
         return [Bootstrap(source, c, clouds[c], _one_level(clouds[c].distances)) for c in cells]
@@ -91,7 +95,7 @@ def double_bootstrap(
     if lowest_level and not needs_whole_second_level(cells):
         rounds = early_stopping.plan_rounds(lowest_level, [first.d_b for first in firsts])
     floors = dict.fromkeys(cells, 0.0)
-    if p_values and len(rounds) > 1:
+    if null is not None and p_values and len(rounds) > 1:
         floors = {cell: early_stopping.bound_for_p_values(cell, clouds[cell]) for cell in cells}
     step = sys.maxsize
     for number, which in enumerate(rounds):
@@ -144,8 +148,20 @@ def _cloud(source: Source, cell: Cell, est: Estimates, est_b: Estimates) -> Clou
     if cell.needs_spread:
         errors = spread(est_b.curves, source)
         est, est_b = est._replace(errors=errors), est_b._replace(errors=errors)
-    d_b = cell.metric.distance(est_b, est.curves[0], source.grid)
+    d_b = _distances(source, cell, est, est_b)
     return Cloud(est, est_b, d_b, cell.statistic.nonnegative, source.grid.panels)
+
+
+def _distances(
+    source: Source, cell: Cell, est: Estimates, est_b: Estimates, start: int = 0
+) -> Floats:
+    """Of the resamples from `start` on. Each is raised to the cautious distance of its rank."""
+    d_b = cell.metric.distance(est_b, est.curves[0], source.grid)
+    if cautious := source.cautious_estimates(start, d_b.shape[1]):
+        ascending = np.sort(cell.metric.distance(cautious, est.curves[0], source.grid))
+        ranks = d_b.argsort(kind="stable").argsort()
+        return np.maximum(d_b, np.take_along_axis(ascending, ranks, axis=1))
+    return d_b
 
 
 def _first_level(source: Source, cell: Cell, est: Estimates, est_b: Estimates) -> FirstLevel:

@@ -43,7 +43,7 @@ class Cell(NamedTuple):
         """`auto` calibrates if at least one of each B2 resamples lies beyond each side."""
         if name != AUTO:
             return METHODS[name]
-        sides = 2 if self.metric.rounded else 1
+        sides = max(self.metric.sides, 2 * self.metric.rounded)
         enough = (1 - as_typed(level)) * (self.B2 + 1) >= sides and resolves(self.B2, level)
         return METHODS["calibrated" if enough else "fast"]
 

@@ -54,13 +54,13 @@ def find_bound(cell: Cell, level: float, distances: Distances, visited: Integers
 
 
 def bound_for_p_values(cell: Cell, cloud: Cloud) -> float:
-    """With this many exceedances, `u_b` is too small for a cut-off whose band holds zero."""
+    """With this many exceedances, `u_b` is too small for a cut-off whose band holds the null."""
     ascending = np.sort(cloud.distances)
 
-    def some_panel_holds_zero(rank: int) -> bool:
-        return bool(cell.metric.holds_zero(cloud, ascending[:, rank, None]).any())
+    def some_panel_holds_null(rank: int) -> bool:
+        return bool(cell.metric.holds_null(cloud, ascending[:, rank, None]).any())
 
-    rank = bisect_left(range(cell.B1), True, key=some_panel_holds_zero)
+    rank = bisect_left(range(cell.B1), True, key=some_panel_holds_null)
     return 2 * cell.B2 + 2 - rank * 2 * (cell.B2 + 1) / (cell.B1 + 1)
 
 

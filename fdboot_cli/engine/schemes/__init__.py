@@ -6,6 +6,7 @@ from fdboot_cli.engine.schemes.blocks import Blocks
 from fdboot_cli.engine.schemes.gaussian import Gaussian
 from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.engine.schemes.long_memory import LongMemory
+from fdboot_cli.engine.schemes.permutation import Permutation
 from fdboot_cli.engine.schemes.smooth import Smooth
 
 __all__ = ["SCHEMES", "Scheme"]
@@ -16,5 +17,6 @@ SCHEMES: dict[str, type[Scheme]] = {
     Blocks.name: Blocks,
     LongMemory.name: LongMemory,
     Gaussian.name: Gaussian,
+    Permutation.name: Permutation,
     Auto.name: Auto,
 }

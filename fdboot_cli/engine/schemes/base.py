@@ -1,7 +1,7 @@
 """What all schemes have in common."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import ClassVar, Self
 
@@ -29,6 +29,7 @@ class Scheme(Source):
     in_time_order: ClassVar[bool] = False  # whether the order of the curves matters
     only_statistic: ClassVar[Statistic | None] = None
     auto_metric: ClassVar[Metric | None] = None  # what `auto` means under it, if not `balanced`
+    one_level: ClassVar[bool] = False  # unless B2 is asked for
 
     def __init__(self, sample: Sample, stream: Stream) -> None:
         self.sample, self.stream, self.grid = sample, stream, sample.grid
@@ -39,7 +40,12 @@ class Scheme(Source):
         """For level one. A scheme may hand over to a simpler one that means the same here."""
         return cls(sample, stream)
 
-    def __reduce__(self) -> tuple[type[Self], tuple[Sample, Stream]]:
+    @classmethod
+    def of_groups(cls, samples: Sequence[Sample], stream: Stream) -> list["Scheme"]:
+        """For independent groups that are to be compared."""
+        return [cls.of(sample, stream.for_group(number)) for number, sample in enumerate(samples)]
+
+    def __reduce__(self) -> tuple[type[Self], tuple[object, ...]]:
         return type(self), (self.sample, self.stream)  # without what it has cached
 
     @abstractmethod

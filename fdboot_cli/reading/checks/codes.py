@@ -40,7 +40,7 @@ def settle_codes(found: Found, codes: tuple[str, ...]) -> Found:
         values = curves.values[rows]
         if _has_plain_ends(values):
             continue
-        if suspects := _suspects(values):
+        if suspects := suspected_codes(values):
             said = _suspicion(found._replace(curves=curves), rows, suspects)
             if found.is_table:
                 raise InputError(said)
@@ -73,7 +73,7 @@ def _suspicion(found: Found, rows: list[int], suspects: list[float]) -> str:
     )
 
 
-def _suspects(values: Floats) -> list[float]:
+def suspected_codes(values: Floats) -> list[float]:
     distinct, counts = np.unique(values[np.isfinite(values)], return_counts=True)
     ends = {*range(len(distinct))[:_EXTREMES], *range(len(distinct))[-_EXTREMES:]}
     usual = [k for k in sorted(ends) if _USUAL.fullmatch(f"{distinct[k]:.7g}")]

@@ -165,6 +165,7 @@ def read_long(table: Table) -> Found:
     if len(shadowed := np.flatnonzero(twins != np.arange(len(twins)))):
         name = curves.labels[curves.codes[shadowed[0]]]
         raise collision(table, roles, shadowed, twins[shadowed], name, (curves.codes, point_of))
+    _check_covariates(table, curves, {time, roles.value})
     if (rows < 0).any() or own_grids:
         check_spellings(table, roles, curves, points)
     values = np.where(rows >= 0, table.numbers[rows, roles.value], np.nan)
@@ -182,6 +183,21 @@ def _with_covariates(table: Table, roles: Roles) -> Roles:
         if cells(j) > cells():
             roles = roles._replace(given=roles.given | {table.name(j): j})
     return roles
+
+
+def _check_covariates(table: Table, curves: Factor, taken: Collection[int]) -> None:
+    first = curves.first_rows()[curves.codes]
+    for j in (each for each in table.covariates if each not in taken):
+        if not (column := table.attribute(j)).is_constant_within(first):
+            row = int((column.keys != column.keys[first]).argmax())
+            name = curves.labels[curves.codes[row]]
+            raise table.error(
+                f"{table.name(j)} varies within a curve: {quoted(name)} "
+                f"has {quoted(table.text[first[row], j])} and {quoted(table.text[row, j])}. A "
+                "formula needs one value for each curve; put that, such as its mean, in every row.",
+                row,
+                j,
+            )
 
 
 def _places_in_own_curve(curve_of: Integers, point_of: Integers) -> Integers:

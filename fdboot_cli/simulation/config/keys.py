@@ -9,6 +9,7 @@ from pydantic import model_validator
 from fdboot_cli.engine.methods import AUTO, METHODS, TIE_WEIGHTS
 from fdboot_cli.engine.schemes import Scheme
 from fdboot_cli.engine.schemes.iid import Plain
+from fdboot_cli.engine.schemes.permutation import Permutation
 from fdboot_cli.engine.schemes.rebuilt import Rebuilt
 from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.errors import InputError, KeyProblem
@@ -39,6 +40,10 @@ class Group(NamedTuple):
     process: int = 0  # its place among the config's
 
 
+def _words(typed: Any) -> list[str]:
+    return [str(each).strip().lower() for each in (typed if typed and is_list(typed) else [typed])]
+
+
 class Config(Section):
     n: Annotated[
         tuple[int, ...], several(CURVE_COUNT)
@@ -67,13 +72,12 @@ class Config(Section):
     @classmethod
     def completed(cls, given: dict[str, Any]) -> dict[str, Any]:
         """Keys that do not apply are not required."""
-        typed = given.get("method") or [""]
-        methods = [str(each).strip().lower() for each in (typed if is_list(typed) else [typed])]
+        methods, schemes = (_words(given.get(key)) for key in ("method", "resampling"))
         spared: set[str] = set()
         if "predict" in given or all(":" in each for each in methods):
             spared = {"B1", "B2", "statistic", "metric"}
-        if "regress" in given:
-            spared |= {"B2", "statistic", "metric", "n"}
+        if "regress" in given or schemes == [Permutation.name]:
+            spared |= {"B2", "statistic", "metric", *["n"] * ("regress" in given)}
             if any(METHODS[each].uses_second_level for each in methods if each in METHODS):
                 given = {"B2": SIZES[1]} | given
         if absent := [key for key in _REQUIRED if key not in given and key not in spared]:
@@ -88,7 +92,7 @@ class Config(Section):
             return (AUTO,)
         if self.nested:
             return _NESTED_METHODS
-        if self.regress:
+        if self.regress or self.B2 == _NONE:
             return ("single",) if self.B2 == _NONE else ("single", AUTO)
         return ("single", "pooled", "fast") if 1 in self.B2 else ("single", "double", "calibrated")
 
@@ -97,7 +101,7 @@ class Config(Section):
         return [each for each in self.methods if ":" in each]
 
     def fitted_as(self, method: str) -> str:
-        """A prediction has one band, and so has a regression without B2."""
+        """A prediction has one band, and so has anything else without B2."""
         return AUTO if self.predict else "single" if self.B2 == _NONE else method
 
     @property
@@ -217,6 +221,8 @@ class Config(Section):
     def _settings_keep_the_commands_rules(self) -> Self:
         if len(set(self.schemes)) < len(self.schemes):
             raise KeyProblem("resampling", "with `smooth`, auto and iid are the same. Remove one.")
+        if Permutation in self.schemes and not self.against:
+            raise KeyProblem("resampling", "permutation shuffles groups or pairs. Add `against`.")
         check_block(self.block, self.schemes)
         for scheme in self.schemes:
             settings = self.settings(scheme, Code())

@@ -11,7 +11,7 @@ from fdboot_cli.inference.options import MODEL
 from fdboot_cli.simulation.config.populations import read_shift
 from fdboot_cli.simulation.config.references import reference
 from fdboot_cli.simulation.config.section import Section, filled, one, problem_in
-from fdboot_cli.values import CURVE_COUNT, number, whole
+from fdboot_cli.values import CURVE_COUNT, as_given, name, number, whole
 
 _SHARE = number(lambda x: 0 <= x < 1, "at least 0 and below 1")
 
@@ -51,6 +51,15 @@ def _effects(given: Any) -> dict[str, Any]:
     return found
 
 
+class Dropout(Section):
+    """This share of the subjects keeps only its first curve."""
+
+    heading = "dropout"
+
+    share: Annotated[float, one(_SHARE)]
+    who: Annotated[str, one(name(["random", "lowest"], "choice of subjects"))] = "random"
+
+
 class Regress(Section):
     """A linear model, and the design and effects from which its curves are drawn."""
 
@@ -64,11 +73,14 @@ class Regress(Section):
     effects: Annotated[dict[str, Any] | None, filled(_effects)] = None
     terms: Annotated[list[str] | None, filled(MODEL["terms"].read)] = None
     reference: Annotated[dict[str, str] | None, filled(MODEL["reference"].read)] = None
+    anova: Annotated[bool | None, one(MODEL["anova"].read)] = None
+    dropout: Annotated[Dropout | None, filled(as_given)] = None
 
     @model_validator(mode="after")
-    def _sharing_needs_subjects(self) -> Self:
-        if self.shared and not self.subject:
-            raise KeyProblem("shared", "has no effect without `subject`. Name the design's column.")
+    def _some_keys_need_subjects(self) -> Self:
+        for key in (each for each in ("shared", "dropout") if getattr(self, each)):
+            if not self.subject:
+                raise KeyProblem(key, "has no effect without `subject`. Name the design's column.")
         return self
 
     @property

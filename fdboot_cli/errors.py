@@ -4,12 +4,22 @@ import difflib
 import re
 import shlex
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any, Self
+
+Way = Mapping[str, Any]  # reading options to add, by their keywords
 
 
 class InputError(ValueError):
     """A file, config or argument cannot be used. The message says where, and what to do."""
+
+    ways: list[Way] | None = None
+
+    def offering(self, *ways: Way) -> Self:
+        """Options that may mend it. `reading.advice` tries each, and names those that do."""
+        self.ways = [*(self.ways or ()), *filter(None, ways)]
+        return self
 
 
 class KeyProblem(InputError):
@@ -42,7 +52,9 @@ def located(place: object, context: str = "", once: bool = False) -> Iterator[No
     except InputError as error:
         if once and re.match(r"[^\n]*?, (line|row) \d+", str(error)):
             raise
-        raise InputError(f"{place}: {context}{error}") from error
+        placed = InputError(f"{place}: {context}{error}")
+        placed.ways = error.ways
+        raise placed from error
 
 
 def choose(word: object, choices: Iterable[str], what: str) -> str:

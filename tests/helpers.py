@@ -97,17 +97,27 @@ def is_running(process):
     return False
 
 
+def ways_in(message):
+    """The words of each way on that a refusal lists."""
+    return [shlex.split(x) for x in re.findall(r"(?m)^    (--.*?) +# \d", message)]
+
+
+def first_advice(message):
+    """Of a refusal; or of a warning, which has it in a sentence."""
+    said = re.search(r"(--\w+ ('[^']*'|[^\s(]+) ?)+", message)
+    assert said, message
+    return (ways_in(message) or [[word.rstrip(",.") for word in shlex.split(said[0])]])[0]
+
+
 def read_as_advised(path, *words, tries=3):
     """Run `bands`, adding each message's first advice. Returns the last output and the words."""
     words = list(map(str, words))
     for _ in range(tries):
         command = ["bands", str(path), "--B1=19", "--B2=1", "--overwrite", *words]
         result = CliRunner().invoke(main, command, catch_exceptions=False)
-        advice = re.search(r"(--\w+ ('[^']*'|[^\s(]+) ?)+", result.stderr)
         if result.exit_code == 0 and "leave it out with" not in result.stderr:
             return result.stdout, words
-        assert advice, result.stderr
-        words += [word.rstrip(",.") for word in shlex.split(advice[0])]
+        words += first_advice(result.stderr)
     raise AssertionError(result.stderr)
 
 

@@ -7,7 +7,7 @@ from fdboot_cli.cli.compare import compare
 from fdboot_cli.cli.example import example
 from fdboot_cli.cli.exits import Program
 from fdboot_cli.cli.plot import plot
-from fdboot_cli.cli.questions import bands, difference, predict, regress, weather
+from fdboot_cli.cli.questions import bands, difference, inspect, predict, regress, weather
 from fdboot_cli.cli.simulate import merge, simulate
 
 
@@ -17,6 +17,7 @@ from fdboot_cli.cli.simulate import merge, simulate
         example,
         simulate,
         weather,
+        inspect,
         bands,
         difference,
         regress,

@@ -13,7 +13,7 @@ from fdboot_cli.cli.help import PATH, command, flags
 from fdboot_cli.inference.options import NAMED_METRICS, sizes
 from fdboot_cli.options import Option, read_all
 from fdboot_cli.plots.look import LOOK, Look
-from fdboot_cli.reading.options import READING
+from fdboot_cli.reading.options import READING, ReadOptions
 from fdboot_cli.values import name
 
 if TYPE_CHECKING:
@@ -72,7 +72,8 @@ def bands(files: tuple[Path, ...], **given: Any) -> None:
 
     FILE is text (CSV, TSV, .ts, .arff), a workbook, or an R, MATLAB, NumPy, Parquet, Stata, SAS or
     SPSS file, and may be gzipped or zipped. Several files, a folder or a quoted pattern make one
-    sample. Where a file does not show how to read it, fdboot says which option it needs.
+    sample, and - is standard input. Where a file does not show how to read it, fdboot lists the
+    options that work.
     """
     _ask("bands", files, given)
 
@@ -123,6 +124,20 @@ def predict(files: tuple[Path, ...], **given: Any) -> None:
     their mean. With --subject, the band is for one trial of a new subject.
     """
     _ask("predict", files, given)
+
+
+@command("fdboot inspect study.xlsx", "fdboot inspect trials --value knee")
+@files
+@flags(READING)
+def inspect(files: tuple[Path, ...], **given: Any) -> None:
+    """Show what is in a file, and the ways to read it as curves.
+
+    Each reading that is listed has been tried. Add its options to any other command.
+    """
+    from fdboot_cli.reading.inspection import inspection
+
+    for line in inspection(files, ReadOptions(**read_all(READING, given))):
+        click.echo(line)
 
 
 _PANELS = (

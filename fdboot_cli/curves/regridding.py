@@ -6,6 +6,7 @@ import numpy as np
 
 from fdboot_cli.curves.limits import check_shape
 from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.errors import Way
 
 _LONG = 3  # times a curve's usual step
 _ROUNDING = 1e-9  # of the new grid's step
@@ -54,3 +55,10 @@ def multiples(step: float, first: float, last: float, curves: int = 2) -> Floats
     low, high = math.ceil(first / step - _ROUNDING), math.floor(last / step + _ROUNDING)
     check_shape(max(curves, 2), max(high - low + 1, 0))
     return np.round(np.arange(low, high + 1) * step, 11 - math.floor(math.log10(step)))
+
+
+def ways_to_one_grid(points: Floats) -> list[Way]:
+    """From one curve's points, which suggest the step."""
+    steps = np.diff(np.unique(points))
+    stepped = [{"step": f"{float(f'{np.median(steps):.1g}'):g}"}] if len(steps) else []
+    return [{"normalise": 101}, *stepped, {"missing": "keep"}]

@@ -149,9 +149,9 @@ def check_variables(formula: Formula, columns: Mapping[str, Column]) -> None:
 
 
 def _is_category(factor: Factor, columns: Mapping[str, Column]) -> bool:
-    """Dates are categories if each recurs, as a study's visits do."""
+    """Numbers are if each has a label; and dates if each recurs, as a study's visits do."""
     column = columns[factor.variables[0]]
-    if not factor.is_plain or column.values.dtype.kind in "fiu":
+    if not factor.is_plain or (column.values.dtype.kind in "fiu" and not column.levels):
         return factor.calls("C")
     return column.values.dtype.kind not in "Mm" or min(Counter(column.keys).values()) > 1
 

@@ -65,6 +65,7 @@ class Difference(Question):
         if self._count > 1:
             units.check_panel_count(self._count * len(self.settings.statistics), remedy)
         units.check_overlap(self._groups)
+        units.check_shared_points(self._groups, [list(x.weights) for x in self._contrasts])
         points = self._count * len(self.units.axis.points)
         return units.fitting_jobs(jobs, self.settings, 2 * len(self.units.values), points)
 

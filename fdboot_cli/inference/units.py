@@ -63,6 +63,15 @@ def check_overlap(groups: Mapping[Any, Curves]) -> None:
             )
 
 
+def check_shared_points(groups: Mapping[str, Curves], compared: list[list[str]]) -> None:
+    enough = {k: counts_of(x.values) >= fewest_for_band(len(x.values)) for k, x in groups.items()}
+    if not any((enough[a] & enough[b]).any() for a, b in compared):
+        raise InputError(
+            "no point has enough curves of two groups, so none can have a band. Check that the "
+            "grid is the right column, or put the curves on one grid with --step or --normalise."
+        )
+
+
 def _whole(name: str | None) -> str:
     return "the sample" if name is None else f"the group {quoted(name)}"
 

@@ -21,15 +21,16 @@ _CLOCK = re.compile(
     r"X?-?(?:\d+ days?,? \+?)?(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([ap]m)?",
     re.IGNORECASE,
 )
+_DOTTED = re.compile(r"^(\d\d?)\.(\d\d)\.(\d\d)$")  # a clock time, where it is no date
 _NUMBERED = re.compile(r"(\D*?)(-?\d+(?:[.,]\d+)?(?:e[-+.]\d+)?)(\D*)")
 _DATE_START = re.compile(r"X?(\d{1,4}[-/. ]\d{1,2}[-/. ]\d|\d{4}-\d\d$|.*[A-Za-z]{3})")
 _DAY_FIRST = ("%d/%m/%Y", "%d-%m-%Y", "%d/%m/%y")
 _MONTH_FIRST = ("%m/%d/%Y", "%m-%d-%Y", "%m/%d/%y")
 _UNAMBIGUOUS = ["%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "X%Y.%m.%d", "%d.%m.%Y", "%d.%m.%y", "%Y-%m"]
 _UNAMBIGUOUS += ["%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y", "%B %d, %Y"]
-_UNAMBIGUOUS += ["%b %Y", "%B %Y"]
+_UNAMBIGUOUS += ["%d %b %y", "%b %Y", "%B %Y"]
 _YEARLESS = ("%b%d", "%b %d", "%d %b", "%d-%b")
-_TIMES = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
+_TIMES = ("", " %H:%M", " %H:%M:%S", " %H.%M.%S", " %I:%M %p", " %I:%M:%S %p")
 _OFFSET = re.compile(r"(:\d\d(?:\.\d+)?) ?(?:Z|UTC|[+-]\d\d(?::?\d\d)?)$")
 _ZONE_NAME = re.compile(r" ?\[[\w/+-]+\]$")  # as Java writes it, after the offset
 _YEARS_AHEAD = 5  # a year of two digits that lies further in the future is of the last century
@@ -48,6 +49,7 @@ def read_labels(labels: Sequence[str], decimal: str, date_order: str | None) -> 
         lambda: Axis(np.array([_hours(label) for label in labels]), "clock"),
         lambda: Axis(np.array([_month(label) for label in labels]), "month"),
         lambda: _dates(labels, date_order),
+        lambda: Axis(np.array([_hours(_DOTTED.sub(r"\1:\2:\3", x)) for x in labels]), "clock"),
         lambda: _durations(labels),
         lambda: _numbered(labels),
     ]
@@ -59,6 +61,16 @@ def read_labels(labels: Sequence[str], decimal: str, date_order: str | None) -> 
         if most > 0.6 * len(labels):
             break
     return best
+
+
+def in_format(labels: Sequence[str], form: str) -> Axis | None:
+    """By --time-format, if any label fits it. With no day in it, they are clock times."""
+    days = np.array([_days(label, form, ("",)) for label in labels])
+    if not np.isfinite(days).any():
+        return None
+    if not re.search("%[djmbByYxcF]", form):
+        return Axis(np.round(days % 1 * 24, 9), "clock")
+    return Axis(_in_their_century(days) if "%y" in form else days, "date")
 
 
 def of_times(values: NDArray[Any]) -> Axis | None:
@@ -180,17 +192,16 @@ def _date_order(readings: dict[str, Floats], example: str) -> str:
         readings["dmy"], readings["mdy"], equal_nan=True
     ):
         raise InputError(
-            f"dates such as {quoted(example)} can be read day first or month first. "
-            "Say which with --dates dmy or --dates mdy."
-        )
+            f"dates such as {quoted(example)} can be read day first or month first. Say which:"
+        ).offering({"dates": "dmy"}, {"dates": "mdy"})
     return max(readings, key=merit)
 
 
-def _days(label: str, form: str) -> float:
+def _days(label: str, form: str, times: Sequence[str] = _TIMES) -> float:
     if re.search(r"[ T]24:00(:00)?$", label):  # the end of that day
-        return _days(label.replace("24:00", "00:00"), form) + 1
+        return _days(label.replace("24:00", "00:00"), form, times) + 1
     label = _ZONE_NAME.sub("", label) if label.endswith("]") else label
-    for time in (None, *_TIMES) if form == "%Y-%m-%d" else _TIMES:
+    for time in (None, *times) if form == "%Y-%m-%d" else times:
         try:
             if time is None and not re.match(r"\d{4}-", label):
                 return np.nan

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from fdboot_cli.curves.attributes import Column, Role, own_columns
+from fdboot_cli.curves.attributes import Column, Role, find, own_columns
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.errors import InputError, listing, located, quoted
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.formats.typed import as_pandas, column_of, index_columns
-from fdboot_cli.reading.options import ReadOptions
+from fdboot_cli.reading.options import ORDER, ReadOptions
 
 ROLES = {"group": Role.GROUP, "subject": Role.SUBJECT, "panel": Role.PANEL}
 
@@ -64,6 +64,9 @@ def _rows_for(curves: Curves, table: Beside, options: ReadOptions) -> tuple[list
         list(range(len(curves.values))),
     )
     links = list(_links(curves, table, options))
+    if options.join_by and table.keyword not in ROLES:
+        by, given = options.join_by, dict[str | Role, Column](table.named.items())
+        links = [] if by == ORDER else [(find(curves.attributes, by), find(given, by))]
     firm = [link for link in links if _must_agree(*link)]
     for mine, theirs in firm or links:
         row_of = {key: row for row, key in enumerate(theirs.keys)}

@@ -3,7 +3,8 @@
 import glob
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, takewhile
 from pathlib import Path
 from typing import NamedTuple
@@ -27,11 +28,11 @@ def expand(given: Sequence[Path]) -> list[Path]:
     """In the order given; a folder's or a pattern's files by their names, with 2 before 10."""
     found: dict[str, Path] = {}
     for each in given:
-        paths = list(islice(_files_of(each), MAX_FILES + 1))
+        paths = list(islice(_once_each(_files_of(each)), MAX_FILES + 1))
         if not paths:
             what = "holds no file" if each.is_dir() else "fits no file"
             raise InputError(f"{each} {what}. Check the path.")
-        found |= {os.path.abspath(path): path for path in sorted(paths, key=_naturally)}
+        found |= {os.path.realpath(path): path for path in sorted(paths, key=_naturally)}
         if len(found) > MAX_FILES:
             raise InputError(
                 f"{each} brings the files to over the limit of {MAX_FILES:,}. Give fewer."
@@ -73,24 +74,54 @@ def _files_of(given: Path) -> Iterator[Path]:
         if not given.name.startswith("~$"):  # a shell's * takes in Excel's lock files
             yield given
     else:  # in quotes, or on Windows, no shell has expanded it
-        for name in glob.iglob(str(given), recursive=True):
-            if not _CLUTTER.fullmatch((path := Path(name)).name):
-                yield from _below(path) if path.is_dir() else [path]
+        for path in _matching(Path(), given.parts):
+            yield from _below(path) if path.is_dir() else [path]
+
+
+def _once_each(paths: Iterable[Path]) -> Iterator[Path]:
+    seen = set()
+    for path in paths:
+        if (real := os.path.realpath(path)) not in seen:
+            seen.add(real)
+            yield path
+
+
+def _matching(start: Path, parts: Sequence[str]) -> Iterator[Path]:
+    """A part that names something is taken as it is, even if it has brackets."""
+    if not parts or tuple(parts) == ("**",):
+        yield start
+        return
+    if parts[0] == "**":
+        places = [folder for folder, _ in _walk(start)] if start.is_dir() else []
+    elif (start / parts[0]).exists():
+        places = [start / parts[0]]
+    else:
+        names = glob.glob(parts[0], root_dir=start)
+        places = [start / name for name in sorted(names) if not _CLUTTER.fullmatch(name)]
+    for place in places:
+        yield from _matching(place, parts[1:])
 
 
 def _below(folder: Path) -> Iterator[Path]:
-    def refuse(error: OSError) -> None:
-        raise InputError(f"Cannot read {error.filename}: {error.strerror}. Check its permissions.")
+    return (parent / name for parent, names in _walk(folder) for name in names)
 
-    seen = set()
-    for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
-        seen.add(os.path.realpath(parent))
-        folders[:] = [
-            name
-            for name in folders
-            if not _CLUTTER.fullmatch(name) and os.path.realpath(Path(parent, name)) not in seen
-        ]
-        yield from (Path(parent, name) for name in names if not _CLUTTER.fullmatch(name))
+
+def _walk(top: Path) -> Iterator[tuple[Path, list[str]]]:
+    """Each folder once, with its files. Links come last, and none leads up."""
+    seen, waiting = set(top.resolve().parents), deque([top])
+    while waiting:
+        if (real := (folder := waiting.popleft()).resolve()) in seen:
+            continue
+        seen.add(real)
+        try:
+            entries = [each for each in os.scandir(folder) if not _CLUTTER.fullmatch(each.name)]
+        except OSError as error:
+            said = f"Cannot read {folder}: {error.strerror}. Check its permissions."
+            raise InputError(said) from error
+        entries.sort(key=lambda each: (each.is_symlink(), each.name))
+        for inner in (each for each in entries if each.is_dir()):
+            (waiting.append if inner.is_symlink() else waiting.appendleft)(folder / inner.name)
+        yield folder, [each.name for each in entries if not each.is_dir()]
 
 
 def _naturally(path: Path) -> list[str | int]:

@@ -22,6 +22,7 @@ class Found(NamedTuple):
     removal: Callable[[list[int]], str]  # the option that leaves these curves out
     times: Floats | None = None  # shaped like the values, while curves have times of their own
     is_table: bool = True  # or else an array, in which a number such as -999 may well be meant
+    matched: frozenset[str] = frozenset()  # the conditions of --where that some row or curve meets
 
     @property
     def own_times(self) -> Floats:
@@ -36,4 +37,5 @@ class Found(NamedTuple):
             lambda curves: self.removal(rows[curves].tolist()),
             None if self.times is None else self.times[rows],
             self.is_table,
+            self.matched,
         )

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +12,13 @@ import numpy as np
 
 from fdboot_cli.curves.attributes import Column, Role
 from fdboot_cli.errors import InputError, listing
+from fdboot_cli.reading.advice import Effort
 from fdboot_cli.reading.attributes import typed
 from fdboot_cli.reading.file_list import FileList, list_files
 from fdboot_cli.reading.formats.cells import MAX_BYTES, check_cell_count
-from fdboot_cli.reading.formats.decoding import read_bytes
+from fdboot_cli.reading.formats.decoding import name_of, read_bytes
 from fdboot_cli.reading.formats.detection import cells_in
-from fdboot_cli.reading.found import Found
+from fdboot_cli.reading.found import Found, removal_by_name
 from fdboot_cli.reading.one_file import curves_in
 from fdboot_cli.reading.one_grid import as_one
 from fdboot_cli.reading.options import ReadOptions
@@ -35,30 +37,32 @@ def paths_in(given: Any) -> list[Path]:
 
 
 def found_in_files(
-    paths: Sequence[Path], options: ReadOptions, elsewhere: list[str], meter: Meter
+    paths: Sequence[Path], options: ReadOptions, elsewhere: list[str], meter: Meter, effort: Effort
 ) -> Found:
     """`elsewhere` names the attributes that come from outside the tables, and gains the files'."""
     files, parts = list_files(paths, options), {}
     elsewhere += files.fields
     with meter(len(files.paths), "files") as progress:
-        for path, part in _read_each(files.paths, options, elsewhere):
+        for path, part in _read_each(files.paths, options, elsewhere, effort):
             parts[str(path)] = part
             progress(1)
     return _with_files(as_one(parts, options), files, list(parts.values()), options)
 
 
 def _read_each(
-    paths: list[Path], options: ReadOptions, elsewhere: list[str]
+    paths: list[Path], options: ReadOptions, elsewhere: list[str], effort: Effort
 ) -> Iterator[tuple[Path, Found]]:
     template: Template | None = None
     count = 0
     for path in paths:
         try:
-            content = read_bytes(path, MAX_BYTES)
+            content, path = read_bytes(path, MAX_BYTES), name_of(path)
             if template and (found := template.read(path, content)):
                 count += template.width * found.curves.values.shape[1]
             else:
-                cells = cells_in(content, path, options)
+                cells = cells_in(
+                    content, path, options, parsed=effort.parsed if len(paths) == 1 else {}
+                )
                 count += sum(map(len, cells.rows))
                 elsewhere += {each.column.name for each in cells.beside}.difference(elsewhere)
                 found = curves_in(cells, path, options, elsewhere)
@@ -71,10 +75,12 @@ def _read_each(
                 error.add_note(
                     "To leave a file out, give a pattern such as 'folder/*.csv', or --file-pattern."
                 )
+            effort.add(count)
             raise
         if len(paths) > 1:
             check_cell_count(count, f"The sample, up to {path},")
         yield path, found
+    effort.add(count)
 
 
 def _with_files(found: Found, files: FileList, parts: list[Found], options: ReadOptions) -> Found:
@@ -102,7 +108,9 @@ def _with_files(found: Found, files: FileList, parts: list[Found], options: Read
         added |= {Role.NAME: file, Role.IDENTITY: file}
     elif single and len(parts) > 1 and not options.period:
         added |= {Role.NAME: file, Role.IDENTITY: curves.attributes.get(Role.IDENTITY, file)}
-    return found._replace(curves=curves.having(added).noting(*files.notes))
+    curves = curves.having(added).noting(*files.notes)
+    removal = partial(removal_by_name, curves) if len(parts) > 1 else found.removal
+    return found._replace(curves=curves, removal=removal)
 
 
 def _check_one_variable(parts: list[Found], options: ReadOptions) -> None:
@@ -116,4 +124,4 @@ def _check_one_variable(parts: list[Found], options: ReadOptions) -> None:
             f"each file has the columns {listing(first.names, 12)}. Name the one to use with "
             "--value, or several, as A,B, to get a panel for each. If they are all curves of one "
             "variable, list them with --columns."
-        )
+        ).offering(*({"value": name} for name in first.names))

@@ -25,14 +25,15 @@ from fdboot_cli.reading.formats.typed import Array, as_pandas, column_of, frame_
 from fdboot_cli.reading.found import Found, removal_by_name
 from fdboot_cli.reading.layouts.direction import counts_within_period, is_grid
 from fdboot_cli.reading.layouts.given_grid import listed_grid
-from fdboot_cli.reading.one_file import curves_in
+from fdboot_cli.reading.layouts.long import looks_long
+from fdboot_cli.reading.one_file import curves_in, table_in
 from fdboot_cli.reading.options import ReadOptions, condition
 
 _UNITS = {"days": 86_400, "h": 3600, "min": 60, "s": 1}
 _OF_FILES = ("file_pattern", "object", "sheet", "encoding")
 _OF_TABLES = (
     *("layout", "period", "columns", "drop", "header", "index", "id", "time", "value", "lines"),
-    *("header_rows", "decimal", "dates", "timezone"),
+    *("header_rows", "decimal", "dates", "timezone", "time_format", "duplicates"),
 )
 _WIDEST_LONG = 12  # columns
 
@@ -62,11 +63,18 @@ def found_in_object(
         if said or (is_frame and options.any_layout):
             return _as_table(given, options, grid, elsewhere)
         raise
-    if said and curves.axis.kind == "position" and given.shape[1] <= _WIDEST_LONG:
-        with contextlib.suppress(InputError):  # columns that are no grid may be a time and a value
-            if (found := _as_table(given, options, grid, elsewhere)).curves.layout == "long":
-                return found
+    if said and curves.axis.kind == "position" and _is_long(given, options, elsewhere):
+        return _as_table(given, options, grid, elsewhere)
     return _found(curves, grid, options, elsewhere)
+
+
+def _is_long(frame: Any, options: ReadOptions, elsewhere: list[str]) -> bool:
+    """Columns that are no grid may be a time and a value."""
+    with contextlib.suppress(InputError):
+        if frame.shape[1] <= _WIDEST_LONG:
+            cells = frame_of(frame, options.zone).cells()
+            return looks_long(table_in(cells, Path("the table"), options, elsewhere))
+    return False
 
 
 def _as_table(given: Any, options: ReadOptions, grid: Any, elsewhere: list[str]) -> Found:

@@ -15,6 +15,7 @@ _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", ".", "-", "–", "�
 _SPACED_THOUSANDS = re.compile(r"[+-]?\d{1,3}([ \xa0\u202f\u2009'’]\d{3})+([.,]\d+)?")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[+-]\d+$)")
+_LIST = re.compile(r"(?:\[|\{|c\()(.*)[\]})]", re.DOTALL)
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -79,6 +80,18 @@ def is_number(cell: str) -> bool:
     return not math.isnan(either_number(cell))
 
 
+def list_in(cell: str) -> list[str] | None:
+    """The entries of a cell that holds a whole curve.
+
+    >>> list_in("[0, 1.5, nan]"), list_in("[1. 2.]"), list_in("[mm]")
+    (['0', '1.5', 'nan'], ['1.', '2.'], None)
+    """
+    if not (match := _LIST.fullmatch(cell)):
+        return None
+    entries = re.split(r"\s*[,;]\s*|\s+", match[1].strip())
+    return entries if len(entries) > 1 and any(map(is_number, entries)) else None
+
+
 def decimal_mark(cells: Iterable[str], semicolons: bool) -> str:
     """The mark that most cells can only be read with; refuses where all could be read both ways."""
     votes, doubtful, has_whole = {".": 0, ",": 0}, {}, False
@@ -101,6 +114,6 @@ def decimal_mark(cells: Iterable[str], semicolons: bool) -> str:
     if "," in doubtful or (doubtful and semicolons):
         raise InputError(
             f"the mark in {quoted(next(iter(doubtful.values())))} could be a decimal mark or a "
-            "thousands mark. Name the decimal mark with --decimal point or --decimal comma."
-        )
+            "thousands mark. Name the decimal mark:"
+        ).offering({"decimal": "point"}, {"decimal": "comma"})
     return "."

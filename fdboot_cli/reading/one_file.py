@@ -16,41 +16,48 @@ from fdboot_cli.reading.layouts.direction import find_direction, label_column
 from fdboot_cli.reading.layouts.long import looks_long, read_long
 from fdboot_cli.reading.layouts.periods import check_not_a_series, read_series
 from fdboot_cli.reading.layouts.rows import read_rows
+from fdboot_cli.reading.layouts.structure import recurring
+from fdboot_cli.reading.numbers import is_missing
 from fdboot_cli.reading.one_grid import as_one
 from fdboot_cli.reading.options import ReadOptions, condition
 from fdboot_cli.reading.tables import filtering
 from fdboot_cli.reading.tables.edges import split_header, without_summary_rows
-from fdboot_cli.reading.tables.framing import find_table, other_table_hint
-from fdboot_cli.reading.tables.shapes import as_columns, with_one_header
+from fdboot_cli.reading.tables.framing import find_table, other_tables
+from fdboot_cli.reading.tables.lists import unpacked
+from fdboot_cli.reading.tables.shapes import as_columns, several_headers, with_one_header
 from fdboot_cli.reading.tables.table import Table
 
-_READERS = {"rows": read_rows, "columns": read_columns, "long": read_long, "series": read_series}
+
+def table_in(cells: Cells, path: Path, options: ReadOptions, elsewhere: Collection[str]) -> Table:
+    """With its header, and with those of the options that are about its own columns."""
+    cells, heads = with_one_header(as_columns(cells, options), path, options)
+    unsaid = {k: v for k, v in cells.implied.items() if getattr(options, k) is None or k == "grid"}
+    table = without_summary_rows(split_header(find_table(cells, path, replace(options, **unsaid))))
+    table = replace(table, heads=heads, beside=cells.beside)
+    return replace(table, options=_for_table(table, elsewhere))
 
 
 def curves_in(cells: Cells, path: Path, options: ReadOptions, elsewhere: Collection[str]) -> Found:
     """`elsewhere` names the attributes that come from outside the table, and are applied later."""
-    cells, heads = with_one_header(as_columns(cells, options), path, options)
-    unsaid = {k: v for k, v in cells.implied.items() if getattr(options, k) is None or k == "grid"}
-    options = replace(options, **unsaid)
     try:
-        table = without_summary_rows(split_header(find_table(cells, path, options)))
-        table = replace(
-            table, options=_for_table(table, elsewhere), heads=heads, beside=cells.beside
-        )
-        found = _each_value(filtering.drop(filtering.where(table)))
+        table = table_in(cells, path, options, elsewhere)
+        found = _each_value(unpacked(filtering.drop(filtering.where(table))))
     except InputError as error:
-        if hint := "--lines" not in str(error) and other_table_hint(cells, options):
-            raise InputError(f"{path}: {hint} Read as one table, it gave this: {error}") from error
+        if (others := other_tables(cells, options)) and "another table" not in str(error):
+            said = f"{path} holds several tables. Read as one, it gave this: {error}"
+            raise InputError(f"{said.removesuffix(':')}\nPick one:").offering(*others) from error
+        if error.ways is not None and (way := several_headers(cells, options)):
+            error.ways.insert(0, way)
         raise
     curves = found.curves
     axis = replace(curves.axis, name=curves.axis.name or cells.grid_name)
     curves = replace(curves, axis=axis, value_name=curves.value_name or cells.value_name)
-    return found._replace(curves=curves)
+    return found._replace(curves=curves, matched=frozenset(table.matched))
 
 
 def _for_table(table: Table, elsewhere: Collection[str]) -> ReadOptions:
     own = {each.casefold() for each in (*(table.header or []), *table.text[:9, 0])}
-    later = {each.casefold() for each in elsewhere} - own
+    later = {each.casefold() for each in elsewhere} - own | set(map(str.casefold, table.heads))
 
     def own_part(names: str | None) -> str | None:
         return (
@@ -94,9 +101,23 @@ def _laid_out(table: Table) -> Found:
         index = True if len(table.columns) == 2 and options.index is None else options.index
         columns = (options.value,) if options.value else options.columns
         return read_columns(replace(table, options=replace(options, index=index, columns=columns)))
-    return _READERS[options.layout or ("long" if looks_long(table) else find_direction(table))](
-        table
-    )
+    readers = {"rows": read_rows, "columns": read_columns, "long": read_long, "pairs": _read_pairs}
+    layout = options.layout or ("long" if looks_long(table) else find_direction(table))
+    return readers[layout](table)
+
+
+def _read_pairs(table: Table) -> Found:
+    """Each curve has a column of times, and then one of values."""
+    if len(table.columns) % 2:
+        raise table.error("pairs of x and y need an even number of columns. Use --drop for others.")
+    parts, options = {}, replace(table.options, index=True, time=None, columns=())
+    for j in range(0, len(table.columns), 2):
+        pair = table.take_columns(np.arange(len(table.columns)) // 2 == j // 2)
+        pair = pair.take_rows(np.array([not is_missing(cell) for cell in pair.text[:, 0]]))
+        parts[table.place(None, j + 1)] = read_columns(replace(pair, options=options))
+    found = as_one(parts, table.options)
+    axis = replace(found.curves.axis, name="")
+    return found._replace(curves=replace(found.curves, axis=axis, layout="pairs", value_name=""))
 
 
 def _is_one_trial(table: Table) -> bool:
@@ -108,6 +129,8 @@ def _is_one_trial(table: Table) -> bool:
         return False
     if not options.value and len(table.columns) != 2:
         return False
+    if options.time and options.value and not recurring(table):  # so nothing could be an id
+        return True
     side = table.find(options.time) if options.time else label_column(table)
     points = table.axis_of(side).points
     known = np.isfinite(points)  # a faulty time is named further on

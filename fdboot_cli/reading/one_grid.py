@@ -35,7 +35,7 @@ def as_one(parts: Mapping[str, Found], options: ReadOptions) -> Found:
         for each, stop, size in zip(every, np.cumsum(sizes), sizes, strict=True):
             times[stop - size : stop, : each.curves.values.shape[1]] = each.own_times
     else:
-        axis, times = shared_axis(samples), None
+        axis, times = _shared_axis(samples), None
         places, width = [places_on(axis, each.axis) for each in samples.values()], len(axis.points)
     curves = stacked(list(samples.values()), axis, places, width)
     owners, starts = np.repeat(np.arange(len(every)), sizes), np.cumsum([0, *sizes])
@@ -45,7 +45,17 @@ def as_one(parts: Mapping[str, Found], options: ReadOptions) -> Found:
         own = np.flatnonzero(places[part] == point)
         return every[part].locate(row, own[0]) if len(own) else (list(parts)[part], "")
 
-    return Found(curves, locate, partial(removal_by_name, curves), times)
+    matched = frozenset[str]().union(*(each.matched for each in every))
+    return Found(curves, locate, partial(removal_by_name, curves), times, matched=matched)
+
+
+def _shared_axis(samples: Mapping[str, Curves]) -> Axis:
+    try:
+        return shared_axis(samples)
+    except InputError as error:
+        if (axis := next(iter(samples.values())).axis).labels:
+            raise
+        raise error.offering(*regridding.ways_to_one_grid(axis.points)) from None
 
 
 def _check_kinds(parts: Mapping[str, Found]) -> None:

@@ -6,6 +6,7 @@ Each option of `ReadOptions` declares a flag of the commands, a keyword and a co
 import math
 import re
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from typing import Any
 
 from fdboot_cli import values
@@ -13,6 +14,7 @@ from fdboot_cli.errors import InputError, quoted
 from fdboot_cli.options import declare, declared_in, texts, with_commas
 
 NAMES = "names"  # as --subject: the curves' names, without the number of the repeat
+ORDER = "order"  # as --join-by
 UNITS = {  # each with its spellings and seconds
     "milliseconds": ("ms|msec", 0.001),
     "seconds": ("s|secs?|seconds?", 1),
@@ -73,6 +75,19 @@ def _zone(given: Any) -> str:
         ) from error
 
 
+def _time_format(given: Any) -> str:
+    try:
+        written = datetime(2021, 3, 8, 14, 30, tzinfo=UTC).strftime(text := str(given))
+        if written == text:
+            raise ValueError
+        datetime.strptime(written, text)
+    except (ValueError, re.error) as error:
+        raise InputError(
+            f"{quoted(given)} is no format. Use %Y or %y, %m or %b, %d, %H, %M and %S, each once."
+        ) from error
+    return text
+
+
 def _pattern(given: Any) -> str:
     from fdboot_cli.reading.patterns import Pattern
 
@@ -91,7 +106,7 @@ def step_size(text: str) -> tuple[float, bool]:
     ((0.5, False), (300.0, True))
     """
     match = re.fullmatch(r"(\d*\.?\d+(?:e-?\d+)?) ?([a-z]*)", text.lower())
-    if match and 0 < float(match[1]) < math.inf:
+    if match and 1e-60 <= float(match[1]) <= 1e60:
         if not match[2]:
             return float(match[1]), False
         for spellings, seconds in UNITS.values():
@@ -138,6 +153,9 @@ class ReadOptions:
     join: str | None = declare(
         _WHOSE, "FILE", "Take columns from a second table, such as of subjects.", str
     )
+    join_by: str | None = declare(
+        _WHOSE, "COLUMNS", "What matches that table's rows to the curves: columns, or `order`."
+    )
     object: str | None = declare(
         _WHERE,
         "NAME",
@@ -150,8 +168,8 @@ class ReadOptions:
     layout: str | None = _one_of(
         _WHERE,
         "layout",
-        "rows|columns|long",
-        "A curve in each row or column, or a value in each row.",
+        "rows|columns|long|pairs",
+        "A curve in each row or column, a value in each row, or an x and a y column for each.",
     )
     period: str | None = _one_of(
         _WHERE, "period", "day|week|year", "Cut a timestamped series into curves."
@@ -190,11 +208,17 @@ class ReadOptions:
         "For a curve that lacks a value; keep uses it where it has one.",
         "error",
     )
+    duplicates: str | None = _one_of(
+        _GRID, "rule", "error|mean", "For a curve that has several values at one point."
+    )
     na: tuple[str, ...] = declare(
         _CELLS, "CODE", "A value that means missing, such as -999. Repeatable.", texts, ()
     )
     decimal: str | None = _one_of(_CELLS, "decimal mark", "point|comma", "The decimal mark.")
     dates: str | None = _one_of(_CELLS, "order", "dmy|mdy", "Day first or month first.")
+    time_format: str | None = declare(
+        _CELLS, "FORMAT", "How the times are written, such as '%d %b %y %H.%M.%S'.", _time_format
+    )
     timezone: str | None = declare(
         _CELLS, "ZONE", "The zone whose clock times to use, such as Europe/Berlin.", _zone
     )

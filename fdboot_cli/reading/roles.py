@@ -68,9 +68,10 @@ def narrowed(found: Found, options: ReadOptions, names: Collection[str]) -> Foun
     }
     texts = [each for each in options.where if condition(each)[0].casefold() in usable]
     kept, wanted = np.ones(len(curves.values), bool), defaultdict(list)
-    for name, keeps, value in map(condition, texts):
+    for text, (name, keeps, value) in zip(texts, map(condition, texts), strict=True):
         column = _attribute(curves, name)
-        matches = _matches(column, value)
+        if (matches := _matches(column, value)).any():
+            found = found._replace(matched=found.matched | {text})
         if keeps and not matches.any():
             present = listing(dict.fromkeys(filter(None, column.labels)), 12)
             raise InputError(

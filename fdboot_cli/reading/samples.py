@@ -13,8 +13,9 @@ from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.limits import check_magnitude, check_shape
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.curves.stacking import as_groups
-from fdboot_cli.errors import InputError, listing, located
+from fdboot_cli.errors import InputError, listing, located, option
 from fdboot_cli.reading import roles
+from fdboot_cli.reading.advice import Effort, Trials
 from fdboot_cli.reading.beside import Beside
 from fdboot_cli.reading.checks.codes import settle_codes
 from fdboot_cli.reading.checks.copies import copies
@@ -23,6 +24,7 @@ from fdboot_cli.reading.checks.far_curves import far_curves
 from fdboot_cli.reading.checks.missing import settle_missing
 from fdboot_cli.reading.checks.spellings import stray_spellings
 from fdboot_cli.reading.checks.variables import different_variables
+from fdboot_cli.reading.formats.decoding import name_of
 from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.from_files import MOST_NOTES, found_in_files, paths_in
 from fdboot_cli.reading.from_python import found_in_object
@@ -41,7 +43,7 @@ def object_names(text: str | None) -> list[str]:
 
 
 def title_of(given: Any) -> str:
-    return listing(paths, 2) if (paths := paths_in(given)) else "the table"
+    return listing(map(name_of, paths), 2) if (paths := paths_in(given)) else "the table"
 
 
 def read_curves(
@@ -57,7 +59,16 @@ def read_curves(
     for each curve as its `group`, `subject` or `panel`.
     """
     if len(names := object_names(options.object)) < 2:
-        return _read_sample(given, options, extras or {}, meter, fewest)
+        effort = Effort()
+        read = partial(read_sample, given, extras=extras or {}, effort=effort, fewest=fewest)
+        try:
+            return read(options, meter=meter)
+        except InputError as error:
+            if error.ways is not None:
+                trials = Trials(read, options, effort)
+                lines = trials.lines(error.ways) or trials.way_round
+                error.args, error.ways = ("\n".join([str(error), *lines]),), None
+            raise
     if options.group:
         raise InputError("Several objects are the groups. Leave out --group, or give one --object.")
     each = {name: replace(options, object=name) for name in names}
@@ -65,10 +76,18 @@ def read_curves(
 
 
 @np.errstate(all="ignore")  # infinite cells are reported by name, further on
-def _read_sample(
-    given: Any, options: ReadOptions, extras: Mapping[str, Any], meter: Meter, fewest: int
+def read_sample(
+    given: Any,
+    options: ReadOptions,
+    extras: Mapping[str, Any],
+    effort: Effort,
+    fewest: int,
+    meter: Meter = no_meter,
 ) -> Curves:
+    """With just these options. A refusal's ways are yet to be tried."""
     title, was_read = title_of(given), isinstance(given, Curves)
+    if options.join_by and not (options.join or extras.keys() & {"join", "data"}):
+        raise InputError("--join-by has no effect without --join. Give both, or neither.")
     second_table = None
     if options.join:
         second_table = read_second_table(Path(options.join).expanduser(), options)
@@ -80,24 +99,28 @@ def _read_sample(
         *(name for table in tables for name in table.named),
     ]
     if paths := paths_in(given):
-        found = found_in_files(paths, options, elsewhere, meter)
+        found = found_in_files(paths, options, elsewhere, meter, effort)
     else:
+        effort.add(int(np.prod(getattr(given, "shape", 0))))
         found = found_in_object(given, options, extras, elsewhere)
     for table in tables:
         found = found._replace(curves=table.added_to(found.curves, options))
     with located(title):
         found = roles.narrowed(roles.with_name_fields(found, options), options, elsewhere)
     if second_table:
-        found = with_joined(found, second_table, options.missing)
+        found = with_joined(found, second_table, options)
     with located(title):
         found = roles.narrowed(found, options, joined_names)
         found = found._replace(curves=roles.with_roles(found.curves, options))
+    idle = [each for each in options.where if each not in found.matched]
+    doubts = (f"{option('--where', each)} matches nothing, so it has no effect." for each in idle)
+    found = found._replace(curves=found.curves.warning(*doubts))
     _check_size(found, title, fewest)
     place = partial(place_of, title, second_table)
     found = found._replace(curves=settle_covariates(found.curves, options, place))
     if was_read and not (options.na or options.regrids or options.missing != "error"):
         return found.curves.without_empty()
-    found = settle_codes(found, options.na)
+    found = settle_codes(found, options)
     if options.regrids:
         with located(title, once=True):
             found = regridded(found, options)

@@ -57,6 +57,11 @@ def names_id(name: str) -> bool:
     return bool(words) and not re.search(r"\d", name) and bool(re.fullmatch(_ID, words[-1]))
 
 
+def may_count_points(name: str) -> bool:
+    """A sample or a measurement's number may be a curve's id, or its place on the grid."""
+    return _words(name)[-1] in ("no", "nr", "obs", "sample") and not names_subject(name)
+
+
 def names_subject(name: str) -> bool:
     """
     >>> names_subject("subjectID"), names_repeat("stride_no"), names_subject("subject 3")

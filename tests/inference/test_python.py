@@ -203,6 +203,7 @@ def test_every_message_has_keywords_that_take_their_values():
             named = (key, value) in {
                 ("metric", "auto"),
                 ("resampling", "blocks"),
+                ("resampling", "permutation"),
                 ("new_where", "all"),
             }
             assert named or value in options[key].metavar.split("|"), text

@@ -1,6 +1,5 @@
 """Files that are easily misread, and their advice. All their numbers and names are invented."""
 
-import re
 import shlex
 import subprocess
 
@@ -16,7 +15,7 @@ from fdboot_cli.reading.samples import read_curves
 from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.study import Study
 
-from helpers import COMMAND, ROOT, fdboot, refusal
+from helpers import COMMAND, ROOT, fdboot, first_advice, refusal
 
 CASES = ROOT / "tests" / "data" / "misread"
 SIX_OF_TEN = "6 curves of 10 points"
@@ -77,8 +76,7 @@ def followed(name, words):
         if not about_file:
             assert result.exit_code == 0, result.stderr
             return result.stdout
-        advice = re.search(r"(--\w+ ('[^']*'|[^\s(]+) ?)+", about_file[0])
-        words += [word.rstrip(",.") for word in shlex.split(advice[0])]
+        words += first_advice(result.stderr if result.exit_code else about_file[0])
     raise AssertionError(result.stderr)
 
 

@@ -14,7 +14,7 @@ TOY = "6 curves of 4", [1.0817, 1.275, 1.54, 1.9083]
 RIGHT = {
     "two_grid_rows.csv": ("6 curves of 13", [2.125, 2.0183, 2.0217]),
     "class_suffix.ts": ("6 curves of 5", [0.9833, 1.2717, 1.605, 1.9, 2.1967]),
-    "sentinel.txt": ("6 curves of 4", [0.9817, 1.2717, 1.6133, 1.8967]),
+    "sentinel.txt": ("7 curves of 4", [0.9914, 1.2717, 1.6133, 1.8967]),
     "maturities.csv": ("from 0.25 to 10", [1.9862, 2.245, 2.405]),
     "plate_temperature.csv": WELLS,
     "plate_preamble.csv": WELLS,

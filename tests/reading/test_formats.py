@@ -89,7 +89,7 @@ def test_an_r_data_frame(compression):
 )
 def test_several_objects_are_listed_and_chosen(save):
     save()
-    with pytest.raises(InputError, match=r"s\.y \(6 x 5\), other \(3 x 5\).*object=.s\.y"):
+    with pytest.raises(InputError, match=r"(?s)s\.y \(6 x 5\), other \(3 x 5\).*object=.s\.y"):
         read("f")
     bare = {"layout": "rows", "header": False, "index": False}
     assert_reads(read("f", object="s.y", grid="t", **bare))

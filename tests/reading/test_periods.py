@@ -58,7 +58,7 @@ def test_several_series_in_one_file(tmp_path):
     stamps = pd.date_range("2021-06-01", periods=12, freq="6h")
     frame = pd.DataFrame({"meter": ["a"] * 12 + ["b"] * 12, "date": [*stamps] * 2})
     frame.assign(kw=np.arange(24) + 0.5).to_csv(path := tmp_path / "two.csv", index=False)
-    with pytest.raises(InputError, match=r"differ in meter\. Give group=.meter"):
+    with pytest.raises(InputError, match=r"(?s)differ in meter .*group=.meter"):
         read(path, period="day")
     assert_array_equal(
         read(path, period="day", group="meter").to_frame().stack(), np.arange(24) + 0.5

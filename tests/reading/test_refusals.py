@@ -73,7 +73,10 @@ CASES = {
     "error as last point": (CLEAN.replace("3,4\n", "3,#REF!\n"), "column 5.*no point of the grid"),
     "long, no plain value": ("id,t,y\na,0,(1)\na,1,(2)\nb,0,(3)\nb,1,4\n", "line 2, column 3"),
     "short uneven grid": ("Ort,0,0.5,1.5,3\na,2,1,5,3\nb,1,4,2,3\nc,3,1,2,0.5\n", "--header"),
-    "long, either could be t": ("1,W1,5\n1,W2,3\n2,W1,4\n2,W2,7\n3,W1,1\n3,W2,2\n", "--id, --time"),
+    "long, either could be t": (
+        "1,W1,5\n1,W2,3\n2,W1,4\n2,W2,7\n3,W1,1\n3,W2,2\n",
+        "--id 1 --time 2",
+    ),
     "long, own grids": ("a,0.1,5\na,0.7,3\nb,0.3,4\nb,0.4,7\nc,0.2,1\nc,0.9,2\n", "--layout"),
     "class codes last": (
         "a,1.5,0.2,3.1,1\nb,2.5,0.4,1.1,0\nc,0.5,3.2,2.2,1\nd,1.1,0.3,2.2,2\n",
@@ -105,14 +108,14 @@ CASES = {
 @pytest.mark.parametrize("case", CASES)
 def test_refusal(case, tmp_path):
     content, said = CASES[case]
-    with pytest.raises(InputError, match=said) as caught:
+    with pytest.raises(InputError, match=f"(?s){said}") as caught:
         read(tmp_path, content)
     assert "curves.csv" in str(caught.value)
 
 
 def test_an_unclear_first_column_is_asked_about(tmp_path):
     content = "14,1.5,2.5,0.5\n3,2.5,1.5,3.5\n27,0.5,3.5,2.5\n9,1.5,0.5,2.5\n"
-    with pytest.raises(InputError, match="--index or --no-index"):
+    with pytest.raises(InputError, match=r"(?s)--index .*--no-index"):
         read(tmp_path, content, layout="rows")
     assert read(tmp_path, content, layout="rows", index=True).values.shape == (4, 3)
     assert read(tmp_path, content, layout="rows", index=False).values.shape == (4, 4)

@@ -8,9 +8,10 @@ import numpy as np
 
 from fdboot_cli.curves.attributes import Role
 from fdboot_cli.engine.arrays import Flags, Floats
-from fdboot_cli.errors import InputError, option, quoted
+from fdboot_cli.errors import InputError, Way, option, quoted
 from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.numbers import either_number
+from fdboot_cli.reading.options import ReadOptions
 
 _USUAL = re.compile(
     r"-?9{2,}(\.9+)?|-([1-8])\2{2,}|-999\.25|-3276[78]|32767|65535|-?[19].*e\+[23]\d"
@@ -28,9 +29,14 @@ def is_code(values: Floats, codes: tuple[str, ...]) -> Flags:
     return found
 
 
-def settle_codes(found: Found, codes: tuple[str, ...]) -> Found:
+def ways_with(codes: tuple[str, ...], options: ReadOptions) -> list[Way]:
+    rules = [{"missing": "drop"}, {"missing": "keep"}] if options.missing == "error" else [{}]
+    return [*({"na": codes, **rule} for rule in rules), {"na": (NO_CODES,)}]
+
+
+def settle_codes(found: Found, options: ReadOptions) -> Found:
     """Named codes become missing values. Others stop the reading of a table."""
-    curves = found.curves
+    curves, codes = found.curves, options.na
     if (coded := is_code(curves.values, codes)).any():
         note = f"Took {coded.sum():,} cells as missing, by --na."
         curves = replace(
@@ -42,9 +48,15 @@ def settle_codes(found: Found, codes: tuple[str, ...]) -> Found:
             continue
         if suspects := suspected_codes(values):
             said = _suspicion(found._replace(curves=curves), rows, suspects)
+            named = tuple(f"{code:.7g}" for code in suspects)
             if found.is_table:
-                raise InputError(said)
-            curves = curves.warning(said)
+                raise InputError(f"{said} Say whether it is one:").offering(
+                    *ways_with(named, options)
+                )
+            flags = " ".join(option("--na", code) for code in named)
+            curves = curves.warning(
+                f"{said} Give {flags} --missing drop, or if it is real --na {NO_CODES}."
+            )
         else:
             curves = curves.warning(*_recurring_codes(values))
     return found._replace(curves=curves)
@@ -62,14 +74,11 @@ def _suspicion(found: Found, rows: list[int], suspects: list[float]) -> str:
     cells = np.isin(values, suspects)
     place, point = np.argwhere(cells)[0]
     curve, others = rows[place], values[~cells & np.isfinite(values)]
-    advice = " ".join(option("--na", f"{code:.7g}") for code in suspects)
     return (
         f"{found.locate(curve, point)[0]}: {curves.values[curve, point]:.7g} in "
         f"{quoted(curves.names[curve])} looks like a code for a missing value: {cells.sum():,} "
         f"such cells lie far outside the others, which run from {others.min():.4g} to "
-        f"{others.max():.4g}. Give {advice} --missing drop, which leaves those curves out "
-        "(interpolate would make values up instead). "
-        f"If the values are real, give --na {NO_CODES}."
+        f"{others.max():.4g}."
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from fdboot_cli.curves.attributes import Column, own_columns
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.errors import InputError, option, quoted
+from fdboot_cli.errors import InputError, quoted
 from fdboot_cli.reading.attributes import typed
 from fdboot_cli.reading.checks.codes import NO_CODES, is_code, suspected_codes
 from fdboot_cli.reading.numbers import either_number, is_missing
@@ -36,7 +36,7 @@ def settle_covariates(curves: Curves, options: ReadOptions, place_of: Place) -> 
         if name.casefold() in map(str.casefold, options.quantities):
             place = partial(_place, curves, column, place_of)
             _check_text(column, place)
-            if NO_CODES not in codes and column.values.dtype.kind != "O":
+            if NO_CODES not in codes and column.values.dtype.kind != "O" and not column.levels:
                 _check_codes(column, place)
     return curves
 
@@ -60,10 +60,9 @@ def _check_text(column: Column, place: Callable[[int], str]) -> None:
     if stray and len(set(numbers[known])) >= _FEWEST_NUMBERS:
         word = column.labels[stray[0]]
         raise InputError(
-            f"{place(stray[0])} is {quoted(word)}, among numbers. Correct it, or leave that curve "
-            f"out with {option('--na', word)} --missing drop. If the column holds categories, "
-            f"write C({column.name})."
-        )
+            f"{place(stray[0])} is {quoted(word)}, among numbers. If the column holds categories, "
+            f"write C({column.name}). Or else correct it, or leave that curve out:"
+        ).offering({"na": (word,), "missing": "drop"})
 
 
 def _check_codes(column: Column, place: Callable[[int], str]) -> None:
@@ -71,9 +70,8 @@ def _check_codes(column: Column, place: Callable[[int], str]) -> None:
     if suspects := suspected_codes(numbers[:, None]):
         cells = np.isin(numbers, suspects)
         others, row = numbers[~cells & np.isfinite(numbers)], int(cells.argmax())
-        advice = " ".join(option("--na", f"{code:.7g}") for code in suspects)
+        named = tuple(f"{code:.7g}" for code in suspects)
         raise InputError(
             f"{place(row)} is {numbers[row]:.7g}, which looks like a code for a missing value: the "
-            f"others run from {others.min():.4g} to {others.max():.4g}. Give {advice} --missing "
-            f"drop, which leaves those curves out. If it is real, give --na {NO_CODES}."
-        )
+            f"others run from {others.min():.4g} to {others.max():.4g}. Say whether it is one:"
+        ).offering({"na": named, "missing": "drop"}, {"na": (NO_CODES,)})

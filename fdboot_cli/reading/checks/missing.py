@@ -20,8 +20,6 @@ from fdboot_cli.reading.numbers import (
 from fdboot_cli.reading.options import ReadOptions
 
 Locate = Callable[[int, int], tuple[str, str]]
-_FILLING = "--missing interpolate would make values up, from their neighbours in each curve."
-_KEEPING = "--missing keep, which uses at each point the curves that have it"
 
 
 def settle_missing(curves: Curves, options: ReadOptions, locate: Locate, fewest: int = 2) -> Curves:
@@ -30,14 +28,15 @@ def settle_missing(curves: Curves, options: ReadOptions, locate: Locate, fewest:
     if not bad.any():
         return curves
     if rule == "error":
-        raise InputError(_refusal(curves, bad, options, locate))
+        raise _refusal(curves, bad, options, locate)
     lost = bad.sum(axis=1) >= (1 if rule == "drop" else bad.shape[1])
     if (~lost).sum() < fewest:
         place, _ = locate(*np.argwhere(bad)[0])
         raise InputError(
             f"{place}: dropping the curves with missing values, like this one, leaves too few. "
-            f"Give {_KEEPING}, or leave out columns that are mostly empty with --drop. {_FILLING}"
-        )
+            "Leave out columns that are mostly empty with --drop, or keep each curve at the points "
+            "that it has:"
+        ).offering({"missing": "keep"})
     if lost.any():
         names = listing(np.array(curves.names, object)[lost])
         curves = curves.noting(f"Dropped {lost.sum()} curves with missing values: {names}.")
@@ -65,7 +64,7 @@ def refuse_faulty_cells(found: Found, options: ReadOptions) -> None:
             )
 
 
-def _refusal(curves: Curves, bad: Flags, options: ReadOptions, locate: Locate) -> str:
+def _refusal(curves: Curves, bad: Flags, options: ReadOptions, locate: Locate) -> InputError:
     curve, point = np.argwhere(bad)[0]
     place, text = locate(curve, point)
     more = f", as are {bad.sum() - 1:,} more cells" if bad.sum() > 1 else ""
@@ -74,17 +73,18 @@ def _refusal(curves: Curves, bad: Flags, options: ReadOptions, locate: Locate) -
         f"{curves.axis.label(curves.axis.points[point])} is {_fault(text, options.na)}{more}."
     )
     if usual := odd_negative(text):
-        return f"{fact} Write such numbers as {usual}; in a spreadsheet, change their format."
+        return InputError(f"{fact} Write such numbers as {usual}, or change the cells' format.")
     touched = bad.any(axis=1)
-    dropping = f"--missing drop, which leaves out {touched.sum():,} of the {len(bad):,} curves"
     ending = (np.diff(bad.astype(int)) >= 0).all(axis=1) & ~bad[:, 0]
+    rules = [{"missing": x} for x in ("drop", "keep")[:: 1 if touched.mean() < 0.5 else -1]]
     if ending[touched].all() and is_missing(text) and not (options.regrids or options.period):
-        return (
-            f"{fact} These curves end early. Go on with {_KEEPING}, or with {dropping}. If they "
-            "are whole trials of unequal length, stretch them with --normalise 101."
-        )
-    ways = (dropping, _KEEPING) if touched.mean() < 0.5 else (_KEEPING, dropping)
-    return f"{fact} Correct it, or go on with {', or with '.join(ways)}. {_FILLING}"
+        return InputError(
+            f"{fact} These curves end early. Keep them as far as they go, drop them, or, if they "
+            "are whole trials of unequal length, stretch them:"
+        ).offering({"missing": "keep"}, {"missing": "drop"}, {"normalise": 101})
+    return InputError(
+        f"{fact} Correct it, drop such curves, or keep each at the points that it has:"
+    ).offering(*rules)
 
 
 def _interpolated(curves: Curves) -> Curves:

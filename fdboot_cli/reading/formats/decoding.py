@@ -2,11 +2,14 @@
 
 import codecs
 import re
+import sys
+from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from fdboot_cli.errors import InputError
 
+STANDARD_INPUT = Path("-")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -22,7 +25,23 @@ class Decoded(NamedTuple):
     guessed_encoding: str | None = None
 
 
+def name_of(path: Path) -> Path:
+    """For messages."""
+    return Path("standard input") if path == STANDARD_INPUT else path
+
+
+@lru_cache(maxsize=1)
+def _piped(stream: BinaryIO, limit: int) -> bytes:
+    """It can be read only once."""
+    content = b"" if stream.isatty() else stream.read(limit + 1)
+    if len(content) > limit:
+        raise InputError(f"standard input is over the limit of {limit:,} bytes. Pass on less.")
+    return content
+
+
 def read_bytes(path: Path, limit: int) -> bytes:
+    if path == STANDARD_INPUT:
+        return _piped(sys.stdin.buffer, limit)
     try:
         with path.open("rb") as file:
             content = b"" if (too_large := path.stat().st_size > limit) else file.read(limit + 1)
@@ -45,7 +64,10 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> Decoded:
         guess = _code_page(content)
         decoded = Decoded(content.decode(guess, errors="replace"), guess)
     if "\0" in decoded.text:
-        raise InputError(f"{path} is not a text file. Save it as plain text in UTF-8.")
+        raise InputError(
+            f"{path} is not a text file, and no table of a kind that fdboot knows. Export it as "
+            "text, such as CSV, from the program that wrote it."
+        )
     return decoded._replace(text=decoded.text.replace("\ufeff", ""))
 
 

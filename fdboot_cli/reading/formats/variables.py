@@ -99,9 +99,7 @@ def _chosen(wanted: str | None, found: dict[str, Any], path: Path) -> tuple[str,
         return wanted, Items((name, found[name]) for name in fields)  # of an array of structs
     name = _find(wanted, found, tables, path) if wanted else _the_only(tables, found, path)
     if not any(name in each for each in kinds):
-        raise InputError(
-            f"{path}: {_described(name, found[name])}. {_remedy(tables, {name: found[name]})}"
-        )
+        raise _choice(f"{path}: {_described(name, found[name])}", tables, {name: found[name]})
     return name, found[name]
 
 
@@ -168,14 +166,13 @@ def _described(name: str, each: Any) -> str:
     return f"{name or 'the object'} ({shape}{kind})"
 
 
-def _remedy(tables: list[str], found: dict[str, Any]) -> str:
-    ways = [f"Pick one with --object, such as {option('--object', name)}." for name in tables[:1]]
-    for name in [name for name, each in found.items() if _is_cube(each)][:1]:
-        example = f"{name}[:,:{',1' * (len(found[name].shape) - 2)}]"
-        ways.append(
-            f"Take a two-dimensional slice, counting from 1, such as {option('--object', example)}."
-        )
-    return " ".join(ways) or "Save the curves as a two-dimensional array of real numbers."
+def _choice(said: str, tables: list[str], found: dict[str, Any]) -> InputError:
+    cubes = [f"{name}[:,:{',1' * (len(x.shape) - 2)}]" for name, x in found.items() if _is_cube(x)]
+    if not tables and not cubes:
+        return InputError(f"{said}. Save the curves as a two-dimensional array of real numbers.")
+    how = ", or a two-dimensional slice of one, counting from 1" * bool(cubes)
+    error = InputError(f"{said}. Pick one with --object{how}.")
+    return error.offering(*({"object": name} for name in [*tables, *cubes]))
 
 
 def _the_only(tables: list[str], found: dict[str, Any], path: Path) -> str:
@@ -186,7 +183,7 @@ def _the_only(tables: list[str], found: dict[str, Any], path: Path) -> str:
             [*largest_first, *rivals, *(k for k, x in found.items() if not isinstance(x, Items))]
         )
         objects = listing((_described(name, found[name]) for name in names), 20) or "nothing"
-        raise InputError(f"{path} holds {objects}. {_remedy(largest_first, found)}")
+        raise _choice(f"{path} holds {objects}", largest_first, found)
     return tables[0]
 
 
@@ -211,6 +208,6 @@ def _find(wanted: str, found: dict[str, Any], tables: list[str], path: Path) -> 
     ] or inside
     if len(matches) > 1:
         objects = listing((_described(name, found[name]) for name in matches), 20)
-        raise InputError(f"{path}: {wanted} could be {objects}. {_remedy(matches, {})}")
+        raise _choice(f"{path}: {wanted} could be {objects}", matches, {})
     with located(path):
         return matches[0] if matches else choose(wanted, found, "object")

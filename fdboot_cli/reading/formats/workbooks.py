@@ -44,7 +44,7 @@ def workbook_cells(content: bytes, path: Path, sheet: str | None) -> Cells:
     if len(tables) != 1:
         raise InputError(
             f"{path} has numbers in the sheets {listing(tables)}. Pick one with --sheet."
-        )
+        ).offering(*({"sheet": name} for name in tables))
     rows = texts[tables[0]]
     notes = [f"Sheet: {tables[0]}."] if len(book.sheet_names) > 1 else []
     if not content.startswith(b"PK") or b"mimetype" in content[:100]:

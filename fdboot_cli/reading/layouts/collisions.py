@@ -1,76 +1,105 @@
 """Rows of a long table that do not fall into whole curves: why not, and the way on."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
 from fdboot_cli.curves.attributes import rows_by
-from fdboot_cli.curves.limits import MAX_GROUPS
+from fdboot_cli.curves.limits import MAX_GROUPS, MAX_PANELS
 from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.errors import InputError, listing, option, quoted
+from fdboot_cli.errors import InputError, Way, quoted
 from fdboot_cli.reading import vocabulary
-from fdboot_cli.reading.layouts.keys import Factor, Roles
-from fdboot_cli.reading.tables.table import Table
+from fdboot_cli.reading.layouts.keys import Roles
+from fdboot_cli.reading.layouts.structure import long_ways, recurring
+from fdboot_cli.reading.layouts.wide import means_by
+from fdboot_cli.reading.tables.table import Factor, Table
 
 _MOST_LISTED = 20
 Cells = tuple[Integers, Integers]  # the curve and the point of each row
 
 
-def collision(
+def averaged(
+    table: Table, roles: Roles, rows: Integers, twins: Integers, name: str, cells: Cells
+) -> Floats:
+    """The values, with their mean in the row that stands for several; if that was asked for.
+
+    `twins` has that row for each. The first of the other `rows` is of the curve `name`.
+    """
+    numbers = table.numbers[:, roles.value]
+    if table.options.duplicates != "mean":
+        raise _collision(table, roles, rows, twins[rows], name, cells)
+    table.notes.append(f"Averaged {len(rows):,} more values at points that already had one.")
+    return means_by(table, numbers[None], twins)[0]
+
+
+def _collision(
     table: Table, roles: Roles, rows: Integers, twins: Integers, name: str, cells: Cells
 ) -> InputError:
-    """Each of `rows` has the curve and point of its twin; the first is of the curve `name`."""
     place = f"{table.row_word} {table.lines[twins[0]]}"
     said = f"{quoted(name)} has another value at this point on {place}."
-    telling = [
-        j
-        for j in range(len(table.columns))
+    lengths = {
+        j: _usual_length(table.factor(j).codes, cells)
+        for j in recurring(table)
         if j not in (*roles.time, roles.value)
         and (table.text[rows, j] != table.text[twins, j]).any()
-        and 2 * len(set(table.text[:, j])) <= len(table.lines)  # no measurement, no row number
-        and not np.nansum(table.numbers[:, j] % 1) * (len(set(table.text[:, j])) > MAX_GROUPS)
-    ]
-    if telling:
-        lengths = [_usual_length(table, j, cells) for j in telling]
-        telling = [j for j, each in zip(telling, lengths, strict=True) if each > 0.8 * max(lengths)]
-        differ = f"Such rows differ in {listing(map(table.name, telling))}."
-        return table.error(f"{said} {differ} {_advice(table, roles, telling)}", rows[0])
-    how = f", as {table.lines_without(rows)} does" if len(rows) <= _MOST_LISTED else ""
-    remedy = f"Keep one of each such pair{how}, or give each curve its own id."
-    return table.error(f"{said} No other column tells them apart. {remedy}", rows[0])
+        and not np.nansum(table.numbers[:, j] % 1) * (len(table.factor(j).labels) > MAX_GROUPS)
+    }
+    whole = _usual_length(np.zeros(len(table.lines), int), cells)
+    is_rare = len(rows) < len(table.lines) / 4  # then no column should cut the other curves up
+    longest = whole if is_rare else max(lengths.values(), default=0)
+    if telling := [j for j, length in lengths.items() if length > 0.8 * longest]:
+        return table.error(
+            f"{said} Such rows differ in {table.with_examples(telling)}. Say whether that makes "
+            "trials of a subject, groups, variables (panels) or independent curves, or keep one:",
+            rows[0],
+        ).offering(*_ways_apart(table, roles, telling), *long_ways(table))
+    fewer = {"lines": table.lines_without(rows)} if len(rows) <= _MOST_LISTED and is_rare else {}
+    return table.error(
+        f"{said} No other column tells them apart. Average such values, or keep one:", rows[0]
+    ).offering({"duplicates": "mean"}, fewer, *long_ways(table))
 
 
-def _usual_length(table: Table, column: int, cells: Cells) -> float:
-    """Of the curves that this column would make. One that changes along a curve cuts it up."""
-    parts = Factor.of(zip(cells[0], table.text[:, column], strict=True))
-    return len(set(zip(parts.codes, cells[1], strict=True))) / len(parts.labels)
+def _usual_length(parts: Integers, cells: Cells) -> float:
+    """Of the curves, once they are divided so. A column that changes along a curve cuts it up."""
+    curves = np.unique(cells[0] * (parts.max() + 1) + parts, return_inverse=True)[1]
+    return len(np.unique(curves * (cells[1].max() + 1) + cells[1])) / int(curves.max() + 1)
 
 
-def _advice(table: Table, roles: Roles, telling: list[int]) -> str:
-    word = table.column_word
+def _ways_apart(table: Table, roles: Roles, telling: list[int]) -> Iterator[Way]:
+    def words(columns: list[int]) -> str:
+        return ",".join(map(table.column_word, columns))
+
     repeats = [j for j in telling if roles.ids and vocabulary.names_repeat(table.name(j))]
-    others = [j for j in telling if j not in repeats]
-    given = []
-    if repeats:
-        given += [
-            option("--subject", word(roles.ids[0] if roles.subject is None else roles.subject))
-        ]
-        given += [option("--id", ",".join(map(word, [*roles.ids, *repeats])))]
-    if (
-        len(others) == 1
-        and roles.group is None
-        and len(set(table.text[:, others[0]])) <= MAX_GROUPS
-    ):
-        given, others = [*given, option("--group", word(others[0]))], []
-    advice = f"Give {' '.join(given)}. " if given else ""
-    if others:
-        advice += (
-            f"Say what you want of {table.with_examples(others)}: --where COLUMN=VALUE keeps "
-            "one of a column's values, --group COLUMN compares them, and --panel COLUMN takes "
-            "them as different variables. "
-        )
-    every_id = option("--id", ",".join(map(word, [*roles.ids, *telling])))
-    return f"{advice}Only if all these curves are independent of each other, give {every_id}."
+    trials = (
+        {"subject": words(roles.naming[:1]), "id": words([*roles.ids, *repeats])} if repeats else {}
+    )
+    for j in [each for each in telling if each not in repeats][:1]:
+        labels = table.factor(j).labels
+        if roles.group is None and len(labels) <= MAX_GROUPS:
+            yield trials | {"group": words([j])}
+        if len(labels) <= MAX_PANELS and not table.options.panel:
+            yield trials | {"panel": words([j])}
+        yield trials | {"where": (f"{words([j])}={labels[0]}",)}
+    yield trials if repeats == telling else {}
+    yield {"id": words([*roles.ids, *telling])}
+
+
+def check_not_cut(table: Table, roles: Roles, rows: Integers) -> None:
+    """Refuses a curve that has just the points which another lacks: one label is mistyped."""
+    present = rows >= 0
+    curve_with = {each.tobytes(): k for k, each in enumerate(present)}
+    is_asked = table.options.missing == "error" and not table.options.regrids
+    for k in np.flatnonzero(is_asked & (2 * present.sum(axis=1) <= rows.shape[1])):
+        if (other := curve_with.get((~present[k]).tobytes())) is not None:
+            mine, its = table.text[[rows[k].max(), rows[other].max()]][:, roles.key]
+            for j in np.flatnonzero(mine != its)[:1]:
+                raise table.error(
+                    f"the curve with {quoted(mine[j])} has just the points that the one with "
+                    f"{quoted(its[j])} lacks. If they are one curve, correct it in the file.",
+                    rows[k].max(),
+                    roles.key[j],
+                ).offering({"missing": "keep"})
 
 
 def check_spellings(table: Table, roles: Roles, curves: Factor, point_of: Floats) -> None:

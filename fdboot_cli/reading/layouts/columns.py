@@ -19,8 +19,10 @@ from fdboot_cli.reading.layouts.wide import (
     CHOOSE,
     candidates,
     check_labelled,
+    dropping,
     first_column_is_index,
     in_grid_order,
+    once_at_each_point,
     with_given_grid,
     within_grid,
 )
@@ -80,7 +82,8 @@ def read_columns(table: Table) -> Found:
 
     values = table.numbers[np.ix_(rows, columns)].T
     curves = Curves(values, axis.take(rows), attributes, "columns", table.notes)
-    return Found(replace(curves, value_name=heads[0] if len(heads) == 1 else ""), locate, removal)
+    curves = replace(curves, value_name=heads[0] if len(heads) == 1 else "")
+    return once_at_each_point(table, Found(curves, locate, removal))
 
 
 def _rows_beside(
@@ -123,10 +126,14 @@ def _grid_column(table: Table) -> int | None:
 
 
 def _check_odd_names(table: Table, data: Flags) -> None:
-    names = [table.name(j) for j in data.nonzero()[0]]
-    odd = [name for name, family in zip(names, name_families(names)[0], strict=True) if not family]
-    if odd and len(names) >= 4 * len(odd):
-        raise table.error(f"{listing(odd, 4)} is not named like the other curves. {CHOOSE}")
+    columns = data.nonzero()[0]
+    families, _ = name_families(list(map(table.name, columns)))
+    odd = [j for j, family in zip(columns, families, strict=True) if not family]
+    if odd and len(columns) >= 4 * len(odd):
+        every = ":".join(map(table.column_word, columns[[0, -1]]))
+        raise table.error(
+            f"{listing(map(table.name, odd), 4)} is not named like the other curves. {CHOOSE}"
+        ).offering(dropping(table, odd), {"columns": (every,)}, {"layout": "rows"})
 
 
 def _side_axis(table: Table, side: int | None, whole: Table) -> tuple[Axis, Integers]:
@@ -145,8 +152,8 @@ def _side_axis(table: Table, side: int | None, whole: Table) -> tuple[Axis, Inte
         label = table.text[row, side]
         if inside[row] or is_missing(label) or is_number(label) or any(map(str.isdigit, label)):
             lines = whole.lines_without(np.flatnonzero(whole.lines == table.lines[row]))
-            message = f"{quoted(label)} is no point of the grid. Correct it, or leave it out with"
-            raise table.error(f"{message} {lines}.", row, side)
+            message = f"{quoted(label)} is no point of the grid. Correct it, or leave it out:"
+            raise table.error(message, row, side).offering({"lines": lines})
     table.note_aside("Rows", list(table.text[~fits, side]))
     name = table.header[side] if table.header else ""
     axis = replace(axis, name=axis.name if vocabulary.names_nothing(name) else name)

@@ -7,17 +7,22 @@ file read transposed gives a plausible and wrong band.
 import numpy as np
 
 from fdboot_cli.curves.axis import Axis, is_counting, is_evenly_spaced, is_monotone
+from fdboot_cli.errors import Way
 from fdboot_cli.reading import vocabulary
-from fdboot_cli.reading.layouts.timestamps import series_hint
+from fdboot_cli.reading.layouts.structure import long_ways, recurring
+from fdboot_cli.reading.layouts.timestamps import series_ways
 from fdboot_cli.reading.tables.edges import is_axis
 from fdboot_cli.reading.tables.table import Table, holds_text
 
-_MOST_SHOWN = 6
+_MOST_SHOWN, _MOST_VALUES = 6, 12
+_DRIFT = 0.05  # of their span, by which the grids of pairs may differ
 
 
 def find_direction(table: Table) -> str:
     if table.options.time:
         return "columns"
+    if _is_in_pairs(table):
+        return "pairs"
     side, options = label_column(table), table.options
     for name in filter(None, (options.group, options.subject, options.id)):
         if name in (table.header or []) and name not in table.text[:, side]:
@@ -32,12 +37,30 @@ def find_direction(table: Table) -> str:
         return says.pop()
     rows, columns = table.text.shape
     few = table.header and columns <= _MOST_SHOWN and top != "rows"
-    shown = f" It has {table.with_examples(range(columns))}.{series_hint(table)}" if few else ""
+    shown = f" It has {table.with_examples(range(columns))}." if few else ""
     raise table.error(
         f"its {rows} rows and {columns} columns do not show which way the curves run.{shown} "
-        "Say which is true: --layout rows (each row is a curve), --layout columns (each column "
-        "is) or --layout long (each row holds one value)."
-    )
+        "Say whether each row is a curve, each column is, or each row holds one value:"
+    ).offering(*every_way(table))
+
+
+def every_way(table: Table) -> list[Way]:
+    long = long_ways(table) if len(table.columns) - len(recurring(table)) <= _MOST_VALUES else ()
+    return [*long, *series_ways(table), {"layout": "rows"}, {"layout": "columns"}]
+
+
+def _is_in_pairs(table: Table) -> bool:
+    """Whether every other column is nearly the same grid, and the columns between are not."""
+    if len(table.columns) % 2 or len(table.columns) < 4:
+        return False
+    whole = table.numbers[np.isfinite(table.numbers).all(axis=1)]
+    grids, values = whole[:, ::2], whole[:, 1::2]
+    if len(whole) < 4 or not all(map(is_monotone, grids.T)):
+        return False
+    drift, span = np.ptp(grids, axis=1).max(), np.ptp(grids[:, 0])
+    alike = drift < _DRIFT * span or all(map(is_evenly_spaced, grids.T))
+    apart = np.abs(grids - values).mean() > 4 * _DRIFT * span
+    return bool(alike and apart and not any(map(is_evenly_spaced, values.T)))
 
 
 def label_column(table: Table) -> int:

@@ -5,7 +5,6 @@ import numpy as np
 from fdboot_cli.curves.limits import MAX_VALUES
 from fdboot_cli.curves.regridding import interpolated
 from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.errors import option
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.checks.codes import is_code
 from fdboot_cli.reading.layouts.calendar import DAY, at_clock_change
@@ -92,8 +91,7 @@ def _check_one_series(
         ):
             raise table.error(
                 f"the rows are several series that overlap in time, told apart by "
-                f"{table.with_examples([j])}. Give {option('--subject', table.column_word(j))} "
-                "to average each one's curves, --group to compare them, or --id to pool them."
-            )
+                f"{table.with_examples([j])}. Average each one's curves, compare them or pool them:"
+            ).offering(*({role: table.column_word(j)} for role in ("subject", "group", "id")))
     if twice.any():
         table.notes.append(f"Averaged the values at {twice.sum():,} timestamps that come twice.")

@@ -1,6 +1,5 @@
 """Gathering the rows of a long table into curves: which curve and point each row is of."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -14,21 +13,7 @@ from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.errors import located, option, quoted
 from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.layouts.given_grid import given_grid
-from fdboot_cli.reading.tables.table import Table
-
-
-class Factor(NamedTuple):
-    labels: list[str]  # in order of first appearance
-    codes: Integers
-
-    @classmethod
-    def of(cls, cells: Iterable[Any]) -> "Factor":
-        seen: dict[Any, int] = {}
-        codes = np.array([seen.setdefault(cell, len(seen)) for cell in cells])
-        return cls(list(seen), codes)
-
-    def first_rows(self) -> Integers:
-        return np.unique(self.codes, return_index=True)[1]
+from fdboot_cli.reading.tables.table import Factor, Table
 
 
 class Roles(NamedTuple):
@@ -113,7 +98,7 @@ def gathered(
             theirs = dict.fromkeys(table.text[firsts[curves], j])
             if np.isin(table.text[firsts, j], list(theirs)).sum() == len(curves):
                 return " ".join(option("--where", f"{table.column_word(j)}!={x}") for x in theirs)
-        return table.lines_without(rows[curves][rows[curves] >= 0])
+        return table.removal(rows[curves][rows[curves] >= 0])
 
     cells = rows >= 0
     own_firsts = np.broadcast_to(firsts[:, None], rows.shape)[cells]

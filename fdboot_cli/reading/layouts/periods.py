@@ -4,15 +4,14 @@ import numpy as np
 
 from fdboot_cli.curves.attributes import Column
 from fdboot_cli.engine.arrays import Flags, Floats, Integers
-from fdboot_cli.errors import listing, option
+from fdboot_cli.errors import listing
 from fdboot_cli.reading.checks.codes import is_code
 from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.layouts import calendar
 from fdboot_cli.reading.layouts.calendar import DAY, HOUR, at_clock_change, date_of
-from fdboot_cli.reading.layouts.collisions import Cells, collision
+from fdboot_cli.reading.layouts.collisions import Cells, averaged
 from fdboot_cli.reading.layouts.even_steps import on_even_steps, usual_step
 from fdboot_cli.reading.layouts.keys import (
-    Factor,
     Roles,
     gathered,
     key_of,
@@ -20,7 +19,7 @@ from fdboot_cli.reading.layouts.keys import (
 )
 from fdboot_cli.reading.layouts.long import value_candidates, value_column
 from fdboot_cli.reading.layouts.timestamps import date_columns, read_moments
-from fdboot_cli.reading.tables.table import Table, holds_text
+from fdboot_cli.reading.tables.table import Factor, Table, holds_text
 
 _FEW_SERIES = 4
 
@@ -36,13 +35,11 @@ def check_not_a_series(table: Table) -> None:
     if len(days) < max(0.9 * len(table.lines), 3):
         return
     if (period := calendar.period_for(days)) or len(numeric) == 1:
-        flags, moments = option("--period", period or "week"), np.rint(days * DAY).astype(np.int64)
+        way, moments = {"period": period or "week"}, np.rint(days * DAY).astype(np.int64)
         if period == "day" and _at_rare_times(calendar.cut(moments, period)).any():
-            flags += f" {option('--step', usual_step(moments))}"
-        advice = f"Cut it into curves with {flags}."
-        if len(numeric) > 1 and not table.options.value:
-            advice += " To take each column as one curve instead, give --layout columns."
-        raise table.error(f"this is a series in time. {advice}")
+            way["step"] = usual_step(moments)
+        whole = {"layout": "columns"} if len(numeric) > 1 and not table.options.value else {}
+        raise table.error("this is a series in time. Say how it makes curves:").offering(way, whole)
 
 
 def read_series(table: Table) -> Found:
@@ -81,7 +78,7 @@ def _timestamp_columns(table: Table) -> list[int]:
         raise table.error(
             f"--period needs the column of timestamps.{found} Name it with --time, or the date's "
             "and the time's with --time DATE,TIME."
-        )
+        ).offering(*({"time": table.column_word(j)} for j in dated))
     some = slice(None, None, max(len(table.lines) // 400, 1))
     if np.nansum(table.axis_of(dated[0], some).points % 1):
         return dated
@@ -103,14 +100,15 @@ def _on_common_grid(table: Table, moments: Integers, closing: bool) -> tuple[Tab
         days = listing(dict.fromkeys(map(date_of, np.sort(moments[parts.surplus]))))
         table.notes.append(f"Left out, as other years lack that leap day or 53rd week: {days}.")
     if np.ptp(parts.places) == 0:
-        raise table.error(f"a {period} holds only one value. Give a longer --period.")
+        longer = ({"period": each} for each in ("week", "year") if each != period)
+        raise table.error(f"a {period} holds only one value. Give a longer one:").offering(*longer)
     rare = _at_rare_times(parts)
     if rare.any() and not table.options.step:
         raise table.error(
             f"few {period}s have a value at this time, so the timestamps drift or are irregular. "
-            f"Put them on an even grid with {option('--step', usual_step(moments))}.",
+            "Put them on an even grid:",
             int(rare.argmax()),
-        )
+        ).offering({"step": usual_step(moments)})
     return table.take_rows(~parts.surplus), moments[~parts.surplus]
 
 
@@ -124,9 +122,8 @@ def _values(
     hour = at_clock_change(moments[again]) & _within_an_hour(moments[again], cells[0][again])
     differing = again[~hour & (numbers[again] != numbers[twins[again]])]
     if len(differing):
-        raise collision(
-            table, roles, differing, twins[differing], names[cells[0][differing[0]]], cells
-        )
+        means = averaged(table, roles, differing, twins, names[cells[0][differing[0]]], cells)
+        return np.where(rows >= 0, means[rows], np.nan)
     if hour.any():
         days = listing(dict.fromkeys(map(date_of, np.sort(moments[again[hour]]))))
         table.notes.append(f"Clock change: averaged the hour that comes twice on {days}.")

@@ -1,16 +1,17 @@
 """Curves from a table that has one in each row."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 
-from fdboot_cli.curves.attributes import Column, Role
+from fdboot_cli.curves.attributes import Column, Role, rows_by
 from fdboot_cli.curves.axis import Axis
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Flags, Integers
-from fdboot_cli.errors import listing
+from fdboot_cli.errors import Way, listing
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.attributes import named
 from fdboot_cli.reading.axes import name_families
@@ -19,8 +20,10 @@ from fdboot_cli.reading.layouts.wide import (
     CHOOSE,
     candidates,
     check_labelled,
+    dropping,
     first_column_is_index,
     in_grid_order,
+    once_at_each_point,
     with_given_grid,
     within_grid,
 )
@@ -40,7 +43,12 @@ def read_rows(table: Table) -> Found:
     if axis is None:
         *before, last = data.nonzero()[0]
         if not chosen and looks_like_codes(table.numbers[:, last], table.numbers[:, before]):
-            raise table.error(f"only this column is of whole numbers. {CHOOSE}", None, last)
+            raise table.error(
+                f"only this column is of whole numbers. {CHOOSE}", None, last
+            ).offering(
+                dropping(table, [last]),
+                {"columns": (f"{table.column_word(before[0])}:{table.column_word(last)}",)},
+            )
         words = list(compress(table.header or [], data))
         axis = replace(
             Axis.positions(data.sum(), words), points=np.where(data, data.cumsum(), np.nan)
@@ -75,7 +83,7 @@ def read_rows(table: Table) -> Found:
         return table.place(curve, columns[point]), table.text[curve, columns[point]]
 
     curves = Curves(table.numbers[:, columns], axis.take(columns), attributes, "rows", table.notes)
-    return Found(curves, locate, table.lines_without)
+    return once_at_each_point(table, Found(curves, locate, table.removal))
 
 
 def _header_axis(table: Table, data: Flags) -> Axis | None:
@@ -94,18 +102,28 @@ def _header_axis(table: Table, data: Flags) -> Axis | None:
     other_unit = found.kind == "numbered" and any(not before for before, _ in rivals)
     if max(rivals.values(), default=0) > 2 or len(strangers) > 2 * fits.sum() or other_unit:
         raise table.error(
-            f"the columns {listing(strangers, 4)} are not on the others' grid. {CHOOSE} "
-            "If they are points too, list the whole grid with --grid."
-        )
+            f"the columns {listing(strangers, 4)} are not on the others' grid. If they are "
+            f"points too, list the whole grid with --grid. {CHOOSE}"
+        ).offering(dropping(table, columns[~fits]), *_each_family(table, columns))
     inside = ~fits & within_grid(fits)
     for k, column in enumerate(columns):
         inside[k] |= not fits[k] and _is_damaged_point(table.header[column], found)
     if inside.any():
-        message = "this column's name is no point of the grid. Correct it, or use --drop."
-        raise table.error(message, None, columns[inside][0])
+        message = "this column's name is no point of the grid. Correct it, or leave it out:"
+        raise table.error(message, None, columns[inside][0]).offering(
+            dropping(table, columns[inside])
+        )
     axis = replace(found, points=np.full(len(data), np.nan))
     axis.points[columns] = found.points
     return axis
+
+
+def _each_family(table: Table, columns: Integers) -> Iterator[Way]:
+    """Of numbered columns that stand together, such as score1 to score6."""
+    families = rows_by(name_families(list(map(table.name, columns)))[0])
+    for family, own in families.items():
+        if family and len(own) > 2 and np.ptp(columns[own]) < len(own):
+            yield {"columns": (":".join(map(table.column_word, columns[[own[0], own[-1]]])),)}
 
 
 def _is_damaged_point(name: str, axis: Axis) -> bool:
@@ -123,7 +141,7 @@ def _best_label(table: Table, aside: list[int]) -> int | None:
         return (
             len(set(cells)) == len(cells) and (named or wordy[k]),
             named,
-            aside[k] == 0 or wordy[k],
+            wordy[k] or (aside[k] == 0 and not np.nansum(table.numbers[:, 0] % 1)),
         )
 
     best = max(range(len(aside)), key=merit, default=None)

@@ -7,11 +7,11 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.errors import quoted
+from fdboot_cli.errors import Way, quoted
 from fdboot_cli.reading.axes import without_zone
 from fdboot_cli.reading.layouts.calendar import DAY, period_for
-from fdboot_cli.reading.layouts.keys import Factor
-from fdboot_cli.reading.tables.table import Table, holds_text
+from fdboot_cli.reading.tables.filtering import leaving_out
+from fdboot_cli.reading.tables.table import Factor, Table, holds_text
 
 _WIDEST_SERIES = 12
 
@@ -32,7 +32,12 @@ def read_moments(table: Table, time: list[int]) -> Moments:
     if (faulty := ~np.isfinite(days)).any():
         row = int(faulty.argmax())
         stamp = quoted(" ".join(table.text[row, time]))
-        raise table.error(f"{stamp} is no date. Write it as 2021-03-08 14:30.", row, time[0])
+        raise table.error(
+            f"{stamp} is no date. Write it as 2021-03-08 14:30, say how it is written with "
+            "--time-format, or leave such rows out.",
+            row,
+            time[0],
+        ).offering(leaving_out(table, time[0], faulty))
     if np.ptp(days) == 0:
         raise table.error("all rows have one timestamp. Check --time.", None, time[0])
     moments = np.rint(days * DAY).astype(np.int64)
@@ -45,17 +50,17 @@ def _days(table: Table, column: int) -> Floats:
     if table.columns[column] in table.typed:
         axis = table.axis_of(column)
         return axis.points if axis.kind == "date" else np.full(len(axis.points), np.nan)
-    return _parsed(table, Factor.of(table.text[:, column]))
+    return _parsed(table, table.factor(column))
 
 
 def _days_and_times(table: Table, time: list[int]) -> Floats:
-    times = Factor.of(table.text[:, time[-1]])
+    times = table.factor(time[-1])
     clock = table.axis_of(time[-1], times.first_rows(), ordered=False)
     hours = clock.kind == "clock" or (
         clock.kind == "number" and np.isin(clock.points, range(25)).all()
     )
-    if len(time) == 2 and hours:
-        return _days(table, time[0]) + clock.points[times.codes] / 24
+    if len(time) == 2 and hours and np.isfinite(days := _days(table, time[0])).any():
+        return days + clock.points[times.codes] / 24
     return _parsed(table, Factor.of(map(" ".join, table.text[:, time])))
 
 
@@ -74,13 +79,13 @@ def _parsed(table: Table, stamps: Factor) -> Floats:
     return days[stamps.codes]
 
 
-def series_hint(table: Table) -> str:
+def series_ways(table: Table) -> list[Way]:
     """For a question about a table that has dates, and so may hold series in time."""
     dated = date_columns(table)
-    if len(dated) != 1 or len(table.columns) > _WIDEST_SERIES:
-        return ""
+    if len(dated) != 1:
+        return []
     days = table.axis_of(dated[0]).points
     days = np.unique(days[np.isfinite(days)])
     repeated = len(days) < len(table.lines) and not np.nansum(days % 1)
     period = (len(days) > 1 and period_for(days)) or ("day" if repeated else "week")
-    return f" If it holds series in time, cut them into curves with --period {period}."
+    return [{"period": period}] if repeated or len(table.columns) <= _WIDEST_SERIES else []

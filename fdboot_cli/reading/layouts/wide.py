@@ -1,18 +1,31 @@
 """What reading curves in rows and in columns have in common."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+
 import numpy as np
 
 from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.axis import Axis, is_counting
-from fdboot_cli.engine.arrays import Flags, Integers
-from fdboot_cli.errors import quoted
+from fdboot_cli.engine.arrays import Flags, Floats, Integers
+from fdboot_cli.errors import Way, quoted
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.axes import name_families
+from fdboot_cli.reading.checks.codes import is_code
+from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.layouts.given_grid import given_grid
+from fdboot_cli.reading.layouts.structure import long_ways
+from fdboot_cli.reading.layouts.timestamps import series_ways
 from fdboot_cli.reading.tables.edges import is_axis
-from fdboot_cli.reading.tables.table import Table, holds_text
+from fdboot_cli.reading.tables.table import Index, Table, holds_text
 
-CHOOSE = "Name the curves' columns with --columns FIRST:LAST, or leave some out with --drop."
+CHOOSE = "Name the curves' columns with --columns FIRST:LAST, or leave some out:"
+
+
+def dropping(table: Table, columns: Iterable[Index]) -> Way:
+    """Unless they are most of the table."""
+    words = list(map(table.column_word, columns))
+    return {"drop": (",".join(words),)} if 2 * len(words) < len(table.columns) else {}
 
 
 def candidates(table: Table, taken: list[int | None], fewest: int = 2) -> Flags:
@@ -55,8 +68,8 @@ def first_column_is_index(table: Table, data: Flags, axis: Axis | None = None) -
     if axis is not None and not (verdict and is_counting(table.numbers[:, 0])):
         return False  # it has a place on the grid, and is more than a count of the rows
     if verdict is None:
-        message = "this could be ids, a grid or data. Say which with --index or --no-index."
-        raise table.error(message, None, 0)
+        message = "this could be ids or a grid (an index), or it could be data. Say which:"
+        raise table.error(message, None, 0).offering({"index": True}, {"index": False})
     return verdict
 
 
@@ -77,16 +90,43 @@ def with_given_grid(table: Table, axis: Axis, where: Integers) -> Axis:
 def in_grid_order(table: Table, axis: Axis, where: Integers, down: bool) -> Integers:
     order = where[axis.points[where].argsort(kind="stable")]
     repeats = (np.diff(axis.points[order]) == 0).nonzero()[0]
-    if len(repeats):
+    if len(repeats) and table.options.duplicates != "mean":
         at = order[repeats[0] + 1]
         raise table.error(
             f"the grid point {axis.label(axis.points[at])} comes twice. "
-            "Remove one, or check --layout.",
+            "Check --layout, remove one, or average them:",
             *((at, None) if down else (None, at)),
+        ).offering(
+            {"duplicates": "mean"} if 2 * len(repeats) <= len(order) else {},
+            *series_ways(table),
+            *long_ways(table),
         )
     if (order != where).any():
         table.notes.append("The points were put in increasing order.")
     return order
+
+
+def means_by(table: Table, values: Floats, places: Integers) -> Floats:
+    """In each row, the mean of the numbers that go to each place. A code must not be among them."""
+    known = np.isfinite(values) & ~is_code(values, table.options.na)
+    sums, counts = np.zeros((2, places.max() + 1, len(values)))
+    np.add.at(sums, places, np.where(known, values, 0).T)
+    np.add.at(counts, places, known.T)
+    return np.asarray(sums / np.where(counts, counts, np.nan)).T
+
+
+def once_at_each_point(table: Table, found: Found) -> Found:
+    curves = found.curves
+    _, firsts, places = np.unique(curves.axis.points, return_index=True, return_inverse=True)
+    if len(firsts) == len(places):
+        return found
+    table.notes.append(
+        f"Averaged {len(places) - len(firsts):,} more values at points that already had one."
+    )
+    curves = replace(
+        curves, values=means_by(table, curves.values, places), axis=curves.axis.take(firsts)
+    )
+    return found._replace(curves=curves, locate=lambda k, point: found.locate(k, firsts[point]))
 
 
 def check_labelled(table: Table, role: Role | str, column: int | None, row: int | None) -> None:

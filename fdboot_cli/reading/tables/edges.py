@@ -45,8 +45,8 @@ def _without_units(body: Table) -> Table:
     if is_missing(unit) or is_number(unit) or any(body.text[0, ~numeric]):
         return body
     if body.options.missing == "error":
-        remedy = f"Leave it out with {body.lines_without([0])}."
-        raise body.error(f"this row holds the unit {quoted(unit)}, and no curve. {remedy}", 0)
+        said = f"this row holds the unit {quoted(unit)}, and no curve. Leave it out:"
+        raise body.error(said, 0).offering({"lines": body.lines_without([0])})
     body.notes.append(f"Skipped as units: {body.row_word} {body.lines[0]}.")
     return body.take_rows(slice(1, None))
 
@@ -59,12 +59,10 @@ def _check_second_row(table: Table) -> None:
         return
     low, high = np.nanmin(others), np.nanmax(others)
     if np.abs(second - second.clip(low, high)).mean() > 25 * (high - low) > 0:
-        lines = table.lines_without([1])
         raise table.error(
-            f"this row looks like the grid again, in other units. Leave it out with {lines}, or "
-            "keep it as a curve with --lines 1:",
+            "this row looks like the grid again, in other units. Leave it out, or keep all lines:",
             1,
-        )
+        ).offering({"lines": table.lines_without([1])}, {"lines": "1:"})
 
 
 def _has_header(table: Table) -> bool:
@@ -90,10 +88,10 @@ def _has_header(table: Table) -> bool:
     verdict = is_axis(numbers[0], numbers[1:])
     if verdict is None:
         raise table.error(
-            "this row could be the grid or curve numbers, or it could be data. "
-            "Say which with --header or --no-header.",
+            "this row could be the grid or curve numbers (a header), or it could be data. "
+            "Say which:",
             0,
-        )
+        ).offering({"header": True}, {"header": False})
     return verdict
 
 

@@ -5,10 +5,12 @@ from collections import defaultdict
 import numpy as np
 
 from fdboot_cli.engine.arrays import Flags
-from fdboot_cli.errors import listing, quoted
+from fdboot_cli.errors import Way, listing, quoted
 from fdboot_cli.reading.numbers import either_number
 from fdboot_cli.reading.options import condition
 from fdboot_cli.reading.tables.table import Table
+
+_MOST_LEFT_OUT = 3
 
 
 def where(table: Table) -> Table:
@@ -16,12 +18,14 @@ def where(table: Table) -> Table:
     if not table.options.where:
         return table
     kept, wanted = np.ones(len(table.lines), bool), defaultdict(list)
-    for name, keeps, value in map(condition, table.options.where):
-        column = table.find(name)
+    for text in table.options.where:
+        name, keeps, value = condition(text)
+        if (matches := _matches(table, column := table.find(name), value, keeps)).any():
+            table.matched.add(text)
         if keeps:
-            wanted[column].append(_matches(table, column, value))
+            wanted[column].append(matches)
         else:
-            kept &= ~_matches(table, column, value, needed=False)
+            kept &= ~matches
     for alternatives in wanted.values():
         kept &= np.any(alternatives, axis=0)
     conditions = " and ".join(table.options.where)
@@ -39,7 +43,7 @@ def where(table: Table) -> Table:
     return table.take_columns(~np.isin(np.arange(len(table.columns)), list(spent)))
 
 
-def _matches(table: Table, column: int, value: str, needed: bool = True) -> Flags:
+def _matches(table: Table, column: int, value: str, needed: bool) -> Flags:
     cells = table.text[:, column]
     found = (
         (cells == value)
@@ -48,14 +52,19 @@ def _matches(table: Table, column: int, value: str, needed: bool = True) -> Flag
     )
     if not found.any():
         found = np.array([cell.casefold() == value.casefold() for cell in cells])
-    if not found.any() and not needed:  # of two files, only one may have it
-        table.notes.append(f"No row has {table.name(column)} {quoted(value)} to leave out.")
-    elif not found.any():
+    if needed and not found.any():
         present = listing(dict.fromkeys(cells), 12)
         raise table.error(
             f"no row has {quoted(value)}. Give --where one of: {present}.", None, column
         )
     return found
+
+
+def leaving_out(table: Table, column: int, rows: Flags) -> Way:
+    """The conditions that leave out these rows, if they are few and have few values."""
+    cells = dict.fromkeys(table.text[rows, column])
+    conditions = tuple(f"{table.column_word(column)}!={cell}" for cell in cells)
+    return {"where": conditions} if len(cells) <= _MOST_LEFT_OUT and rows.mean() < 0.5 else {}
 
 
 def drop(table: Table) -> Table:

@@ -8,7 +8,7 @@ from statistics import multimode
 import numpy as np
 
 from fdboot_cli.curves.attributes import Texts
-from fdboot_cli.errors import InputError, listing, located
+from fdboot_cli.errors import InputError, Way, listing, located
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.formats.cells import Cells, check_cell_count, chosen_lines
 from fdboot_cli.reading.numbers import (
@@ -98,6 +98,7 @@ def _has_numbers(row: list[str]) -> bool:
 def _without_titles(rows: list[Row], cells: Cells, options: ReadOptions) -> list[Row]:
     middle = rows[len(rows) // 2 :][:200]
     width = max(multimode(sum(map(bool, row)) for _, row in middle))
+    has_numbers_first = all(is_number(row[0]) for _, row in middle[-3:])  # so # starts no label
 
     def is_prose(row: list[str]) -> bool:
         """Too few cells to be part of the table, or words where it has numbers."""
@@ -105,7 +106,7 @@ def _without_titles(rows: list[Row], cells: Cells, options: ReadOptions) -> list
         if is_number(filled[0]) or is_spreadsheet_error(filled[0]):
             return False
         if filled[0].startswith(("#", "%", "//")) and not is_missing(filled[0]):
-            return (
+            return has_numbers_first or (
                 width not in (len(row), _used(row))
                 or sum(map(is_number, filled[1:])) < (width - 1) / 2
             )
@@ -139,7 +140,7 @@ def _uncomment_header(rows: list[Row], width: int) -> list[Row]:
         return rows
     line, row = rows[last]
     bare = row[1:] if row[0] == "#" and _used(row) > width else [row[0].lstrip("# "), *row[1:]]
-    if _used(bare) != width or not all(is_number(cell) for cell in rows[last + 1][1][:1]):
+    if _used(bare) != width or not is_number(rows[last + 1][1][0]) or bare[0].endswith(("=", ":")):
         return rows
     return [*rows[:last], (line, bare), *rows[last + 1 :]]
 
@@ -175,7 +176,8 @@ def _rectangle(body: list[Row], cells: Cells, path: Path) -> Texts:
     lengths = [_used(row) for _, row in body[1:]]
     first, usual = body[0][1], max(multimode(lengths))
     if _used(first) == usual - 1 and len(first) < len(body[1][1]) and _lacks_corner(body):
-        first.insert(0, "")  # R's write.table has no cell above the row names
+        first = ["", *first]  # R's write.table has no cell above the row names
+        body = [(body[0][0], first), *body[1:]]
     width = max(usual, _used(first)) if cells.gaps_show else usual
     check_cell_count(width * len(body), path)
     for line, row in body:
@@ -202,8 +204,8 @@ def _lacks_corner(body: list[Row]) -> bool:
     return not _has_numbers(first) or counts or (words and is_number(first[0]))
 
 
-def other_table_hint(cells: Cells, options: ReadOptions) -> str:
-    """Where a file has several rows of names, each above rows of its own: how to pick one."""
+def other_tables(cells: Cells, options: ReadOptions) -> list[Way]:
+    """Where a file has several rows of names, each above rows of its own. The longest is first."""
     rows = [(line, row) for line, row in zip(cells.lines, cells.rows, strict=True) if any(row)]
     heads = [
         k
@@ -212,9 +214,8 @@ def other_table_hint(cells: Cells, options: ReadOptions) -> str:
         if _has_numbers(below) and not _has_numbers(row) and _used(below) <= _used(row)
     ]
     if options.lines or len({tuple(rows[k][1]) for k in heads}) < 2:
-        return ""
-    choices = [
-        f"--lines {rows[k][0]}:{rows[end - 1][0]} ({listing(filter(None, rows[k][1]), 4)})"
+        return []
+    return [
+        {"lines": f"{rows[k][0]}:{rows[end - 1][0] if end < len(rows) else ''}"}
         for k, end in sorted(pairwise([*heads, len(rows)]), key=lambda ends: ends[0] - ends[1])
     ]
-    return f"The file holds several tables, the longest first: {'; '.join(choices[:4])}. Pick one."

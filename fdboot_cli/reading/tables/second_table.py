@@ -19,15 +19,17 @@ def check_one_table(body: Table) -> None:
     if _repeat_the_header(body, heads) and not titled and _go_on(body, blocks):
         return
     starts = [body.header_line, *body.lines[heads]]
-    choices = [
-        f"--lines {start}:{body.lines[rows[-1]]}"
-        for start, rows in zip(starts, blocks, strict=True)
+    for k in range(1, len(heads)):  # a row of units goes with the names above it
+        starts[k + 1] = starts[k] if heads[k] == heads[k - 1] + 1 else starts[k + 1]
+    ways = [
+        {"lines": f"{start}:{body.lines[rows[-1]] if rows is not blocks[-1] else ''}"}
+        for start, rows in sorted(zip(starts, blocks, strict=True), key=lambda x: -len(x[1]))
         if len(rows) > 1
     ]
-    if choices:
+    if ways:
         raise body.error(
-            f"another table starts here. Pick one with {' or '.join(choices[:8])}.", heads[0]
-        )
+            "another table starts here. Pick one; the longest is first:", heads[0]
+        ).offering(*ways)
 
 
 def _further_headers(body: Table) -> list[int]:

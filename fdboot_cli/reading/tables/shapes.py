@@ -1,10 +1,10 @@
 """Cells that are no ordinary table: one bare curve, or a header of several rows."""
 
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, takewhile
 from pathlib import Path
 
-from fdboot_cli.errors import InputError
+from fdboot_cli.errors import InputError, Way
 from fdboot_cli.reading.formats.cells import Cells, chosen_lines
 from fdboot_cli.reading.numbers import is_missing, is_number
 from fdboot_cli.reading.options import ReadOptions
@@ -50,6 +50,20 @@ def as_columns(cells: Cells, options: ReadOptions) -> Cells:
     return replace(cells, rows=numbered, lines=[0, *(line for line, _ in body)], implied=implied)
 
 
+def several_headers(cells: Cells, options: ReadOptions) -> Way:
+    """Where two rows above the numbers label the columns, as markers and their axes."""
+    rows = [row for _, row in _chosen(cells, options)[:20]]
+    width = max(map(len, rows), default=0)
+    top = list(takewhile(lambda row: 2 * sum(map(is_number, row)) < width, rows))
+    naming = [k for k, row in enumerate(top) if len({*row[1:]} - {""}) > 1]
+    if options.header_rows or len(naming) < 2 or len(top) == len(rows):
+        return {}
+    names = [f"row{k + 1}" if k in naming else SKIPPED for k in range(len(top))]
+    unnamed = len(list(takewhile(lambda cell: not cell, top[naming[0]][1:])))
+    dropped = {"drop": (",".join(str(j + 2) for j in range(unnamed)),)} if unnamed else {}
+    return {"header_rows": ",".join(names), "panel": names[naming[-1]], **dropped}
+
+
 def with_one_header(cells: Cells, path: Path, options: ReadOptions) -> tuple[Cells, Heads]:
     """Under --header-rows. A label holds for the empty cells after it, as in merged cells."""
     if not options.header_rows:
@@ -77,7 +91,7 @@ def with_one_header(cells: Cells, path: Path, options: ReadOptions) -> tuple[Cel
     header = [
         " ".join(filter(None, each)) * use for *each, use in zip(*heads.values(), used, strict=True)
     ]
-    header[0] = next((row[0] for row in reversed(padded) if row[0]), "")
+    header[0] = next((row[0] for row in reversed(padded) if row[0] not in ("", *names)), "")
     implied = (
         cells.implied
         | {"layout": "columns", "header": True}

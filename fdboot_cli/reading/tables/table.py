@@ -1,9 +1,11 @@
 """A rectangle of cells that knows where each one is in its file."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +20,26 @@ from fdboot_cli.reading.numbers import is_missing
 from fdboot_cli.reading.options import NAMES, ReadOptions
 
 Index = int | np.integer[Any]
+
+
+class Factor(NamedTuple):
+    labels: list[Any]
+    codes: Integers
+
+    @classmethod
+    def of(cls, cells: Iterable[Any]) -> "Factor":
+        """In the order of first appearance."""
+        seen: dict[Any, int] = {}
+        codes = np.array([seen.setdefault(cell, len(seen)) for cell in cells])
+        return cls(list(seen), codes)
+
+    def first_rows(self) -> Integers:
+        return np.unique(self.codes, return_index=True)[1]
+
+    def crossed(self, other: "Factor") -> "Factor":
+        """Its levels are the pairs that occur, and have numbers for labels."""
+        pairs, codes = np.unique(self.codes * len(other.labels) + other.codes, return_inverse=True)
+        return Factor(pairs.tolist(), codes)
 
 
 @dataclass
@@ -39,6 +61,7 @@ class Table:
     values_in: range | None = None  # the numbers of the curves' columns, where the format says so
     heads: dict[str, list[str]] = field(default_factory=dict)  # of a header with several rows
     beside: list[Beside] = field(default_factory=list)
+    matched: set[str] = field(default_factory=set)  # the conditions of --where that some row meets
 
     def error(
         self, message: str, row: Index | None = None, column: Index | None = None
@@ -64,14 +87,18 @@ class Table:
             self.notes.append(f"{what} set aside: {listing(names, 12)}.")
 
     def lines_without(self, rows: Iterable[Index]) -> str:
-        """The --lines that keeps the table but for these rows."""
-        span = np.arange(self.header_line or self.lines[0], self.lines[-1] + 1)
+        """The lines of the table but for these rows. They run on, as another file may be longer."""
+        span = np.arange(self.header_line or self.lines[0], self.lines[-1] + 2)
         kept = span[chosen_lines(span, self.options.lines)]
         kept = np.setdiff1d(kept, self.lines[np.fromiter(rows, int)])
         runs = np.split(kept, np.flatnonzero(np.diff(kept) > 1) + 1)
-        return option(
-            "--lines", ",".join(":".join(map(str, np.unique(run[[0, -1]]))) for run in runs)
+        return ",".join(
+            f"{run[0]}:" if run[-1] == span[-1] else ":".join(map(str, np.unique(run[[0, -1]])))
+            for run in runs
         )
+
+    def removal(self, rows: Iterable[Index]) -> str:
+        return option("--lines", self.lines_without(rows))
 
     def column_word(self, column: Index) -> str:
         """What finds this column again in an option."""
@@ -91,18 +118,39 @@ class Table:
         text, numbers = self.text[:, kept], self.numbers[:, kept]
         return replace(self, text=text, numbers=numbers, columns=self.columns[kept], header=header)
 
-    def axis(self, labels: list[str]) -> Axis:
+    def axis(self, labels: list[str], ordered: bool = True) -> Axis:
+        """Only `ordered` labels can be seen to run past midnight."""
+        form = self.options.time_format
         with located(self.path):
-            return axes.read_axis(labels, self.decimal, self.options.dates)
+            axis = (form and axes.in_format(labels, form)) or axes.read_labels(
+                labels, self.decimal, self.options.dates
+            )
+        return axes.unwrapped(axis) if ordered else axis
 
     def axis_of(self, column: Index, rows: Any = slice(None), ordered: bool = True) -> Axis:
-        """A column as grid points. Only `ordered` rows can be seen to run past midnight."""
+        """A column as grid points. A number stays one, whatever label it has."""
         known = self.typed.get(self.columns[column])
         if known and (axis := axes.of_times(known.values[rows])):
             return axis
-        with located(self.path):
-            read = axes.read_axis if ordered else axes.read_labels
-            return read(list(self.text[rows, column]), self.decimal, self.options.dates)
+        if (
+            np.isfinite(numbers := self.numbers[rows, column]).all()
+            and not self.options.time_format
+        ):
+            return Axis(numbers.copy())
+        return self.axis(list(self.text[rows, column]), ordered)
+
+    def factor(self, column: Index) -> Factor:
+        if column not in self._factors:
+            self._factors[column] = Factor.of(self.text[:, column])
+        return self._factors[column]
+
+    @cached_property
+    def _factors(self) -> dict[Index, Factor]:
+        return {}
+
+    def varies_within(self, column: Index, curves: Factor) -> bool:
+        codes = self.factor(column).codes
+        return bool((codes != codes[curves.first_rows()][curves.codes]).any())
 
     def attribute(self, column: Index, rows: Any = slice(None)) -> Column:
         """Named by the word that finds it again."""
@@ -128,14 +176,15 @@ class Table:
 
     def with_examples(self, columns: Iterable[Index]) -> str:
         """Each column's word for an option, and a few of its values."""
-        return listing(
-            (
-                f"{self.name(j) if self.column_word(j) == self.name(j) else self._numbered(j)} "
-                f"({listing(dict.fromkeys(c for c in self.text[:, j] if not is_missing(c)), 3)})"
-                for j in columns
-            ),
-            12,
-        )
+        names = {
+            j: self.name(j) if self.column_word(j) == self.name(j) else self._numbered(j)
+            for j in columns
+        }
+        return listing((f"{name} ({self.examples(j)})" for j, name in names.items()), 12)
+
+    def examples(self, column: Index) -> str:
+        cells = (cell for cell in self.factor(column).labels if not is_missing(cell))
+        return listing((re.sub(r"(\.\d{4})\d{4,}$", r"\1", cell) for cell in cells), 3)
 
     def _numbered(self, column: Index) -> str:
         named = f" {quoted(self.header[column])}" if self.header and self.header[column] else ""

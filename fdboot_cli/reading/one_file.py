@@ -25,7 +25,7 @@ from fdboot_cli.reading.tables.edges import split_header, without_summary_rows
 from fdboot_cli.reading.tables.framing import find_table, other_tables
 from fdboot_cli.reading.tables.lists import unpacked
 from fdboot_cli.reading.tables.shapes import as_columns, several_headers, with_one_header
-from fdboot_cli.reading.tables.table import Table
+from fdboot_cli.reading.tables.table import Table, holds_text
 
 
 def table_in(cells: Cells, path: Path, options: ReadOptions, elsewhere: Collection[str]) -> Table:
@@ -108,7 +108,8 @@ def _laid_out(table: Table) -> Found:
 
 def _read_pairs(table: Table) -> Found:
     """Each curve has a column of times, and then one of values."""
-    if len(table.columns) % 2:
+    table = table.take_columns(~holds_text(table.text, table.numbers))
+    if len(table.columns) % 2 or not len(table.columns):
         raise table.error("pairs of x and y need an even number of columns. Use --drop for others.")
     parts, options = {}, replace(table.options, index=True, time=None, columns=())
     for j in range(0, len(table.columns), 2):

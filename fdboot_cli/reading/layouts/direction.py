@@ -51,6 +51,7 @@ def every_way(table: Table) -> list[Way]:
 
 def _is_in_pairs(table: Table) -> bool:
     """Whether every other column is nearly the same grid, and the columns between are not."""
+    table = table.take_columns(~holds_text(table.text, table.numbers))
     if len(table.columns) % 2 or len(table.columns) < 4:
         return False
     whole = table.numbers[np.isfinite(table.numbers).all(axis=1)]

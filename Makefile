@@ -8,7 +8,7 @@ PAPER_STATISTICS := mean median_fm trimmed_median_radius trimmed_mean_fm trimmed
 runs_of = $(patsubst configs/%.yaml,results/%,$(sort $(wildcard configs/$(1).yaml)))
 
 .PHONY: always demo install test quick lowest lint table smooth figures weather coverage default-band differences dependent peers bench scaling
-.PHONY: few-curves p-values missing-points families regression prediction tutorials
+.PHONY: few-curves p-values missing-points families regression permutation prediction tutorials
 .NOTPARALLEL:
 
 $(BIN)/python:
@@ -92,6 +92,8 @@ missing-points: results/missing_points
 families: .venv/installed-bench $(call runs_of,family_*)
 
 regression: .venv/installed-bench $(call runs_of,regression_*)
+
+permutation: .venv/installed-bench $(call runs_of,permutation_*)
 
 prediction: .venv/installed-bench $(call runs_of,prediction*)
 

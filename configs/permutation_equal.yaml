@@ -1,0 +1,12 @@
+# 15 against 15, beside spm1d's permutation test: `make permutation`.
+process:
+  - {distribution: [gaussian, lognormal], points: 48, shift: [0, 0.8]}
+  - {distribution: stance, shift: [0, 30]}
+against: {}
+n: 15
+B1: 1999
+R: 1000
+resampling: permutation
+method: [auto, "rivals:spm1d_permutation"]
+levels: 0.95
+seed: 21

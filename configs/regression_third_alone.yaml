@@ -1,0 +1,13 @@
+# The two large categories of regression_third.yaml alone: `make regression`.
+process:
+  - {distribution: [gaussian, lognormal], points: 48, shift: 1}
+  - {distribution: stance, shift: 30}
+regress:
+  formula: group
+  design: "designs:two_of_15_and_the_rest"
+  effects: {"group[T.drug]": 1}
+n: 30
+B1: 1999
+R: 1000
+levels: 0.95
+seed: 21

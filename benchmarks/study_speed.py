@@ -1,4 +1,4 @@
-"""Part of `make bench`: groups, regression, prediction, and folders of files."""
+"""Part of `make bench`: groups, regression, prediction, folders of files, and recordings."""
 
 import tempfile
 import time
@@ -15,7 +15,7 @@ import spm1d
 
 import fdboot_cli
 from benchmarks.default_speed import Row, beside, bootstrap, cell_for, drawn
-from benchmarks.measuring import print_table
+from benchmarks.measuring import fdboot, print_table
 from fdboot_cli.engine.contrasts import contrasts_of
 from fdboot_cli.engine.metrics import even
 from fdboot_cli.engine.schemes import SCHEMES
@@ -120,9 +120,25 @@ def folders() -> Iterator[Row]:
         yield f"reading {count:,} files of 200 rows", f"{ours:.2f} s and {peak:.0f} MB; {loop}"
 
 
+def recordings() -> Iterator[Row]:
+    """One channel at 1,000 Hz. The memory is that of the whole command."""
+    for minutes in (15, 60):
+        time = np.arange(60_000 * minutes) / 1000
+        noise = np.random.default_rng(0).normal(0, 0.1, len(time))
+        table = pd.DataFrame({"time": time, "y": (np.sin(2 * np.pi * time / 1.1) + noise).round(3)})
+        steps = {"value": "y", "lowpass": 6, "cut": "peaks:y"}
+        took = seconds(partial(fdboot_cli.read, table, **steps), rounds=1)
+        with tempfile.TemporaryDirectory() as folder:
+            table.to_csv(path := Path(folder, "recording.csv"), index=False)
+            flags = (f"--{key}={value}" for key, value in steps.items())
+            run = fdboot("bands", path, *flags, "--curves", Path(folder, "cycles.png"))
+        whole = f"from a CSV file to a figure, {run.seconds:.1f} s and {run.megabytes:.0f} MB"
+        yield f"filtering and cutting {minutes} minutes", f"{took:.1f} s; {whole}"
+
+
 def rows() -> Iterator[Row]:
     with warnings.catch_warnings(action="ignore"):
-        for part in (questions, own_methods, permutations, folders):
+        for part in (questions, own_methods, permutations, folders, recordings):
             yield from part()
 
 

@@ -14,7 +14,7 @@ import textwrap
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-PAGES = ["README.md", "docs/tutorial-simulation.md", "docs/tutorial-data.md"]
+PAGES = ["README.md", "docs/tutorial-simulation.md", "docs/tutorial-data.md", "docs/preparing.md"]
 WARNING = "Warning: "
 STEP = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ |```).*\n)*)", re.MULTILINE)
 

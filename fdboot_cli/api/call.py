@@ -7,6 +7,7 @@ import textwrap
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 from fdboot_cli.api.options import as_keywords
@@ -65,8 +66,10 @@ class Call:
 
     def check_outputs(self, *inputs: Any) -> None:
         out, csv, summary, curves = map(self.chosen.get, ("out", "csv", "summary", "curves_file"))
-        paths = [path for each in (*inputs, self.given.get("join")) for path in paths_in(each)]
-        check_outputs([out, curves], [csv, summary], paths)
+        beside = self.given.get("join"), self.given.get("cut")
+        paths = [path for each in (*inputs, *beside) for path in paths_in(each)]
+        figure, table = (None, curves) if _is_table(curves) else (curves, None)
+        check_outputs([out, figure], [csv, summary, table], paths)
 
     def read(self, given: Any, fewest: int = 2, title: str = "", **changes: Any) -> Curves:
         """`changes` replace reading options. A `title` tells its warnings from another sample's."""
@@ -90,13 +93,16 @@ class Call:
         return self.look.labelled(curves)
 
     def show(self, curves: Curves, *inputs: Any) -> None:
-        if path := self.chosen["curves_file"]:
+        if _is_table(path := self.chosen["curves_file"]):
+            write_output(path, tables.as_csv(tables.curves_table(curves)), self.chosen["overwrite"])
+        elif path:
             from fdboot_cli.plots.curves import draw_as_read
 
             names = listing((path.name for each in inputs for path in paths_in(each)), 2)
             look = replace(self.look, title=None, caption=None)
             figure = draw_as_read(curves, f"{names or 'The curves'}, as read", look)
             write_figure(path, figure, look.dpi, self.chosen["overwrite"])
+        if path:
             self.listener.has_drawn_curves()
 
     def answer(self, question: Question) -> Result:
@@ -115,6 +121,10 @@ class Call:
             figure = draw_figure(result, self.look)
             write_figure(chosen["out"], figure, self.look.dpi, chosen["overwrite"])
         self.listener.warn(result.words.warnings)
+
+
+def _is_table(path: Path | None) -> bool:
+    return bool(path and path.suffix.lower() == ".csv")
 
 
 def _is_word(given: Any) -> bool:

@@ -27,7 +27,10 @@ _SHARED = {
     "out": Option(_OUTPUT, "FILE", "The figure: .png, .pdf or .svg.", _path),
     "csv": Option(_OUTPUT, "FILE", "The bands as numbers.", _path),
     "curves_file": Option(
-        _OUTPUT, "FILE", "A figure of the curves, to check how they read.", _path
+        _OUTPUT,
+        "FILE",
+        "The curves as they were read and prepared: a figure, or a .csv table.",
+        _path,
     ),
     "summary": Option(_OUTPUT, "FILE", "A CSV file with a row for each stretch found.", _path),
     "verbose": Option(
@@ -99,7 +102,7 @@ _SWITCHES |= {OPPOSITES.get(flag, f"no-{flag}"): f"{_KEYS[flag]}=False" for flag
 # Words that follow a flag in our sentences, and are no value of it. A test looks for others.
 _PROSE = (
     "and|any|applies|are|do|does|for|gives|has|in|instead|is|leaves?|lists|make|needs|of|one|or"
-    "|take|that|to|was"
+    "|also|each|failed|it|must|names|take|that|to|was|which"
 )
 _VALUE = rf"""(?:'[^']*'|"[^"]*")+|(?!(?:{_PROSE})[ ,.;]|--|\()\S*[^\s.,;)]"""
 _FLAG = rf"(?<![\w'/-])--([\w-]+)(?: ({_VALUE}))?"

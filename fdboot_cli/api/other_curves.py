@@ -11,6 +11,7 @@ from fdboot_cli.api.call import Call
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.errors import InputError, located
 from fdboot_cli.options import is_given
+from fdboot_cli.preparing.options import STEPS
 from fdboot_cli.reading.from_files import paths_in
 from fdboot_cli.reading.numbers import is_number
 from fdboot_cli.reading.options import READING
@@ -30,7 +31,7 @@ def read_versus(call: Call, given: Any) -> float | Curves:
         if isinstance(given, Real) or (isinstance(given, str) and is_number(given)):
             return float(values.number(lambda x: abs(x) < 1e100, "below 1e100")(given))
         given, title = _as_rows(given), "the curve to compare with"
-        of_sample = dict.fromkeys(["subject", "group", "where", "join", "missing"])
+        of_sample = dict.fromkeys(["subject", "group", "where", "join", "missing", *STEPS])
         with contextlib.suppress(InputError):
             return call.read(given, 1, title, **of_sample)
         return call.read(given, 1, title, **dict.fromkeys(READING.keys() - {*_OF_ANY_CURVE}))
@@ -38,12 +39,12 @@ def read_versus(call: Call, given: Any) -> float | Curves:
 
 def read_new(call: Call, given: Any, **own: Any) -> Curves:
     """With the reference's options, as far as they fit. Whose a new curve is does not matter."""
-    given = _as_rows(given)
+    given = given if is_given(call.given.get("cut")) else _as_rows(given)
     said, columns = call.given, list(getattr(given, "columns", []))
     if paths_in(given) or any(said.get(key) in columns for key in ("time", "value")):
         kept = [key for key in READING if key not in ("subject", "group")]
     else:
-        kept = ["normalise", "step", "na", *["panel"] * (str(said.get("panel")) in columns)]
+        kept = ["normalise", "step", "na", *STEPS, *["panel"] * (str(said.get("panel")) in columns)]
     changes: dict[str, Any] = dict.fromkeys(READING.keys() - kept)
     if where := call.chosen["new_where"]:
         changes["where"] = [each for each in where if each != "all"]

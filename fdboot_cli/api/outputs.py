@@ -1,6 +1,6 @@
 """Single output files: checked before the work, and written without losing an earlier one."""
 
-import glob
+import contextlib
 import itertools
 import logging
 import os
@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fdboot_cli.errors import InputError
+from fdboot_cli.reading.file_list import expand
 from fdboot_cli.runtime.files import check_writable, write_atomically, write_if_absent
 
 if TYPE_CHECKING:
@@ -27,8 +28,9 @@ def check_outputs(
             raise InputError(f"{figure}: a figure's name must end in .png, .pdf or .svg.")
     if not any([*figures, *tables]):
         return
-    fitting = (name for path in inputs for name in glob.glob(str(path), recursive=True))
-    inputs = [*inputs, *map(Path, fitting)]
+    for pattern in [path for path in inputs if not os.path.exists(path)]:
+        with contextlib.suppress(InputError, OSError):  # reading will say what is wrong with it
+            inputs = [*inputs, *expand([pattern])]
     taken = [os.path.realpath(path) for path in inputs]
     folders = [os.path.realpath(path) for path in inputs if os.path.isdir(path)]
     for path in filter(None, [*figures, *tables]):

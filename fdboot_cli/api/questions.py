@@ -73,7 +73,7 @@ def bands(
         settings, sample = read_settings(call.chosen), call.read(curves)
         call.show(sample, curves)
         null = None if versus is None else read_versus(call, versus)
-        call.write(result := call.answer(Level(sample, settings, null)))
+        call.write(result := call.answer(Level(sample.as_analysed(), settings, null)))
         return (results.Bands if null is None else results.BandsVersus)(result, sample, call)
 
 
@@ -102,7 +102,9 @@ def difference(
         call.check_outputs(*(a.values() if isinstance(a, Mapping) else [a, b]))
         settings, sample = read_settings(call.chosen), read_groups(call, a, b)
         call.show(sample, a, b)
-        question = Difference(sample, settings, call.chosen["paired"], call.chosen["control"])
+        question = Difference(
+            sample.as_analysed(), settings, call.chosen["paired"], call.chosen["control"]
+        )
         call.write(result := call.answer(question))
         return results.Difference(result, sample, call)
 
@@ -135,7 +137,12 @@ def regress(curves: Any, formula: str, data: Any = None, **options: Any) -> resu
         )
         call.show(sample, curves)
         question = Regression(
-            sample, settings, parsed.text, chosen["terms"], chosen["reference"], chosen["anova"]
+            sample.as_analysed(),
+            settings,
+            parsed.text,
+            chosen["terms"],
+            chosen["reference"],
+            chosen["anova"],
         )
         call.write(result := call.answer(question))
         return results.Regression(result, sample, call)
@@ -163,7 +170,7 @@ def predict(curves: Any, grid: ArrayLike | None = None, **options: Any) -> resul
             )
         sample = call.read(curves)
         call.show(sample, curves)
-        result = call.answer(question := Prediction(sample, (call.chosen["level"],)))
+        result = call.answer(question := Prediction(sample.as_analysed(), (call.chosen["level"],)))
         if is_given(new):
             others = read_new(call, new)
             with located(title_of(new)):

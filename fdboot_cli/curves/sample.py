@@ -19,6 +19,15 @@ class Dropped(NamedTuple):
     attributes: Attributes
 
 
+class Recording(NamedTuple):
+    """One that was cut, for a figure."""
+
+    name: str
+    axis: Axis
+    values: Floats
+    pieces: Integers  # the first and last place of each that was kept
+
+
 @dataclass(frozen=True)
 class Curves:
     values: Floats  # (n, T)
@@ -34,6 +43,9 @@ class Curves:
     missing: str = "error"  # the rule; only under `keep` may the values have holes
     codes: tuple[str, ...] = ()  # that were named as missing; a later formula's columns need them
     stepped: bool = False  # the grid is the multiples of a step, and so fits others with that step
+    steps: tuple[str, ...] = ()  # that prepared them, in words
+    log: bool = False  # a question is to be asked of their logarithms
+    recording: Recording | None = None  # the first that they were cut from
     dropped: Dropped | None = None
     panels: tuple[str, ...] = ()  # set once each row holds these variables side by side
 
@@ -96,6 +108,9 @@ class Curves:
         order = np.r_[np.flatnonzero(~rows), np.flatnonzero(rows)].argsort()
         attributes = take(stack([self.attributes, attributes]), order)
         return replace(self, values=values, attributes=attributes, dropped=None)
+
+    def as_analysed(self) -> "Curves":
+        return replace(self, values=np.log(self.values)) if self.log else self
 
     def by_group(self) -> dict[str | None, "Curves"]:
         if Role.GROUP not in self.attributes:

@@ -24,6 +24,12 @@ def _gait() -> Files:
     return gait_files()
 
 
+def _walk() -> Files:
+    from fdboot_cli.examples.walk import walk_files
+
+    return walk_files()
+
+
 EXAMPLES = {
     "demo": Example(
         "a small simulation that takes seconds",
@@ -55,5 +61,10 @@ EXAMPLES = {
         _gait,
         "fdboot bands gait/trials --value knee --normalise 101 --file-pattern "
         '"{subject}_{visit}_{trial}.csv" --subject subject --group visit',
+    ),
+    "walk": Example(
+        "a simulated recording of a walk, to cut into strides",
+        _walk,
+        'fdboot bands walk.csv --value knee --lowpass 6 --cut "Fz>20" --curves cuts.png',
     ),
 }

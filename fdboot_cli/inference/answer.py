@@ -8,9 +8,10 @@ from itertools import product
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.metrics import sides_of
-from fdboot_cli.errors import quoted
+from fdboot_cli.errors import in_words, quoted
 from fdboot_cli.inference.doubts import doubts_about_band
 from fdboot_cli.inference.fitting import Fit
+from fdboot_cli.inference.logarithms import in_own_units
 from fdboot_cli.inference.result import Band, Label, Result, Words, stretches_of
 from fdboot_cli.inference.sharing import Workers
 from fdboot_cli.inference.wording import cutoffs_in_words
@@ -61,7 +62,10 @@ def answer(question: Question, jobs: int | None = 1, progress: Progress = no_pro
         words = question.words(fits)
         groups = {fit.statistic: own for fit in fits if (own := question.groups(fit))}
     warnings = dict.fromkeys([*words.warnings, *doubts])
-    return Result(units, level, bands, replace(words, warnings=[*warnings]), groups)
+    steps = f" The curves were {in_words(units.steps)}." if units.steps else ""
+    words = replace(words, warnings=[*warnings], methods=words.methods + steps)
+    result = Result(units, level, bands, words, groups)
+    return in_own_units(result) if units.log else result
 
 
 def _bands(fit: Fit, labels: list[Label], panels: Sequence[str | None]) -> Iterator[Band]:

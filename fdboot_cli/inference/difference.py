@@ -86,14 +86,16 @@ class Difference(Question):
             for name, group in self._groups.items()
             for doubt in doubts.doubts_about_sample(fit, self._samples[name], group.names)
         ]
-        for name, (first, second) in self._contrasts:
+        minus = "over" if self.units.log else "minus"
+        for _, (first, second) in self._contrasts:
+            name = f"{first} {minus} {second}"
             a, b = self._groups[first].by_panel, self._groups[second].by_panel
             compared = [a - b] if self._paired else [a, b]
             several = {"contrast": name} if len(self._contrasts) > 1 else {}
             labels.append(
                 Label(
                     {"statistic": statistic.name, **several},
-                    f"{statistic.name}, {quoted(first)} minus {quoted(second)}",
+                    f"{statistic.name}, {quoted(first)} {minus} {quoted(second)}",
                     f"n = {self._sizes([first, second])}",
                     name,
                     (quoted(first), quoted(second)),

@@ -85,12 +85,12 @@ def usual_change(design: Design, effect: Effect) -> float:
     return math.prod(float(design.values[x].std(ddof=1)) for x in slopes)
 
 
-def meaning(design: Design, effect: Effect) -> str:
+def meaning(design: Design, effect: Effect, minus: str) -> str:
     changes, growths = [], []
     for expression, pair in effect.changes.items():
         if pair:
             first, second = (quoted(design.levels[expression][k]) for k in pair)
-            changes.append(f"{design.variable(expression)} {second} minus {first}")
+            changes.append(f"{design.variable(expression)} {second} {minus} {first}")
             growths.append(f"from {design.variable(expression)} {first} to {second}")
         else:
             changes.append(f"per {_unit(design, expression)}")

@@ -126,18 +126,26 @@ class Level(Question):
 
 
 def _null_curve(curves: Curves, versus: float | Curves) -> Floats:
-    if not isinstance(versus, Curves):
-        return np.full(curves.values.shape[1], versus)
     with located("versus"):
-        versus = side_by_side(versus)
-        if len(versus.values) > 1:
-            raise InputError(
-                f"it holds {len(versus.values):,} curves. Give one; to compare two samples, use "
-                "`fdboot difference`."
-            )
-        null = on_grid_of(curves, versus, ("the curves have", "this has")).ravel()
-        if np.isnan(null).any():
-            raise InputError("it lacks some of the curves' points. Give a value at each.")
+        null = (
+            np.full(curves.values.shape[1], versus)
+            if isinstance(versus, float)
+            else _one_curve(curves, versus)
+        )
+        if curves.log and (null <= 0).any():
+            raise InputError("with --log it must be positive, in the data's own unit.")
+    return np.log(null) if curves.log else null
+
+
+def _one_curve(curves: Curves, versus: Curves) -> Floats:
+    if len((versus := side_by_side(versus)).values) > 1:
+        raise InputError(
+            f"it holds {len(versus.values):,} curves. Give one; to compare two samples, use "
+            "`fdboot difference`."
+        )
+    null = on_grid_of(curves, versus, ("the curves have", "this has")).ravel()
+    if np.isnan(null).any():
+        raise InputError("it lacks some of the curves' points. Give a value at each.")
     return null
 
 

@@ -108,7 +108,13 @@ class Prediction(Question):
                 for band, own in zip(result.bands, excess, strict=True)
                 for stretch in stretches_of(np.sign(own).astype(np.int64), own)
             ]
-            p_value = reference.p_value(values.ravel())
+            if self.units.log and (values <= 0).any():
+                raise InputError(
+                    f"{quoted(name)} has values that are not positive. Leave out --log."
+                )
+            p_value = reference.p_value(
+                np.log(values.ravel()) if self.units.log else values.ravel()
+            )
             verdicts.append(Verdict(name, values, excess, stretches, p_value, reference.count))
         return replace(result, verdicts=verdicts)
 

@@ -98,7 +98,8 @@ class Regression(Question):
         for each in self.effects:
             factor = {"factor": each.source} if self._anova else {}
             columns = {"statistic": "effect" if factor else "coefficient", **factor}
-            said, per = meaning(self.design, each), usual_change(self.design, each)
+            said = meaning(self.design, each, "over" if self.units.log else "minus")
+            per = usual_change(self.design, each)
             labels.append(
                 Label(
                     columns | {"term": each.name}, each.name, said, said, deviation=deviation / per

@@ -63,6 +63,7 @@ class Band:
     p_value: PValue | None  # if it is held against `null`; adjusted for all bands of its statistic
     stretches: Sequence[Stretch]  # on which it then excludes that
     null: Floats
+    log: bool = False  # it was found for logarithms, so an effect is a ratio
 
     @property
     def name(self) -> str:
@@ -74,7 +75,8 @@ class Band:
 
     @property
     def effect(self) -> Floats:
-        return self.estimate - self.null
+        """On the scale on which it was found."""
+        return np.log(self.estimate / self.null) if self.log else self.estimate - self.null
 
     @property
     def group(self) -> str | None:
@@ -134,6 +136,10 @@ class Result:
             if band.p_value and (factor := band.label.columns.get("factor")):
                 found[factor] = min(found.get(factor, band.p_value), band.p_value)
         return found
+
+    @property
+    def null_name(self) -> str:
+        return self.words.versus or ("1" if self.curves.log else "zero")
 
     @property
     def is_one_family(self) -> bool:

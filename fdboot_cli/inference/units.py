@@ -52,6 +52,11 @@ def check_sizes(groups: Mapping[Any, Curves], settings: Settings) -> None:
             fact = f"has one {unit}, which shows no spread" if n else f"has no complete {unit}"
             raise InputError(f"{_whole(name)} {fact}. Add {unit}s, or leave it out.")
         settings.check_size(n)
+        for each in (x for x in settings.statistics if x.spread_power and group.log):
+            raise InputError(
+                f"the {each.name} of logarithms has no value in the data's own unit. In place of "
+                "--log, give --apply numpy:log."
+            )
 
 
 def check_overlap(groups: Mapping[Any, Curves]) -> None:

@@ -80,6 +80,7 @@ def label_panel(
     label_grid(ax, curves.axis)
     ax.set_title(title, fontsize=11, loc="left", **AS_TYPED)
     name, unit = short(curves.value_name or panel or "Value"), unit_of(curves.unit, statistic)
+    unit = "" if quantity == "Ratio" else unit
     name = quantity or ("Variance" if statistic and statistic.spread_power == 2 else name)
     ax.set_ylabel(f"{name} ({unit})" if unit else name, **AS_TYPED)
 

@@ -165,9 +165,7 @@ def _draw_effect(ax: Axes, result: Result, band: Band) -> Entries:
     label_panel(ax, result.curves, title, band.statistic, panel, result.words.quantity)
     if band.counts:
         marks.draw_counts(ax, result.curves.axis, [(band.counts["n"], "0.3")])
-    return marks.mark_stretches(
-        ax, result.curves.axis, band.stretches, result.words.versus or "zero"
-    )
+    return marks.mark_stretches(ax, result.curves.axis, band.stretches, result.null_name)
 
 
 def _draw_new_curves(ax: Axes, result: Result, band_number: int) -> Entries:

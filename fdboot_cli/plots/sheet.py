@@ -48,7 +48,8 @@ class Sheet:
         if look.title is not None and len(self.axes) == 1:
             self.axes[0].set_title(look.title, loc="left", **AS_TYPED)
         for ax, is_lowest in zip(self.axes, self._lowest, strict=True):
-            ax.set_xlabel(ax.get_xlabel() if is_lowest else "")
+            is_its_own = ax.get_xlabel() != self.axes[-1].get_xlabel()
+            ax.set_xlabel(ax.get_xlabel() if is_lowest or is_its_own else "")
             scale(ax, look)
             self._fit_text(ax)
         title = look.title if len(self.axes) > 1 else None

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from fdboot_cli.curves.axis import MONTHS, Axis, is_monotone
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import InputError, quoted
+from fdboot_cli.preparing.options import UNITS
 from fdboot_cli.reading.numbers import either_number, to_number
-from fdboot_cli.reading.options import UNITS
 
 _MONTHS = [month.lower() for month in MONTHS]
 _CLOCK = re.compile(

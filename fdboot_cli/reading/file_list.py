@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fdboot_cli.errors import InputError, listing, quoted
+from fdboot_cli.preparing.stage import file_of
 from fdboot_cli.reading.formats.cells import MAX_BYTES
 from fdboot_cli.reading.options import ReadOptions
 
@@ -40,10 +41,22 @@ def expand(given: Sequence[Path]) -> list[Path]:
     return list(found.values())
 
 
+def side_files(options: ReadOptions) -> list[Path]:
+    """Those that the options name: a second table, tables of events, and a function's code."""
+    found = [Path(options.join)] if options.join else []
+    for rule in (options.cut, options.cut.rpartition(":")[0]) if type(options.cut) is str else ():
+        pattern = re.sub(
+            r"\{\w+\}", "*", glob.escape(str(options.folder / Path(rule).expanduser()))
+        )
+        found += sorted(filter(Path.is_file, map(Path, glob.glob(pattern))))
+    return [*found, *filter(None, [file_of(options.apply, options.folder)])]
+
+
 def list_files(given: Sequence[Path], options: ReadOptions) -> FileList:
     paths, notes, fields = expand(given), [], {}
-    if options.join and len(paths) > 1:  # it may lie among the others
-        paths = [path for path in paths if os.path.abspath(path) != os.path.abspath(options.join)]
+    if len(paths) > 1:  # a second table, or the events, may lie among the others
+        tables = {os.path.realpath(path) for path in side_files(options)}
+        paths = [path for path in paths if os.path.realpath(path) not in tables]
     if options.file_pattern:
         from fdboot_cli.reading.patterns import Pattern
 

@@ -29,6 +29,10 @@ class Found(NamedTuple):
         shared = self.curves.axis.points if self.times is None else self.times
         return np.broadcast_to(shared, self.curves.values.shape)
 
+    def file_of(self, curve: int, point: int = 0) -> tuple[str, str]:
+        """As `locate`, for values that are no longer those of any cell."""
+        return self.locate(curve, 0)[0].split(", line ")[0].split(", row ")[0], ""
+
     def take(self, kept: Flags) -> "Found":
         rows = np.flatnonzero(kept)
         return Found(

@@ -19,10 +19,10 @@ from fdboot_cli.reading.formats.cells import MAX_BYTES, check_cell_count
 from fdboot_cli.reading.formats.decoding import name_of, read_bytes
 from fdboot_cli.reading.formats.detection import cells_in
 from fdboot_cli.reading.found import Found, removal_by_name
-from fdboot_cli.reading.one_file import curves_in
+from fdboot_cli.reading.one_file import curves_in, curves_of
 from fdboot_cli.reading.one_grid import as_one
 from fdboot_cli.reading.options import ReadOptions
-from fdboot_cli.reading.plain_files import Template, template_of
+from fdboot_cli.reading.plain_files import Template, long_recording, template_of
 from fdboot_cli.runtime.workers import Meter
 
 MOST_NOTES = 8
@@ -59,6 +59,9 @@ def _read_each(
             content, path = read_bytes(path, MAX_BYTES), name_of(path)
             if template and (found := template.read(path, content)):
                 count += template.width * found.curves.values.shape[1]
+            elif table := long_recording(content, path, options, elsewhere):
+                found = curves_of(table, elsewhere)
+                effort.add(table.numbers.size)
             else:
                 cells = cells_in(
                     content, path, options, parsed=effort.parsed if len(paths) == 1 else {}

@@ -26,8 +26,9 @@ from fdboot_cli.reading.found import Found, removal_by_name
 from fdboot_cli.reading.layouts.direction import counts_within_period, is_grid
 from fdboot_cli.reading.layouts.given_grid import listed_grid
 from fdboot_cli.reading.layouts.long import looks_long
-from fdboot_cli.reading.one_file import curves_in, table_in
+from fdboot_cli.reading.one_file import curves_in, curves_of, table_in
 from fdboot_cli.reading.options import ReadOptions, condition
+from fdboot_cli.reading.plain_files import needs_no_text, with_numbers
 
 _UNITS = {"days": 86_400, "h": 3600, "min": 60, "s": 1}
 _OF_FILES = ("file_pattern", "object", "sheet", "encoding")
@@ -47,6 +48,8 @@ def found_in_object(
     """
     grid = extras.get("grid", options.grid)
     given = _from_xarray(given, grid) if hasattr(given, "coords") else as_pandas(given)
+    if options.cut:
+        return _as_recording(given, options, grid, elsewhere)
     is_frame = hasattr(given, "select_dtypes")
     tabular = [key for key in _OF_TABLES if getattr(options, key) not in (None, ())]
     idle = [key for key in _OF_FILES if getattr(options, key)]
@@ -66,6 +69,27 @@ def found_in_object(
     if said and curves.axis.kind == "position" and _is_long(given, options, elsewhere):
         return _as_table(given, options, grid, elsewhere)
     return _found(curves, grid, options, elsewhere)
+
+
+def _as_recording(given: Any, options: ReadOptions, grid: Any, elsewhere: list[str]) -> Found:
+    """Its time runs down the rows."""
+    import pandas as pd
+
+    if isinstance(given, Curves) or np.ndim(given) not in (1, 2):
+        raise InputError("cut= needs a recording: a file, a table, or its values. Give it to read.")
+    frame = pd.DataFrame(given)
+    if not hasattr(given, "iloc") or list(frame.columns) == [0]:
+        frame.columns = ["value"] if frame.shape[1] == 1 else np.arange(frame.shape[1]) + 1
+    if not frame.index.equals(pd.RangeIndex(len(frame))) and not options.time:
+        frame = frame.reset_index(names=[name or "time" for name in frame.index.names])
+    if grid is not None:
+        frame = frame.assign(time=_given_axis(grid, len(frame)).points)
+        options = replace(options, time="time", grid=None)
+    if all(kind.kind in "fiu" for kind in frame.dtypes):
+        table = table_in(frame_of(frame[:9]).cells(), Path("the table"), options, elsewhere)
+        if needs_no_text(table) and len(table.columns) == frame.shape[1]:
+            return curves_of(with_numbers(table, frame.to_numpy(float, na_value=np.nan)), elsewhere)
+    return _as_table(frame, options, None, elsewhere)
 
 
 def _is_long(frame: Any, options: ReadOptions, elsewhere: list[str]) -> bool:

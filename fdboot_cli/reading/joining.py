@@ -9,6 +9,7 @@ import numpy as np
 from fdboot_cli.curves.attributes import Column, Role, own_columns, rows_by
 from fdboot_cli.errors import InputError, listing, quoted
 from fdboot_cli.reading import vocabulary
+from fdboot_cli.reading.formats.cells import Cells
 from fdboot_cli.reading.formats.detection import read_cells
 from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.options import ORDER, ReadOptions
@@ -16,10 +17,13 @@ from fdboot_cli.reading.tables.framing import find_table
 from fdboot_cli.reading.tables.table import Table
 
 
-def read_second_table(path: Path, options: ReadOptions) -> Table:
-    """It may be all words, or one column, so its first full row is its header."""
+def read_second_table(path: Path, options: ReadOptions, name: str | None = None) -> Table:
+    """It may be all words, or one column, so its first full row is its header.
+
+    `name` is that of an object in the file.
+    """
     own = ReadOptions(decimal=options.decimal, dates=options.dates, encoding=options.encoding)
-    cells = read_cells(path, own, wordy=True)
+    cells = read_cells(path, replace(own, object=name), wordy=True)
     if "header" not in cells.implied:
         filled = [sum(map(bool, row)) for row in cells.rows]
         usual = np.median([count for count in filled if count] or [0])
@@ -34,7 +38,11 @@ def read_second_table(path: Path, options: ReadOptions) -> Table:
         )
         cells.rows, cells.lines = cells.rows[start:], cells.lines[start:]
         cells.implied["header"] = True
-    table = find_table(cells, path, own, narrowest=1)
+    return with_first_row_as_header(cells, path, replace(own, time_format=options.time_format))
+
+
+def with_first_row_as_header(cells: Cells, path: Path, options: ReadOptions) -> Table:
+    table = find_table(cells, path, options, narrowest=1)
     return replace(table.take_rows(slice(1, None)), header=list(table.text[0]))
 
 

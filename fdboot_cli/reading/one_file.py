@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fdboot_cli.curves.attributes import Column, Role
+from fdboot_cli.curves.attributes import Column, Role, own_columns
 from fdboot_cli.curves.axis import is_monotone
 from fdboot_cli.errors import InputError
 from fdboot_cli.reading.formats.cells import Cells
@@ -20,6 +20,7 @@ from fdboot_cli.reading.layouts.structure import recurring
 from fdboot_cli.reading.numbers import is_missing
 from fdboot_cli.reading.one_grid import as_one
 from fdboot_cli.reading.options import ReadOptions, condition
+from fdboot_cli.reading.recordings import read_recordings
 from fdboot_cli.reading.tables import filtering
 from fdboot_cli.reading.tables.edges import split_header, without_summary_rows
 from fdboot_cli.reading.tables.framing import find_table, other_tables
@@ -34,14 +35,14 @@ def table_in(cells: Cells, path: Path, options: ReadOptions, elsewhere: Collecti
     unsaid = {k: v for k, v in cells.implied.items() if getattr(options, k) is None or k == "grid"}
     table = without_summary_rows(split_header(find_table(cells, path, replace(options, **unsaid))))
     table = replace(table, heads=heads, beside=cells.beside)
-    return replace(table, options=_for_table(table, elsewhere))
+    return replace(table, options=for_table(table, elsewhere))
 
 
-def curves_in(cells: Cells, path: Path, options: ReadOptions, elsewhere: Collection[str]) -> Found:
+def curves_in(cells: Cells, path: Path, options: ReadOptions, elsewhere: list[str]) -> Found:
     """`elsewhere` names the attributes that come from outside the table, and are applied later."""
     try:
         table = table_in(cells, path, options, elsewhere)
-        found = _each_value(unpacked(filtering.drop(filtering.where(table))))
+        found = curves_of(table, elsewhere)
     except InputError as error:
         if (others := other_tables(cells, options)) and "another table" not in str(error):
             said = f"{path} holds several tables. Read as one, it gave this: {error}"
@@ -52,12 +53,24 @@ def curves_in(cells: Cells, path: Path, options: ReadOptions, elsewhere: Collect
     curves = found.curves
     axis = replace(curves.axis, name=curves.axis.name or cells.grid_name)
     curves = replace(curves, axis=axis, value_name=curves.value_name or cells.value_name)
-    return found._replace(curves=curves, matched=frozenset(table.matched))
+    return found._replace(curves=curves)
 
 
-def _for_table(table: Table, elsewhere: Collection[str]) -> ReadOptions:
+def curves_of(table: Table, elsewhere: list[str]) -> Found:
+    table = filtering.drop(filtering.where(table))
+    found = read_recordings(table) if table.options.cut else _each_value(unpacked(table))
+    if table.options.cut:  # its events bring attributes of their own
+        elsewhere += own_columns(found.curves.attributes).keys() - {*elsewhere}
+    return found._replace(matched=frozenset(table.matched))
+
+
+def for_table(table: Table, elsewhere: Collection[str]) -> ReadOptions:
     own = {each.casefold() for each in (*(table.header or []), *table.text[:9, 0])}
     later = {each.casefold() for each in elsewhere} - own | set(map(str.casefold, table.heads))
+
+    if table.options.cut:  # what is no column of a recording may be one of its events
+        named = [*table.options.row_labels, *(condition(x)[0] for x in table.options.where)]
+        later |= set(map(str.casefold, named)) - own
 
     def own_part(names: str | None) -> str | None:
         return (

@@ -1,6 +1,6 @@
 """The curves of several files or columns as one sample, and what --normalise and --step do."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -11,13 +11,14 @@ from fdboot_cli.curves.axis import Axis
 from fdboot_cli.curves.limits import check_shape
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.curves.stacking import places_on, shared_axis, stacked
-from fdboot_cli.engine.arrays import Integers
+from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.errors import InputError, quoted
+from fdboot_cli.preparing.options import step_size
 from fdboot_cli.reading.checks.missing import refuse_faulty_cells
 from fdboot_cli.reading.found import Found, removal_by_name
-from fdboot_cli.reading.options import ReadOptions, step_size
+from fdboot_cli.reading.options import ReadOptions
 
-_SECONDS = {"date": 86_400, "day": 86_400, "clock": 3600}  # in one unit of such an axis
+SECONDS = {"date": 86_400, "day": 86_400, "clock": 3600}  # in one unit of such an axis
 
 
 def as_one(parts: Mapping[str, Found], options: ReadOptions) -> Found:
@@ -26,7 +27,7 @@ def as_one(parts: Mapping[str, Found], options: ReadOptions) -> Found:
         return every[0]
     samples = {name: replace(each.curves, missing=options.missing) for name, each in parts.items()}
     sizes = [len(each.curves.values) for each in every]
-    if options.regrids:
+    if options.own_grids:
         _check_kinds(parts)
         width = max(each.curves.values.shape[1] for each in every)
         check_shape(max(sum(sizes), 2), width)
@@ -49,6 +50,15 @@ def as_one(parts: Mapping[str, Found], options: ReadOptions) -> Found:
     return Found(curves, locate, partial(removal_by_name, curves), times, matched=matched)
 
 
+def padded(rows: Sequence[Floats]) -> Floats:
+    """To the length of the longest, with NaN."""
+    check_shape(max(len(rows), 2), width := max(2, *map(len, rows)))
+    found = np.full((len(rows), width), np.nan)
+    for row, own in zip(found, rows, strict=True):
+        row[: len(own)] = own
+    return found
+
+
 def _shared_axis(samples: Mapping[str, Curves]) -> Axis:
     try:
         return shared_axis(samples)
@@ -60,7 +70,7 @@ def _shared_axis(samples: Mapping[str, Curves]) -> Axis:
 
 def _check_kinds(parts: Mapping[str, Found]) -> None:
     kinds = {each.curves.axis.kind: name for name, each in parts.items()}
-    if len({kind if kind in _SECONDS else "" for kind in kinds}) > 1:
+    if len({kind if kind in SECONDS else "" for kind in kinds}) > 1:
         one, other, *_ = kinds.values()
         raise InputError(
             f"{one} and {other} have different kinds of grid. Write their times alike."
@@ -94,20 +104,22 @@ def regridded(found: Found, options: ReadOptions) -> Found:
     else:
         curves = _stepped(found._replace(curves=curves), options)
 
-    def locate(curve: int, point: int) -> tuple[str, str]:
-        return found.locate(curve, 0)[0].split(", line ")[0].split(", row ")[0], ""
+    return Found(curves, found.file_of, found.removal)
 
-    return Found(curves, locate, found.removal)
+
+def size_on(axis: Axis, text: str) -> float:
+    """Of a step or a bin, in the grid's unit."""
+    size, is_time = step_size(text)
+    if is_time and axis.kind not in SECONDS:
+        raise InputError(
+            f"the grid is of plain numbers. Give {text} in their unit, with no letters."
+        )
+    return size / SECONDS[axis.kind] if is_time else size
 
 
 def _stepped(found: Found, options: ReadOptions) -> Curves:
     curves, times, axis = found.curves, found.own_times, found.curves.axis
-    step, is_time = step_size(str(options.step))
-    if is_time and axis.kind not in _SECONDS:
-        raise InputError(
-            "the grid is of plain numbers. Give --step in their unit, with no letters."
-        )
-    step /= _SECONDS[axis.kind] if is_time else 1
+    step = size_on(axis, str(options.step))
     firsts, lasts = regridding.ends(times, curves.values)
     whole, common = (np.nanmin(firsts), np.nanmax(lasts)), (np.nanmax(firsts), np.nanmin(lasts))
     first, last = whole if options.missing == "keep" else common

@@ -7,24 +7,16 @@ import math
 import re
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 
 from fdboot_cli import values
 from fdboot_cli.errors import InputError, quoted
 from fdboot_cli.options import declare, declared_in, texts, with_commas
+from fdboot_cli.preparing.options import STEPS, Steps, read_step
 
 NAMES = "names"  # as --subject: the curves' names, without the number of the repeat
 ORDER = "order"  # as --join-by
-UNITS = {  # each with its spellings and seconds
-    "milliseconds": ("ms|msec", 0.001),
-    "seconds": ("s|secs?|seconds?", 1),
-    "minutes": ("mins?|minutes?", 60),
-    "hours": ("h|hrs?|hours?", 3600),
-    "days": ("d|days?", 86_400),
-    "weeks": ("w|wks?|weeks?", 604_800),
-    "months": ("mos?|mths?|months?", 2_629_800),
-    "years": ("y|yrs?|years?", 31_557_600),
-}
 
 
 def line_ranges(text: str) -> list[tuple[int, float]]:
@@ -94,27 +86,6 @@ def _pattern(given: Any) -> str:
     return Pattern(str(given)).text
 
 
-def _step(given: Any) -> str:
-    step_size(text := str(given).strip())
-    return text
-
-
-def step_size(text: str) -> tuple[float, bool]:
-    """The size, and whether it is a time; then it is in seconds.
-
-    >>> step_size("0.5"), step_size("5 min")
-    ((0.5, False), (300.0, True))
-    """
-    match = re.fullmatch(r"(\d*\.?\d+(?:e-?\d+)?) ?([a-z]*)", text.lower())
-    if match and 1e-60 <= float(match[1]) <= 1e60:
-        if not match[2]:
-            return float(match[1]), False
-        for spellings, seconds in UNITS.values():
-            if re.fullmatch(spellings, match[2]):
-                return float(match[1]) * seconds, True
-    raise InputError(f"expected a step such as 0.5, 30s, 5min, 6h or 1d, not {quoted(text)}.")
-
-
 _WHOSE, _WHERE, _CELLS = "Whose curves they are", "Where the curves are", "What the cells mean"
 _GRID = "One grid for all curves"
 
@@ -124,7 +95,7 @@ def _one_of(heading: str, what: str, choices: str, text: str, default: str | Non
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReadOptions:
+class ReadOptions(Steps):
     """None means: find out from the file, and ask if it does not tell."""
 
     group: str | None = declare(_WHOSE, "COLUMN", "The column that says which group a curve is in.")
@@ -199,7 +170,10 @@ class ReadOptions:
         values.whole(2, 100_000),
     )
     step: str | None = declare(
-        _GRID, "SIZE", "Interpolate onto an even grid with this step, such as 0.5 or 5min.", _step
+        _GRID,
+        "SIZE",
+        "Interpolate onto an even grid with this step, such as 0.5 or 5min.",
+        read_step,
     )
     missing: str = _one_of(
         _GRID,
@@ -225,12 +199,20 @@ class ReadOptions:
     encoding: str | None = declare(_CELLS, "NAME", "The text encoding, such as cp1250.")
     covariates: tuple[str, ...] = ()  # no option: the columns that a formula names
     quantities: tuple[str, ...] = ()  # no option: those of them that may be numbers
+    folder: Path = Path()  # no option: where the files of --cut and --apply are looked for
     any_layout: bool = False  # no option: a frame that has no curve in each row is read as a table
 
     def __post_init__(self) -> None:
         if self.normalise and (self.step or self.period):
             other = "--step" if self.step else "--period"
             raise InputError(f"--normalise and {other} each make a grid. Leave one out.")
+        if self.bin and (self.normalise or (self.step and not self.period)):
+            other = "--normalise" if self.normalise else "--step"
+            raise InputError(f"--bin and {other} each make a grid. Leave one out.")
+        if self.cut and self.period:
+            raise InputError("--cut and --period each cut a series into curves. Leave one out.")
+        if self.divide_by == "baseline" and not self.baseline:
+            raise InputError("to divide by the baseline, say where it is, with --baseline.")
         if self.header_rows and (self.period or self.layout not in (None, "columns")):
             raise InputError(
                 "--header-rows needs a curve in each column. Leave out --layout and --period."
@@ -240,6 +222,11 @@ class ReadOptions:
     def regrids(self) -> bool:
         """A series is put on its grid before it is cut, and needs no more."""
         return bool(self.normalise or (self.step and not self.period))
+
+    @property
+    def own_grids(self) -> bool:
+        """Whether each curve may have times of its own until it is prepared."""
+        return self.regrids or bool(self.cut or ((self.bin or self.align) and not self.period))
 
     @property
     def zone(self) -> str | None:
@@ -252,4 +239,4 @@ class ReadOptions:
         return set(filter(None, (self.group, self.subject, *(self.panel or "").split(","))))
 
 
-READING = declared_in(ReadOptions)
+READING = dict(sorted(declared_in(ReadOptions).items(), key=lambda item: item[0] in STEPS))

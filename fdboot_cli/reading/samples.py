@@ -14,6 +14,7 @@ from fdboot_cli.curves.limits import check_magnitude, check_shape
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.curves.stacking import as_groups
 from fdboot_cli.errors import InputError, listing, located, option
+from fdboot_cli.preparing.options import STEPS
 from fdboot_cli.reading import roles
 from fdboot_cli.reading.advice import Effort, Trials
 from fdboot_cli.reading.beside import Beside
@@ -29,9 +30,11 @@ from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.from_files import MOST_NOTES, found_in_files, paths_in
 from fdboot_cli.reading.from_python import found_in_object
 from fdboot_cli.reading.joining import place_of, read_second_table, with_joined
-from fdboot_cli.reading.one_grid import regridded
 from fdboot_cli.reading.options import ReadOptions
+from fdboot_cli.reading.prepared import prepared, with_recordings_as_subjects
 from fdboot_cli.runtime.workers import Meter, no_meter
+
+_FEWEST_TO_CUT = 200  # points
 
 
 def object_names(text: str | None) -> list[str]:
@@ -88,6 +91,7 @@ def read_sample(
     title, was_read = title_of(given), isinstance(given, Curves)
     if options.join_by and not (options.join or extras.keys() & {"join", "data"}):
         raise InputError("--join-by has no effect without --join. Give both, or neither.")
+    options = _for_steps(options, given.steps if was_read else ())
     second_table = None
     if options.join:
         second_table = read_second_table(Path(options.join).expanduser(), options)
@@ -116,14 +120,17 @@ def read_sample(
     doubts = (f"{option('--where', each)} matches nothing, so it has no effect." for each in idle)
     found = found._replace(curves=found.curves.warning(*doubts))
     _check_size(found, title, fewest)
+    if options.cut:
+        found = found._replace(curves=with_recordings_as_subjects(found.curves))
     place = partial(place_of, title, second_table)
     found = found._replace(curves=settle_covariates(found.curves, options, place))
-    if was_read and not (options.na or options.regrids or options.missing != "error"):
+    if was_read and not (
+        options.na or options.regrids or options.prepares or options.missing != "error"
+    ):
         return found.curves.without_empty()
-    found = settle_codes(found, options)
-    if options.regrids:
-        with located(title, once=True):
-            found = regridded(found, options)
+    found = found if options.cut else settle_codes(found, options)  # a recording's are settled
+    with located(title, once=True):
+        found = prepared(found, options)
     curves = found.curves if was_read else _with_doubts(found)
     curves = settle_missing(curves, options, found.locate, fewest)
     with located(title):
@@ -131,14 +138,32 @@ def read_sample(
     return curves
 
 
+def _for_steps(options: ReadOptions, done: tuple[str, ...]) -> ReadOptions:
+    """Steps are not taken twice, and a column to divide by gets the care of a formula's."""
+    changes: dict[str, Any] = {}
+    if done and {*options.in_words()} <= {*done}:
+        changes = dict.fromkeys(STEPS)
+    elif column := options.divisor_column:
+        changes = {key: (*getattr(options, key), column) for key in ("covariates", "quantities")}
+    return replace(options, **changes)
+
+
 def _check_size(found: Found, title: str, fewest: int) -> None:
     n, points = found.curves.values.shape
     if n < fewest or (n < fewest * found.curves.count(Role.PANEL)):
-        raise InputError(
+        refusal = InputError(
             f"{title} holds {'one curve' if n else 'no curve'}, and no table of several; a band "
             "needs at least 2. If each of your curves has a file of its own, give all of them: "
-            "their folder, or a pattern such as 'data/*.csv'."
+            "their folder, or a pattern such as 'data/*.csv'. If it is a recording of many cycles, "
+            "cut it with --cut."
         )
+        name, is_long = found.curves.value_name, points > _FEWEST_TO_CUT
+        ways = [
+            {"value": name, "cut": f"{kind}:{name}"}
+            for kind in ("peaks", "troughs")
+            if name and is_long
+        ]
+        raise refusal.offering(*ways) if ways else refusal
     with located(title, f"with layout {found.curves.layout}, "):
         check_shape(max(n, 2), points)
 

@@ -60,12 +60,36 @@ def _width(result: Result, band: Band) -> Iterator[str]:
 
 def _effect(result: Result, band: Band) -> Iterator[str]:
     yield from largest_few(
-        [(band.effect[each.peak], _stretch(result, band, each)) for each in band.stretches]
+        [
+            (band.effect[each.peak], (_ratio if band.log else _stretch)(result, band, each))
+            for each in band.stretches
+        ]
     )
-    if not band.stretches:
-        reach = _amount(result, band, np.abs(np.nan_to_num(band.reported - band.null)).max())
-        null = result.words.versus or "zero"
-        yield f"The band holds {null} everywhere. It still allows an effect of up to {reach}."
+    if band.stretches:
+        return
+    reach = np.abs(np.nan_to_num(band.reported - band.null)).max()
+    allowed = f"an effect of up to {_amount(result, band, reach)}"
+    if band.log:
+        lower, upper = band.reported / band.null
+        allowed = (
+            f"a ratio from {rounded(np.nanmin(lower), 0.5)} to {rounded(np.nanmax(upper), 0.5)}"
+        )
+    yield f"The band holds {result.null_name} everywhere. It still allows {allowed}."
+
+
+def _ratio(result: Result, band: Band, stretch: Stretch) -> str:
+    axis, peak, sides = result.curves.axis, stretch.peak, band.label.sides
+    ratios = np.array([band.estimate, *band.reported])[:, peak] / band.null[peak]
+    ratios = ratios ** (stretch.sign if sides else 1)
+    most, low, high = (rounded(x, np.ptp(ratios)) for x in (ratios[0], *sorted(ratios[1:])))
+    where = f" {at(axis, peak)}" * (stretch.first < stretch.last)
+    side = "above" if stretch.sign > 0 else "below"
+    said = f"The ratio is {side} 1 {span(axis, stretch)}, reaching {most}"
+    if sides:
+        higher, other = sides[:: stretch.sign]
+        said = f"{higher[0].upper()}{higher[1:]} is higher than {other} {span(axis, stretch)}: "
+        said += f"{'up to ' * bool(where)}{most} times as high"
+    return f"{said}{where} ({percent(result.level)} band: {low} to {high})."
 
 
 def _stretch(result: Result, band: Band, stretch: Stretch) -> str:

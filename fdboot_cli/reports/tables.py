@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from fdboot_cli.curves.attributes import Role, own_columns
 from fdboot_cli.curves.axis import Axis
+from fdboot_cli.curves.sample import Curves
 from fdboot_cli.inference.result import Band, Result, Stretch
 
 Table = dict[str, list[Any]]
@@ -41,6 +43,20 @@ def band_table(result: Result) -> Table:
             for key, column in part.items():
                 table.setdefault(key, []).extend(column)
     return table
+
+
+def curves_table(curves: Curves) -> Table:
+    """A row for each value, with all that is known of its curve."""
+    attributes, t = curves.attributes, shown(curves.axis)
+    names, groups = np.array(curves.names, object), attributes.get(Role.GROUP)
+    if groups and len(curves.rows_by(Role.PANEL, Role.NAME)) < len(names):
+        names = groups.labels + " " + names
+    roles = {"group": Role.GROUP, "subject": Role.SUBJECT, "panel": Role.PANEL}
+    known = {key: attributes[role].labels for key, role in roles.items() if role in attributes}
+    taken = {"curve", "time", "value", *known}
+    known |= {k: x.labels for k, x in own_columns(attributes).items() if k.casefold() not in taken}
+    table = {key: x.repeat(len(t)).tolist() for key, x in {"curve": names, **known}.items()}
+    return table | {"time": t * len(names), "value": curves.values.ravel().tolist()}
 
 
 def names_of(band: Band) -> dict[str, str]:
@@ -91,7 +107,9 @@ def _from_rows(header: list[str], rows: Sequence[Sequence[Any]]) -> Table:
 
 def as_csv(table: Table) -> bytes:
     text, columns = io.StringIO(), (map(_cell, column) for column in table.values())
-    csv.writer(text, lineterminator="\n").writerows([table, *zip(*columns, strict=True)])
+    csv.writer(text, lineterminator="\n").writerows(
+        [map(_cell, table), *zip(*columns, strict=True)]
+    )
     return text.getvalue().encode()
 
 

@@ -20,7 +20,7 @@ from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.errors import InputError
 from fdboot_cli.inference.doubts import doubts_about_repeats
 from fdboot_cli.inference.units import grid_of, units_to_resample
-from fdboot_cli.reading.file_list import list_files
+from fdboot_cli.reading.file_list import list_files, side_files
 from fdboot_cli.reading.samples import read_curves
 from fdboot_cli.simulation.config.loading import Origin
 from fdboot_cli.simulation.config.populations import Process
@@ -201,8 +201,9 @@ def _from_file(process: Process, data: str, source: Origin) -> FilePopulation:
     else:
         options = process.read_options
         options = replace(options, join=options.join and str(source.locate(options.join, "join")))
-        curves = read_curves(path := source.locate(data), options)
-        paths = list_files([path], options).paths + [Path(each) for each in [options.join] if each]
+        options = replace(options, folder=source.folder)
+        curves = read_curves(path := source.locate(data), options).as_analysed()
+        paths = list_files([path], options).paths + side_files(options)
     units, notes = units_to_resample(curves)
     notes = [*curves.account(), *notes, *curves.warnings, *doubts_about_repeats(curves, False)]
     return FilePopulation(units, _sha256(paths), notes)

@@ -77,7 +77,7 @@ def _refusal(curves: Curves, bad: Flags, options: ReadOptions, locate: Locate) -
     touched = bad.any(axis=1)
     ending = (np.diff(bad.astype(int)) >= 0).all(axis=1) & ~bad[:, 0]
     rules = [{"missing": x} for x in ("drop", "keep")[:: 1 if touched.mean() < 0.5 else -1]]
-    if ending[touched].all() and is_missing(text) and not (options.regrids or options.period):
+    if ending[touched].all() and is_missing(text) and not (options.own_grids or options.period):
         return InputError(
             f"{fact} These curves end early. Keep them as far as they go, drop them, or, if they "
             "are whole trials of unequal length, stretch them:"

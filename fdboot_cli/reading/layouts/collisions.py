@@ -89,7 +89,7 @@ def check_not_cut(table: Table, roles: Roles, rows: Integers) -> None:
     """Refuses a curve that has just the points which another lacks: one label is mistyped."""
     present = rows >= 0
     curve_with = {each.tobytes(): k for k, each in enumerate(present)}
-    is_asked = table.options.missing == "error" and not table.options.regrids
+    is_asked = table.options.missing == "error" and not table.options.own_grids
     for k in np.flatnonzero(is_asked & (2 * present.sum(axis=1) <= rows.shape[1])):
         if (other := curve_with.get((~present[k]).tobytes())) is not None:
             mine, its = table.text[[rows[k].max(), rows[other].max()]][:, roles.key]

@@ -5,12 +5,12 @@ import numpy as np
 from fdboot_cli.curves.limits import MAX_VALUES
 from fdboot_cli.curves.regridding import interpolated
 from fdboot_cli.engine.arrays import Floats, Integers
+from fdboot_cli.preparing.options import step_size
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.checks.codes import is_code
 from fdboot_cli.reading.layouts.calendar import DAY, at_clock_change
 from fdboot_cli.reading.layouts.keys import Roles, key_of
 from fdboot_cli.reading.numbers import is_missing
-from fdboot_cli.reading.options import step_size
 from fdboot_cli.reading.tables.table import Table
 
 _DRIFT = 0.01  # of a step: a timestamp this near to a point of the grid is taken to mean it

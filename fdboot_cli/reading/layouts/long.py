@@ -94,7 +94,7 @@ def _suggested(table: Table, possible: list[Reading]) -> tuple[list[int], list[i
         curves = curves_by(table, [*ids, *given.values()])
         times = [j for j in times if table.varies_within(j, curves)]
     shared = [j for j in times if j in recurring(table)]  # nor is a measured `angle`
-    may_differ = not possible or options.regrids or options.missing != "error"
+    may_differ = not possible or options.own_grids or options.missing != "error"
     return ids, shared or (times if may_differ else [])
 
 
@@ -187,7 +187,7 @@ def read_long(table: Table) -> Found:
     curves = key_of(table, roles.key)
     roles = roles._replace(value=value_column(table, curves, {*roles.key, time}))
     axis, point_of = _points(table, time, curves)
-    points, own_grids = axis.points[point_of], table.options.regrids and not table.options.grid
+    points, own_grids = axis.points[point_of], table.options.own_grids and not table.options.grid
     if own_grids:
         point_of = _places_in_own_curve(curves.codes, point_of)
     elif table.options.missing == "error":

@@ -94,10 +94,11 @@ def in_grid_order(table: Table, axis: Axis, where: Integers, down: bool) -> Inte
         at = order[repeats[0] + 1]
         raise table.error(
             f"the grid point {axis.label(axis.points[at])} comes twice. "
-            "Check --layout, remove one, or average them:",
+            "Check --layout, remove one, or say what it means:",
             *((at, None) if down else (None, at)),
         ).offering(
             {"duplicates": "mean"} if 2 * len(repeats) <= len(order) else {},
+            {"cut": "restart"} if down else {},
             *series_ways(table),
             *long_ways(table),
         )

@@ -105,6 +105,10 @@ class Process(_ReadingKeys):
             source = "curves from a file" if self.data else f"the {self.distribution} distribution"
             source = "curves from your function" if self.function and not self.data else source
             raise KeyProblem(key, f"has no effect on {source}. Remove it.")
+        if callable(self.apply):
+            raise KeyProblem(
+                "apply", "name the function as module:function, so that it is recorded."
+            )
         if self.rho and self.memory:
             raise KeyProblem("memory", "curves follow `rho` or `memory`, not both. Remove one.")
         return self

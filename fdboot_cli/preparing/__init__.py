@@ -1,0 +1,1 @@
+"""From recordings to curves. Each step acts on one curve alone, so they stay independent."""

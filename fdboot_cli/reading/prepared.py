@@ -1,0 +1,150 @@
+"""Curves as they were found, through the steps that prepare them, and onto one grid."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fdboot_cli.curves.attributes import Attributes, Role, find
+from fdboot_cli.curves.regridding import ways_to_one_grid
+from fdboot_cli.curves.sample import Curves
+from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.errors import InputError, in_words, located, quoted
+from fdboot_cli.preparing import stage, steps
+from fdboot_cli.preparing.options import RESTART
+from fdboot_cli.reading.checks.missing import refuse_faulty_cells
+from fdboot_cli.reading.found import Found
+from fdboot_cli.reading.one_grid import padded, regridded, size_on
+from fdboot_cli.reading.options import ReadOptions
+from fdboot_cli.reading.recordings import RECORDING
+
+_PERCENT = 101  # points, over which cycles of unequal length are stretched unless told otherwise
+
+
+def prepared(found: Found, options: ReadOptions) -> Found:
+    if not options.prepares:
+        return regridded(found, options) if options.regrids else found
+    if options.missing == "error":
+        refuse_faulty_cells(found, options)
+    found = _each_curve(found, options)
+    ends = np.fmax.reduce(found.own_times, axis=1)
+    if (
+        options.cut
+        and np.ptp(ends)
+        and not (options.regrids or options.window or options.bin or options.align)
+    ):
+        options = replace(options, normalise=_PERCENT)
+    found = regridded(found, options) if options.regrids else _on_shared_times(found, options)
+    grid = f"stretched to {options.normalise} points" if options.normalise else ""
+    said = list(
+        options.in_words(f"interpolated at steps of {options.step}" if options.step else grid)
+    )
+    curves = found.curves.noting(f"The curves were {in_words(said)}.")
+    curves = replace(curves, steps=(*curves.steps, *said), log=curves.log or bool(options.log))
+    return (
+        _positive(found._replace(curves=curves), options)
+        if curves.log
+        else found._replace(curves=curves)
+    )
+
+
+def _each_curve(found: Found, options: ReadOptions) -> Found:
+    curves, pieces, lacking = found.curves, [], 0
+    function = stage.function_of(options.apply, options.folder)
+    after = (
+        replace(options, cut=None) if options.cut == RESTART else options
+    )  # it has no window yet
+    rows = zip(
+        curves.names, found.own_times, curves.values, _divisors(curves, options), strict=True
+    )
+    for name, times, values, divisor in rows:
+        times, values = times[known := np.isfinite(times)], values[known]
+        with located(f"the curve {quoted(name)}"):
+            values = values if options.cut else stage.before_cut(times, values, options, function)
+            times, values = stage.after_cut(times, values, after, divisor)
+        if options.bin:
+            lacking += int(np.isnan(values).sum())
+            times, values = steps.binned(times, values, size_on(curves.axis, options.bin))
+        pieces.append((times, values))
+    if lacking:
+        curves = curves.noting(
+            f"{lacking:,} values are missing; each bin has the mean of its others."
+        )
+    times, values = (padded(each) for each in zip(*pieces, strict=True))
+    if not (options.own_grids or options.window or options.align or options.bin):
+        return found._replace(curves=replace(curves, values=values))
+    axis = curves.axis
+    if options.align or (axis.kind in ("position", "label") and options.bin):
+        unit = {"clock": "Hours", "date": "Days", "day": "Days"}.get(axis.kind, axis.name)
+        axis = replace(axis, kind="number", name=unit, labels=(), wraps=False)
+    return Found(replace(curves, values=values, axis=axis), found.file_of, found.removal, times)
+
+
+def _divisors(curves: Curves, options: ReadOptions) -> Floats:
+    if not options.divisor_column:
+        return np.ones(len(curves.values))
+    with located("divide_by"):
+        if (
+            column := find(curves.attributes, options.divisor_column)
+        ).values.dtype.kind not in "fiu":
+            raise InputError(f"{column.with_examples()} must hold numbers.")
+    return column.values.astype(np.float64)
+
+
+def _on_shared_times(found: Found, options: ReadOptions) -> Found:
+    """Aligned curves keep the part that all of them have, unless holes are to be kept."""
+    if (times := found.times) is None:
+        return found
+    curves, known = found.curves, np.isfinite(times)
+    scale = np.nanmedian(np.diff(times, axis=1)) * 1e-4
+    marks, firsts, places = np.unique(np.rint(times[known] / scale), True, True)
+    points = np.array([float(f"{x:.12g}") for x in times[known][firsts]])
+    if len(marks) > (3 if options.align or options.bin else 1.5) * times.shape[1]:
+        raise InputError(
+            f"the curves have {len(marks):,} different times between them. Put them on one grid:"
+        ).offering(*ways_to_one_grid(times[0, known[0]])[1:2], {"normalise": _PERCENT})
+    values = np.full((len(times), len(points)), np.nan)
+    values[known.nonzero()[0], places] = curves.values[known]
+    kept = np.ones(len(points), bool)
+    if options.align and options.missing != "keep":
+        kept = steps.within(points, times[:, 0].max(), np.nanmax(times, axis=1).min())
+        curves = curves.noting("Only the part that all aligned curves have was kept.")
+    if kept.sum() < 2:
+        said = "the curves have under two points in common. Check the steps, or keep all points:"
+        raise InputError(said).offering({"missing": "keep"})
+    curves = replace(curves, values=values[:, kept], axis=replace(curves.axis, points=points[kept]))
+    return found._replace(curves=curves, times=None)
+
+
+def _positive(found: Found, options: ReadOptions) -> Found:
+    curves = found.curves
+    if not (bad := curves.values <= 0).any():
+        return found
+    curve, point = np.argwhere(bad)[0]
+    said = (
+        f"{bad.sum():,} values are not positive, and have no logarithm. The first is "
+        f"{curves.values[curve, point]:.6g}, in {quoted(curves.names[curve])} at "
+        f"{curves.axis.label(curves.axis.points[point])}."
+    )
+    if options.missing == "error":
+        raise InputError(
+            f"{said} Leave out --log, keep another part with --window, or take them as missing, "
+            "which biases the mean upwards:"
+        ).offering({"missing": "keep"}, {"missing": "drop"})
+    curves = curves.warning(f"{said} They were taken as missing, which biases the mean upwards.")
+    return found._replace(curves=replace(curves, values=np.where(bad, np.nan, curves.values)))
+
+
+def with_recordings_as_subjects(curves: Curves) -> Curves:
+    """Where there is but one, or one in each group, its cycles are all that can be resampled."""
+    if Role.SUBJECT in curves.attributes:
+        return curves
+    recordings = curves.attributes[RECORDING]
+    if any(len(set(recordings.keys[rows])) > 1 for rows in curves.rows_by(Role.GROUP)):
+        return curves.having({Role.SUBJECT: recordings})
+    own: Attributes = {
+        key: x for key, x in curves.attributes.items() if key is not Role.LIKELY_SUBJECT
+    }
+    return replace(curves, attributes=own).noting(
+        f"{'Each group is' if len(set(recordings.keys)) > 1 else 'All curves are'} from one "
+        "recording, so the band is about that recording alone, and not about other subjects."
+    )

@@ -10,7 +10,7 @@ from fdboot_cli.reading.tables.table import Table
 
 
 def unpacked(table: Table) -> Table:
-    """Unchanged unless it has such cells. --time may name a column of lists too."""
+    """Unchanged unless it has such cells. The times may be a column of lists too."""
     options, middle = table.options, table.text[len(table.lines) // 2]
     listed = [j for j, cell in enumerate(middle) if list_in(cell)]
     chosen = [j for j in table.find_all(options.value) or listed if j in listed]

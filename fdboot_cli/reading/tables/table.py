@@ -1,6 +1,7 @@
 """A rectangle of cells that knows where each one is in its file."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -255,6 +256,8 @@ def holds_text(text: Texts, numbers: Floats) -> Flags:
     counts = np.count_nonzero(~np.isnan(numbers), axis=0)
     wordy = np.zeros(len(counts), bool)
     for column in (2 * counts < len(numbers)).nonzero()[0]:
-        others = text[np.isnan(numbers[:, column]), column]
-        wordy[column] = sum(not is_missing(cell) for cell in others) > counts[column]
+        others = Counter(text[np.isnan(numbers[:, column]), column].tolist())
+        wordy[column] = (
+            sum(n for cell, n in others.items() if not is_missing(cell)) > counts[column]
+        )
     return wordy

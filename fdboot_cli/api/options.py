@@ -102,7 +102,7 @@ _SWITCHES |= {OPPOSITES.get(flag, f"no-{flag}"): f"{_KEYS[flag]}=False" for flag
 # Words that follow a flag in our sentences, and are no value of it. A test looks for others.
 _PROSE = (
     "and|any|applies|are|do|does|for|gives|has|in|instead|is|leaves?|lists|make|needs|of|one|or"
-    "|also|each|failed|it|must|names|take|that|to|was|which"
+    "|also|each|failed|gave|it|keeps|must|names|take|that|to|was|which"
 )
 _VALUE = rf"""(?:'[^']*'|"[^"]*")+|(?!(?:{_PROSE})[ ,.;]|--|\()\S*[^\s.,;)]"""
 _FLAG = rf"(?<![\w'/-])--([\w-]+)(?: ({_VALUE}))?"

@@ -16,7 +16,9 @@ _WAY_ROUND = (
     "Nothing that fdboot tried gives curves. Load the table with another tool, and pass it on: "
     "as a DataFrame in Python, or as CSV on standard input, with - for the file."
 )
-_MOST_WAYS, _MOST_TRIALS, _TRIALS_FOR_THE_FIRST, _DEEPEST = 8, 60, 6, 5
+_MOST_WAYS, _MOST_TRIALS, _DEEPEST = 8, 60, 5
+_TRIALS_FOR_THE_FIRST = 6  # that are made however large the file, unless one works sooner
+_TIMES_A_READING = 2.5  # after which no further trial starts
 _FEW = 4  # endings of one way, where there are many
 _ALIGNED = 60  # characters
 _CELLS_AT_ONCE = 300_000  # that take no time to speak of
@@ -92,12 +94,12 @@ class Trials:
     def _has_time(self) -> bool:
         if not self.found and len(self.tried) < _TRIALS_FOR_THE_FIRST:
             return True
-        allowed = max(2.5 * self.effort.largest, _CELLS_AT_ONCE)
+        allowed = max(_TIMES_A_READING * self.effort.largest, _CELLS_AT_ONCE)
         return len(self.tried) < _MOST_TRIALS and self.effort.spent < allowed
 
 
 def _both(first: Way, second: Way) -> Way | None:
-    """None if the second would take back a choice of the first."""
+    """None if the second would take back a choice of the first, or read other curves."""
     if second.keys() & {"time", "layout"} and first.keys() & _ABOUT_CURVES:
         return None
     both = dict(first)
@@ -117,7 +119,7 @@ def _applied(options: ReadOptions, way: Way) -> ReadOptions:
 
 
 def _is_worth_having(curves: Curves) -> bool:
-    """Most of the curves are kept, and most of their points are there."""
+    """Most of the curves are kept, and they share a good part of their points."""
     kept = not curves.dropped or curves.dropped.rows.mean() <= 0.5
     shared = np.isfinite(curves.values).sum(axis=0) >= min(2, len(curves.values))
     return bool(kept and shared.mean() > 0.25)

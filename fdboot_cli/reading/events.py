@@ -62,7 +62,7 @@ def _marked(table: Table, column: int) -> Events:
     starts = np.flatnonzero(is_set & changes)
     is_numeric = np.isfinite(numbers[starts]).all() and not any(table.text[starts, column])
     marked = numbers[starts] if is_numeric else table.text[starts, column]
-    return Events(starts, {"event": Column.of("event", marked)})
+    return Events(starts, {name: Column.of(name, marked) for name in ("event", table.name(column))})
 
 
 def source_of(options: ReadOptions, whose: Mapping[str, str]) -> tuple[str, str | None]:

@@ -17,6 +17,7 @@ from fdboot_cli.reading.one_grid import padded, regridded, size_on
 from fdboot_cli.reading.options import ReadOptions
 from fdboot_cli.reading.recordings import RECORDING
 
+_SAME = 1e-4  # of a step; times that differ by less are one point
 _PERCENT = 101  # points, over which cycles of unequal length are stretched unless told otherwise
 
 
@@ -26,36 +27,25 @@ def prepared(found: Found, options: ReadOptions) -> Found:
     if options.missing == "error":
         refuse_faulty_cells(found, options)
     found = _each_curve(found, options)
-    ends = np.fmax.reduce(found.own_times, axis=1)
-    if (
-        options.cut
-        and np.ptp(ends)
-        and not (options.regrids or options.window or options.bin or options.align)
-    ):
+    has_grid = options.regrids or options.window or options.bin or options.align
+    if options.cut and not has_grid and np.ptp(np.fmax.reduce(found.own_times, axis=1)):
         options = replace(options, normalise=_PERCENT)
     found = regridded(found, options) if options.regrids else _on_shared_times(found, options)
     grid = f"stretched to {options.normalise} points" if options.normalise else ""
-    said = list(
-        options.in_words(f"interpolated at steps of {options.step}" if options.step else grid)
-    )
-    curves = found.curves.noting(f"The curves were {in_words(said)}.")
+    grid = f"interpolated at steps of {options.step}" if options.step else grid
+    said, curves = list(options.in_words(grid)), found.curves
     curves = replace(curves, steps=(*curves.steps, *said), log=curves.log or bool(options.log))
-    return (
-        _positive(found._replace(curves=curves), options)
-        if curves.log
-        else found._replace(curves=curves)
-    )
+    found = found._replace(curves=curves.noting(f"The curves were {in_words(said)}."))
+    return _positive(found, options) if curves.log else found
 
 
 def _each_curve(found: Found, options: ReadOptions) -> Found:
     curves, pieces, lacking = found.curves, [], 0
     function = stage.function_of(options.apply, options.folder)
-    after = (
-        replace(options, cut=None) if options.cut == RESTART else options
-    )  # it has no window yet
-    rows = zip(
-        curves.names, found.own_times, curves.values, _divisors(curves, options), strict=True
-    )
+    # Any other cut has taken its window already.
+    after = replace(options, cut=None) if options.cut == RESTART else options
+    divisors = _divisors(curves, options)
+    rows = zip(curves.names, found.own_times, curves.values, divisors, strict=True)
     for name, times, values, divisor in rows:
         times, values = times[known := np.isfinite(times)], values[known]
         with located(f"the curve {quoted(name)}"):
@@ -83,9 +73,8 @@ def _divisors(curves: Curves, options: ReadOptions) -> Floats:
     if not options.divisor_column:
         return np.ones(len(curves.values))
     with located("divide_by"):
-        if (
-            column := find(curves.attributes, options.divisor_column)
-        ).values.dtype.kind not in "fiu":
+        column = find(curves.attributes, options.divisor_column)
+        if column.values.dtype.kind not in "fiu":
             raise InputError(f"{column.with_examples()} must hold numbers.")
     return column.values.astype(np.float64)
 
@@ -95,8 +84,8 @@ def _on_shared_times(found: Found, options: ReadOptions) -> Found:
     if (times := found.times) is None:
         return found
     curves, known = found.curves, np.isfinite(times)
-    scale = np.nanmedian(np.diff(times, axis=1)) * 1e-4
-    marks, firsts, places = np.unique(np.rint(times[known] / scale), True, True)
+    marked = np.rint(times[known] / np.nanmedian(np.diff(times, axis=1)) / _SAME)
+    marks, firsts, places = np.unique(marked, return_index=True, return_inverse=True)
     points = np.array([float(f"{x:.12g}") for x in times[known][firsts]])
     if len(marks) > (3 if options.align or options.bin else 1.5) * times.shape[1]:
         raise InputError(
@@ -121,7 +110,7 @@ def _positive(found: Found, options: ReadOptions) -> Found:
         return found
     curve, point = np.argwhere(bad)[0]
     said = (
-        f"{bad.sum():,} values are not positive, and have no logarithm. The first is "
+        f"what is not positive has no logarithm: {bad.sum():,} of the values. The first is "
         f"{curves.values[curve, point]:.6g}, in {quoted(curves.names[curve])} at "
         f"{curves.axis.label(curves.axis.points[point])}."
     )

@@ -10,7 +10,7 @@ import numpy as np
 from fdboot_cli.curves.attributes import Attributes, Column, Role, rows_by
 from fdboot_cli.curves.axis import Axis, is_monotone
 from fdboot_cli.curves.sample import Curves, Recording
-from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.errors import listing, located, quoted
 from fdboot_cli.preparing import cutting, stage, steps
 from fdboot_cli.preparing.options import RESTART, ends_of
@@ -28,15 +28,16 @@ RECORDING, CYCLE = "recording", "cycle"  # attributes
 
 
 def read_recordings(table: Table) -> Found:
-    options, given = table.options, table.role_columns()
+    options = table.options
+    # A marker tells the events of one recording apart, and no recordings.
+    given = {role: j for role, j in table.role_columns().items() if table.name(j) != options.cut}
     keys = list(dict.fromkeys([*table.find_all(options.id), *given.values()]))
     owners = rows_by(key_of(table, keys).codes).values() if keys else [slice(None)]
     parts = {}
     for rows in owners:
         own = table.take_rows(np.array(rows)) if keys else table
-        known = own.attributes([*keys, *own.covariates], [0]) | {
-            role: own.attribute(j, [0]) for role, j in given.items()
-        }
+        known = own.attributes(keys, [0])
+        known |= {role: own.attribute(j, [0]) for role, j in given.items()}
         name = " ".join(own.text[0, keys])
         for panel, found in _cut(replace(own, notes=list(table.notes)), keys, known, name):
             parts[f"{table.path} {name} {panel}"] = found
@@ -58,16 +59,7 @@ def _cut(
             restarts[0],
             time,
         ).offering({"cut": RESTART})
-    prepare = partial(
-        stage.before_cut, chosen=options, function=stage.function_of(options.apply, options.folder)
-    )
-    with located(table.path):
-        signals = {
-            j: np.concatenate(
-                list(map(prepare, np.split(times, restarts), np.split(x.values[0], restarts)))
-            )
-            for j, x in raw.items()
-        }
+    signals = {j: _signal(table, times, each.values[0], restarts) for j, each in raw.items()}
     if options.cut == RESTART:
         events = Events(np.r_[0, restarts], {})
     else:
@@ -93,15 +85,17 @@ def _cut(
             table.name(j) * (len(signals) == 1),
             recording=recording,
         )
-        yield (
-            table.name(j),
-            Found(
-                curves,
-                lambda *cell: (str(table.path), ""),
-                partial(removal_by_name, curves),
-                padded(elapsed),
-            ),
-        )
+        removal = partial(removal_by_name, curves)
+        found = Found(curves, lambda *cell: (str(table.path), ""), removal, padded(elapsed))
+        yield table.name(j), found
+
+
+def _signal(table: Table, times: Floats, values: Floats, restarts: Integers) -> Floats:
+    """After the steps that come before the cut. None of them runs across a restart."""
+    function = stage.function_of(table.options.apply, table.options.folder)
+    parts = zip(np.split(times, restarts), np.split(values, restarts), strict=True)
+    with located(table.path):
+        return np.concatenate([stage.before_cut(*each, table.options, function) for each in parts])
 
 
 def _times(table: Table, keys: list[int]) -> tuple[int | None, Axis]:
@@ -211,6 +205,7 @@ def _attributes(
     names = Column.of("name", (f"{name} {CYCLE} {k}".strip() for k in numbers))
     return (
         {key: column.take(np.zeros(count, int)) for key, column in known.items()}
+        | table.attributes(table.covariates, cuts.origins)
         | {RECORDING: recording, CYCLE: Column.of(CYCLE, numbers)}
         | {key: column.take(cuts.numbers) for key, column in events.attributes.items()}
         | {Role.NAME: names, Role.IDENTITY: Column.combined([recording, Column.of(CYCLE, numbers)])}

@@ -191,7 +191,7 @@ def test_every_message_has_keywords_that_take_their_values():
     options, source = fdboot_cli.api.options._EVERY, Path(fdboot_cli.__file__).parent
     texts = [
         node.value
-        for folder in ("api", "curves", "inference", "reading", "reports")
+        for folder in ("api", "curves", "inference", "preparing", "reading", "reports")
         for path in (source / folder).rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text()))
         if isinstance(node, ast.Constant) and re.search(r"(^| )--\w", str(node.value))

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from fdboot_cli import InputError, difference, predict, read
+from fdboot_cli import InputError, difference, predict, read, regress
 from fdboot_cli.preparing import cutting
 from fdboot_cli.reading import plain_files
 
@@ -61,11 +61,12 @@ def test_a_missed_event_and_a_window_that_leaves_are_reported():
     assert_allclose(found.grid, np.arange(-10, 51) / 100)
 
 
-def test_a_markers_values_are_groups():
+@pytest.mark.parametrize("name", ["event", "mark"])
+def test_a_markers_values_are_groups(name):
     table, starts = recording(noise=0.1)
     marks = {row + held: ["go", "stop"][k % 2] for k, row in enumerate(starts) for held in (0, 1)}
     table = table.assign(mark=table.index.map(marks))
-    result = difference(table, cut="mark", window="0:0.1", group="event", B1=39, B2=1)
+    result = difference(table, cut="mark", window="0:0.1", group=name, B1=39, B2=1)
     assert "n = 7 and 6" in result.methods
 
 
@@ -83,6 +84,13 @@ def test_each_recording_of_a_folder_is_a_subject(cut, tmp_path, monkeypatch):
     pd.concat(every).to_csv("all.csv", index=False)
     said = fdboot("bands", "walks", "--cut", cut, "--B1=19", "--B2=1", "--csv=b.csv").stdout
     assert "18 curves of 3 subjects" in said and "alone" not in said
+
+
+def test_a_formula_takes_a_recordings_column_at_each_event():
+    table, starts = recording(noise=0.01)
+    table = table.assign(speed=np.sqrt(table.time), y=table.y + 3 * np.sqrt(table.time))
+    found = regress(table, "speed", value="y", cut=starts / 100, window="0:0.02", B1=19)
+    assert found.estimate[0] == pytest.approx(3, abs=0.02)
 
 
 def test_recordings_in_one_table_and_a_new_one_to_predict():

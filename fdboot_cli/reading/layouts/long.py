@@ -61,9 +61,8 @@ def _is_no_chance(table: Table, reading: Reading) -> bool:
     """Among many columns and few rows, some are crossed by chance, or by a study's design."""
     if len(reading.ids) < 2 and len(table.columns) <= _WIDEST:
         return reading.filled >= 0.75 or len(table.lines) >= _LONG
-    is_trial = vocabulary.names_id(name := table.name(reading.time)) or vocabulary.names_repeat(
-        name
-    )
+    name = table.name(reading.time)
+    is_trial = vocabulary.names_id(name) or vocabulary.names_repeat(name)
     return not is_trial and (reading.is_curve_by_curve or len(table.lines) >= _LONG)
 
 
@@ -102,18 +101,15 @@ def _key_columns(table: Table) -> tuple[list[int], int]:
     options = table.options
     if options.id and options.time:
         return table.find_all(options.id), table.find(options.time)
-    possible, is_said = (
-        long_readings(table),
-        bool(options.id or Role.SUBJECT in table.role_columns()),
-    )
+    possible = long_readings(table)
     ids, times = _suggested(table, possible)
+    is_said = bool(options.id) or Role.SUBJECT in table.role_columns()
     firm = {j for j in ids if is_said or not vocabulary.may_count_points(table.name(j))}
-    simple = [x for x in possible if (set(x.ids) <= set(ids) if is_said else len(x.ids) < 2)]
-    simple = [x for x in simple if not times or x.time in times]
-    simple = likeliest(table, simple)
-    named = {*ids} if all(np.isfinite(table.numbers[0, x.ids]).all() for x in simple) else firm
-    simple = [x for x in simple if {*x.ids} <= named and x.time not in ids] or simple
-    chosen = [([j for j in ids if j != x.time] if is_said else x.ids, x.time) for x in simple]
+    timed = [each for each in possible if not times or each.time in times]
+    chosen = [
+        ([j for j in ids if j != each.time] if is_said else each.ids, each.time)
+        for each in _by_names(table, timed, {*ids}, firm, is_said)
+    ]
     if len(times) == 1 and ids and (is_said or len(ids) == 1):
         chosen = [(ids, times[0])]
     elif len(times) == 1 and ids and not chosen:  # a message then says what tells the rows apart
@@ -128,6 +124,19 @@ def _key_columns(table: Table) -> tuple[list[int], int]:
         "the file looks long (a row for each value), but does not show which column is which. "
         f"It has {table.with_examples(range(len(table.columns)))}. Say how to read it:"
     ).offering(*series_ways(table), *long_ways(table), *wide)
+
+
+def _by_names(
+    table: Table, readings: list[Reading], ids: set[int], firm: set[int], is_said: bool
+) -> list[Reading]:
+    """Of those that leave no question of groups or trials open, the ones that the ids' names suit.
+
+    A name that is not `firm` counts only where the cells say nothing, as all are plain numbers.
+    """
+    simple = [x for x in readings if ({*x.ids} <= ids if is_said else len(x.ids) < 2)]
+    simple = likeliest(table, simple)
+    named = ids if all(np.isfinite(table.numbers[0, x.ids]).all() for x in simple) else firm
+    return [x for x in simple if {*x.ids} <= named and x.time not in ids] or simple
 
 
 def _may_be_attribute(table: Table, time: int, rivals: list[Reading], is_named: bool) -> bool:

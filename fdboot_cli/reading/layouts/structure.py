@@ -18,7 +18,8 @@ from fdboot_cli.reading.tables.table import Factor, Table
 
 _MOST_COLUMNS, _MOST_IDS = 40, 3
 _TOLD_APART = 0.9  # of the rows; the others are duplicates, and are named later
-_FILLED, _AS_FULL = 0.6, 0.8  # of all curves' points
+_FILLED = 0.6  # of all curves' points
+_AS_FULL = 0.8
 
 
 class Reading(NamedTuple):

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fdboot_cli.errors import InputError
-from fdboot_cli.reading.file_list import expand
 from fdboot_cli.runtime.files import check_writable, write_atomically, write_if_absent
 
 if TYPE_CHECKING:
@@ -23,6 +22,8 @@ FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 def check_outputs(
     figures: list[Path | None], tables: Sequence[Path | None] = (), inputs: Sequence[Path] = ()
 ) -> None:
+    from fdboot_cli.reading.file_list import expand  # late, so that `--help` loads no NumPy
+
     for figure in filter(None, figures):
         if figure.suffix.lower() not in FIGURE_SUFFIXES:
             raise InputError(f"{figure}: a figure's name must end in .png, .pdf or .svg.")

@@ -66,7 +66,7 @@ def peers() -> Iterator[Row]:
         return 500
 
     ours = bootstrap(
-        contrasts_of({"a": a, "b": b}, [Contrast.between("a", "b")], SCHEMES["iid"], stream, False),
+        contrasts_of({"a": a, "b": b}, [Contrast("a", "b")], SCHEMES["iid"], stream, False),
         cell_for(MEAN, 99, 399),
     )
     yield beside("a resample of 150 against 150 curves", ours, "an spm1d permutation", permute)

@@ -1,4 +1,4 @@
-"""Sources whose statistic is a weighted sum over groups, such as one group's minus another's."""
+"""Sources whose statistic is one group's minus another's, for one pair of groups or several."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import reduce
@@ -15,40 +15,29 @@ from fdboot_cli.engine.estimates import (
 )
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import Scheme
-from fdboot_cli.engine.source import PlainSample, Source
+from fdboot_cli.engine.source import Source, Sums
 from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.engine.streams import Stream
 
 
 class Contrast(NamedTuple):
-    name: str
-    weights: Mapping[str, int]  # by the name of the group; two or more
+    """The group `a` minus the group `b`."""
 
-    @classmethod
-    def between(cls, a: str, b: str) -> "Contrast":
-        return cls(f"{a} minus {b}", {a: 1, b: -1})
-
-    def of(self, values: Mapping[str, Floats], power: int = 1, out: Floats | None = None) -> Floats:
-        """With the power 2, from independent groups' variances to the contrast's.
-
-        >>> Contrast.between("a", "b").of({"b": np.ones(2), "a": np.arange(2.0)})
-        array([-1.,  0.])
-        """
-        (first, weight), *others = ((values[k], w**power) for k, w in self.weights.items())
-        total = first if weight == 1 else weight * first
-        for term, weight in others:  # no product is written out for the usual weights
-            combine = np.subtract if weight < 0 else np.add
-            total = combine(total, term if abs(weight) == 1 else abs(weight) * term, out=out)
-        return total
+    a: str
+    b: str
 
 
 def side_by_side(
-    contrasts: Sequence[Contrast], values: Mapping[str, Floats], power: int = 1
+    contrasts: Sequence[Contrast], values: Mapping[str, Floats], combine: np.ufunc = np.subtract
 ) -> Floats:
-    *rows, width = np.broadcast_shapes(*(each.shape for each in values.values()))
+    """
+    >>> side_by_side([Contrast("a", "b")], {"b": np.ones(2), "a": np.arange(2.0)})
+    array([-1.,  0.])
+    """
+    *rows, width = max(each.shape for each in values.values())
     found = np.empty((*rows, len(contrasts) * width))
-    for k, contrast in enumerate(contrasts):
-        contrast.of(values, power, found[..., k * width : (k + 1) * width])
+    for k, (a, b) in enumerate(contrasts):
+        combine(values[a], values[b], out=found[..., k * width : (k + 1) * width])
     return found
 
 
@@ -104,11 +93,8 @@ class Contrasts(Source):
 
     @property
     def centre(self) -> Floats:
-        sizes = [
-            reduce(np.add, (np.abs(self.groups[name].centre) for name in contrast.weights))
-            for contrast in self.contrasts
-        ]
-        return np.concatenate(sizes)
+        sizes = {name: np.abs(group.centre) for name, group in self.groups.items()}
+        return side_by_side(self.contrasts, sizes, np.add)
 
     @property
     def restudentises(self) -> bool:
@@ -136,14 +122,14 @@ class Contrasts(Source):
             groups = dict(zip(self.groups, drawn, strict=False))
             yield type(self)(groups, self.contrasts, drawn[-1] if self.within else None)
 
-    def plain_samples(self, statistic: Statistic) -> list[PlainSample]:
-        (contrast, *others) = self.contrasts
-        if others or list(contrast.weights.values()) != [1, -1]:
-            return []
+    def summed(self, statistic: Statistic) -> Sums:
         if self.within and statistic == MEAN:
-            return self.within.plain_samples(statistic)
-        found = [self.groups[name].plain_samples(statistic) for name in contrast.weights]
-        return [each for (each,) in found] if all(found) else []
+            return self.within.summed(statistic)
+        found = [group.summed(statistic)[0] for group in self.groups.values()]
+        if not all(found):
+            return [], []
+        place = list(self.groups).index
+        return [each for (each,) in found], [(place(x.a), place(x.b)) for x in self.contrasts]
 
     def table_values(self, statistics: Statistics) -> int:
         return sum(group.table_values(statistics) for group in self.groups.values())
@@ -168,5 +154,5 @@ class Contrasts(Source):
         }
         if len(variances) < len(groups):
             return Estimates(curves)
-        summed = side_by_side(self.contrasts, variances, power=2)
+        summed = side_by_side(self.contrasts, variances, np.add)
         return Estimates(curves, np.sqrt(summed, out=summed))

@@ -27,3 +27,14 @@ def ceil_product(share: float, count: int) -> int:
     (55, 56)
     """
     return math.ceil(as_typed(share) * count)
+
+
+@lru_cache(maxsize=4096)
+def split_product(share: float, count: int) -> tuple[int, float]:
+    """The whole part, and the rest.
+
+    >>> split_product(0.57, 100), split_product(0.5, 3)
+    ((57, 0.0), (1, 0.5))
+    """
+    whole, rest = divmod(as_typed(share) * count, 1)
+    return whole, float(rest)

@@ -45,6 +45,10 @@ class Distances:
         return np.sort(self.second.reshape(len(self.second), -1))
 
     @cached_property
+    def first_order(self) -> Integers:
+        return _outermost_ranks(self.first)
+
+    @cached_property
     def own_ranks(self) -> Ranks:
         """Of each `d_b` among its own second level."""
         own = self.own[..., None]
@@ -102,29 +106,33 @@ def _wanted(distances: Floats, levels: Levels) -> Integers:
     return _floor_ranks(levels, distances[0].size) + max(len(distances) - 2, 0)
 
 
-def _common_ranks(distances: Floats, levels: Levels) -> Integers:
-    """The rank within which that many lie on all sides."""
-    wanted = np.minimum(_wanted(distances, levels), distances[0].size)
-    if len(distances) == 1:
-        return wanted
+def _outermost_ranks(distances: Floats) -> Integers:
+    """Each resample's highest rank on any side, in rising order."""
     distances = distances.reshape(len(distances), -1)
-    below = ranks_among(np.sort(distances), distances).below
-    return np.sort(below.max(axis=0))[wanted - 1] + 1
+    if len(distances) == 1:
+        return np.arange(1, distances.size + 1)
+    return np.sort(ranks_among(np.sort(distances), distances).below.max(axis=0)) + 1
 
 
-def _uncalibrated(distances: Floats, ascending: Floats, levels: Levels) -> Cutoffs:
-    values = ascending[:, _common_ranks(distances, levels) - 1]
+def _common_ranks(distances: Floats, order: Integers, levels: Levels) -> Integers:
+    """The rank within which that many lie on all sides, from their `_outermost_ranks`."""
+    return order[np.minimum(_wanted(distances, levels), len(order)) - 1]
+
+
+def _uncalibrated(distances: Floats, ascending: Floats, order: Integers, levels: Levels) -> Cutoffs:
+    values = ascending[:, _common_ranks(distances, order, levels) - 1]
     return Cutoffs(values, np.array(levels), _wanted(distances, levels) > distances[0].size)
 
 
 def single(distances: Distances, levels: Levels) -> Cutoffs:
     """With one side, the `floor(level * B1)`-th smallest first-level distance."""
-    return _uncalibrated(distances.first, distances.sorted_first, levels)
+    return _uncalibrated(distances.first, distances.sorted_first, distances.first_order, levels)
 
 
 def pooled(distances: Distances, levels: Levels) -> Cutoffs:
     """With one side, the `floor(level * B1 * B2)`-th smallest second-level distance."""
-    return _uncalibrated(distances.second, distances.sorted_pool, levels)
+    order = _outermost_ranks(distances.second)
+    return _uncalibrated(distances.second, distances.sorted_pool, order, levels)
 
 
 def calibrated(distances: Distances, levels: Levels) -> Cutoffs:
@@ -177,7 +185,7 @@ def _covers_estimate(
     for_each_b = distances.second.swapaxes(0, 1)
     if len(distances.second) == 1:  # then all b have the same ranks
         for_each_b = for_each_b[:1]
-    ranks = np.array([_common_ranks(second, levels) for second in for_each_b]).T
+    ranks = np.array([_common_ranks(x, _outermost_ranks(x), levels) for x in for_each_b]).T
     inside, on_or_inside = (at_most < ranks).sum(axis=1), (below < ranks).sum(axis=1)
     return (inside + tie_weight * (on_or_inside - inside)) / len(below)
 

@@ -1,14 +1,15 @@
 """The p-value that belongs to a band: one minus the lowest level at which it holds the null."""
 
 from bisect import bisect_left
+from collections.abc import Callable
 from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.engine.arrays import Flags, Floats
 from fdboot_cli.engine.levels.bootstrap import Bootstrap
-from fdboot_cli.engine.methods import Cutoffs
+from fdboot_cli.engine.methods import Cutoffs, single
 
 SMALLEST = 0.0001
 _MOST_FURTHER = 100  # times B1
@@ -21,32 +22,64 @@ class PValue(NamedTuple):
     is_least: bool  # the resamples can show none smaller, so it is a bound
 
 
-def p_values(bootstrap: Bootstrap, method: str, level: float) -> list[PValue]:
-    """For each panel. They agree with the band of that method and level."""
+def p_values(bootstrap: Bootstrap, method: str, level: float, lowest: float = 0) -> list[PValue]:
+    """For each panel. They agree with the band of that method and level.
+
+    Calibration is not asked for any level below `lowest`.
+    """
     _, cell, cloud, distances = bootstrap
+    chosen = cell.method(method, level)
+    lowest = lowest if chosen.name == "calibrated" else 0
 
     @cache
     def cutoffs(at: float) -> Cutoffs:
-        return cell.method(method, level).cutoffs(distances, (at,))
+        return chosen.cutoffs(distances, (at,))
+
+    @cache
+    def holding(at: float) -> Flags:
+        return cell.metric.holds_null(cloud, cutoffs(at).values)
 
     def holds_null(panel: int, at: float) -> bool:
-        return bool(cell.metric.holds_null(cloud, cutoffs(at).values)[panel])
+        return bool(holding(at)[panel])
 
-    alpha, steps = 1 - level, cell.B1 + 1
-    levels = sorted({k / steps for k in range(1, steps)} | {level})
+    alpha, levels = 1 - level, sorted({*_levels(cell.B1), level, lowest or level})
+    levels = levels[bisect_left(levels, lowest) :]
     unresolved = bisect_left(levels, True, key=lambda at: at > level and cutoffs(at).saturated[0])
     levels, found = levels[: unresolved + 1], {}
     for panel in range(cloud.panels):
-        lowest = bisect_left(levels, True, key=partial(holds_null, panel))
-        if lowest < len(levels):
-            p = 1.0 if lowest == 0 else round(1 - levels[lowest], 12)
-            # However `1 - level` rounds, a band that holds the null has no p-value below it.
-            found[panel] = PValue(max(p, alpha) if levels[lowest] <= level else p, False)
+        first = bisect_left(levels, True, key=partial(holds_null, panel))
+        if first == len(levels):
+            continue
+        p = round(1 - levels[first], 12)
+        if first == 0:
+            p = max(p, _below(bootstrap, panel, lowest, cutoffs(lowest).values)) if lowest else 1.0
+        # However `1 - level` rounds, a band that holds the null has no p-value below it.
+        found[panel] = PValue(max(p, alpha) if levels[first] <= level else p, False)
     if beyond := [panel for panel in range(cloud.panels) if panel not in found]:
         last = round(1 - levels[-1], 12) if levels[-1] > level else alpha / 2
         further = _beyond(bootstrap, beyond, last, cutoffs(levels[-1]).values)
         found |= zip(beyond, further, strict=True)
     return [found[panel] for panel in range(cloud.panels)]
+
+
+def _levels(B1: int) -> list[float]:
+    return [k / (B1 + 1) for k in range(1, B1 + 1)]
+
+
+def _below(bootstrap: Bootstrap, panel: int, lowest: float, cutoffs: Floats) -> float:
+    """Below the `lowest` calibrated level, whose band holds the null, level one carries on alone.
+
+    Its levels are scaled so that the one with those `cutoffs` becomes `lowest`.
+    """
+    _, cell, cloud, distances = bootstrap
+    levels = _levels(cell.B1)
+
+    def lowest_with(holds: Callable[[Floats], bool]) -> int:
+        return bisect_left(levels, True, key=lambda at: holds(single(distances, (at,)).values))
+
+    own = lowest_with(lambda each: cell.metric.holds_null(cloud, each)[panel])
+    meeting = lowest_with(lambda each: bool((each >= cutoffs).all()))
+    return round(1 - lowest * own / max(meeting, 1), 4)
 
 
 def _beyond(bootstrap: Bootstrap, panels: list[int], last: float, cutoffs: Floats) -> list[PValue]:

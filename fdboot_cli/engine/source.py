@@ -1,20 +1,28 @@
 """Where a bootstrap gets its resamples. Both levels draw through the same operations."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.estimates import Estimates, Results, Statistics
 from fdboot_cli.engine.grid import Grid
-from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.statistics import Statistic
-from fdboot_cli.engine.streams import Stream
 
 
-class PlainSample(NamedTuple):
-    sample: Sample
-    stream: Stream
+class Summed(NamedTuple):
+    """A sample whose resamples are weighted sums of its `terms`, as the compiled level takes it."""
+
+    draws: int  # one of those of `kernels.moment_level`
+    n: int
+    centre: Floats
+    terms: Callable[[], Iterable[Floats]]  # each is [curve, t], about the centre
+    pool: Integers  # of the stream that it draws from
+
+
+# Samples; and in each contrast the one that is added, and the one that is subtracted or -1.
+Sums = tuple[list[Summed], list[tuple[int, int]]]
+ALONE = [(0, -1)]
 
 
 class Source(ABC):
@@ -60,9 +68,9 @@ class Source(ABC):
         """
         return False
 
-    def plain_samples(self, statistic: Statistic) -> list[PlainSample]:
-        """If the statistic is that of one plainly resampled sample, or of one less another."""
-        return []
+    def summed(self, statistic: Statistic) -> Sums:
+        """Empty unless the compiled level can draw this source's resamples."""
+        return [], []
 
     def table_values(self, statistics: Statistics) -> int:
         """The size of the sorted tables that every process would have to build for itself."""

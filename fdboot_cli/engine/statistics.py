@@ -12,7 +12,7 @@ import numpy as np
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.base import Resamples, Summary
 from fdboot_cli.engine.depths import DEPTHS, Depth
-from fdboot_cli.engine.exact import as_typed
+from fdboot_cli.engine.exact import split_product
 from fdboot_cli.engine.kernels import moments
 from fdboot_cli.errors import choose, located, quoted
 from fdboot_cli.values import SHARE
@@ -89,9 +89,9 @@ def deviation_error(batch: Resamples) -> Floats:
 
 def quantile(share: float, batch: Resamples) -> Floats:
     """Linear between the order statistics, as NumPy's and R's default."""
-    rank, beyond = divmod(as_typed(share) * (batch.n - 1) + 1, 1)
-    low = batch.order_statistic(rank)
-    return low + (batch.order_statistic(rank + 1) - low) * float(beyond) if beyond else low
+    below, beyond = split_product(share, batch.n - 1)
+    low = batch.order_statistic(below + 1)
+    return low + (batch.order_statistic(below + 2) - low) * beyond if beyond else low
 
 
 def _quantile_statistic(name: str, title: str, share: float) -> Statistic:

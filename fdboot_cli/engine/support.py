@@ -26,7 +26,7 @@ def least_p_values(
     """For each contrast, and each panel within it; 0 where nothing bounds it. `kinds` resample."""
     bounds = []
     for contrast in contrasts:
-        a, b = (samples[name] for name in contrast.weights)
+        a, b = (samples[name] for name in contrast)
         # Two curves that resample themselves give the estimate again, or no spread.
         two = Gaussian.title not in kinds and max(a.n, b.n) == 2
         blind = two or Permutation.title in kinds  # which has only so many arrangements

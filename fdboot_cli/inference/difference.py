@@ -29,10 +29,10 @@ Groups = Mapping[str, Curves]
 
 def contrasts_among(names: list[str], control: str | None = None) -> list[Contrast]:
     if control is None:
-        return [Contrast.between(a, b) for a, b in combinations(names, 2)]
+        return [Contrast(a, b) for a, b in combinations(names, 2)]
     with located("control"):
         control = control if control in names else choose(control, names, "group")
-    return [Contrast.between(name, control) for name in names if name != control]
+    return [Contrast(name, control) for name in names if name != control]
 
 
 class Difference(Question):
@@ -65,7 +65,7 @@ class Difference(Question):
         if self._count > 1:
             units.check_panel_count(self._count * len(self.settings.statistics), remedy)
         units.check_overlap(self._groups)
-        units.check_shared_points(self._groups, [list(x.weights) for x in self._contrasts])
+        units.check_shared_points(self._groups, [list(x) for x in self._contrasts])
         points = self._count * len(self.units.axis.points)
         return units.fitting_jobs(jobs, self.settings, 2 * len(self.units.values), points)
 
@@ -87,7 +87,7 @@ class Difference(Question):
             for doubt in doubts.doubts_about_sample(fit, self._samples[name], group.names)
         ]
         minus = "over" if self.units.log else "minus"
-        for _, (first, second) in self._contrasts:
+        for first, second in self._contrasts:
             name = f"{first} {minus} {second}"
             a, b = self._groups[first].by_panel, self._groups[second].by_panel
             compared = [a - b] if self._paired else [a, b]

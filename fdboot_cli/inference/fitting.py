@@ -78,25 +78,25 @@ def fits_of(
 ) -> list[Fit]:
     nested = settings.nested if settings.two_levels else 0
     share = partial(workers.share, source, cells)
+    lowest_for_p = None if null is None else settings.lowest_for_p
     bootstraps = double_bootstrap(
-        source, cells, nested, settings.lowest_level(cells), null, settings.p_values, share
+        source, cells, nested, settings.lowest_level(cells), null, lowest_for_p, share
     )
     if not settings.two_levels:
         workers.progress(1.0)
-    return [
-        _fit(bootstrap, settings, null is not None and settings.p_values)
-        for bootstrap in bootstraps
-    ]
+    return [_fit(bootstrap, settings, lowest_for_p) for bootstrap in bootstraps]
 
 
-def _fit(bootstrap: Bootstrap, settings: Settings, tested: bool) -> Fit:
+def _fit(bootstrap: Bootstrap, settings: Settings, lowest_for_p: float | None) -> Fit:
     source, cell, cloud, _ = bootstrap
     limits = {}
     for method in settings.methods:
         cutoffs = bootstrap.cutoffs(method, settings.levels)
         lower, upper = map(source.grid.by_panel, cell.metric.band(cloud, cutoffs.values))
         limits[method] = Limits(lower, upper, cutoffs)
-    found = p_values(bootstrap, settings.methods[-1], settings.levels[0]) if tested else []
+    found = []
+    if lowest_for_p is not None:
+        found = p_values(bootstrap, settings.methods[-1], settings.levels[0], lowest_for_p)
     estimate = source.grid.by_panel(cloud.estimate.curves[0])
     return Fit(cell.statistic, estimate, limits, bootstrap, found)
 

@@ -80,7 +80,7 @@ class Level(Question):
             return fit
         null = Sample(np.tile(self._null, (sample.n, 1)), sample.grid, sample.tuning)
         pairs = {"curves": sample, "null": null}
-        least = least_p_values(pairs, [Contrast.between(*pairs)], True, fit.kinds)
+        least = least_p_values(pairs, [Contrast(*pairs)], True, fit.kinds)
         return supported(fit, least, self.levels)
 
     def labels(self, fit: Fit) -> list[Label]:

@@ -29,6 +29,7 @@ from fdboot_cli.inference.options import NAMED_METRICS, NAMED_SIZES, SETTINGS, S
 from fdboot_cli.options import read_all
 
 _BALANCED = {"auto", "balanced"}
+_LOWEST_FOR_P = 0.9  # to calibrate a p-value over 0.1, nearly every resample would be needed
 
 StatisticLike = str | Callable[[Floats], Any]
 
@@ -79,6 +80,13 @@ class Settings:
         every = product(cells, self.methods, self.levels)
         used = {cell.method(name, level).name for cell, name, level in every}
         return min(self.levels) if used <= {"single", "calibrated"} else None
+
+    @property
+    def lowest_for_p(self) -> float | None:
+        """The level down to which p-values are calibrated, if they are wanted."""
+        if not self.p_values:
+            return None
+        return min(_LOWEST_FOR_P, *self.levels) if self.metrics == ("auto",) else 0.0
 
     def bytes_needed(self, n: int, points: int) -> int:
         cells, schemes = zip(*self.cells(FEWEST_FOR_PLAIN), strict=True)

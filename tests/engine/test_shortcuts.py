@@ -10,18 +10,24 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fdboot_cli
+from fdboot_cli.engine.contrasts import contrasts_of
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.levels import compiled_level, early_stopping
 from fdboot_cli.engine.levels.bootstrap import double_bootstrap
 from fdboot_cli.engine.levels.cells import Cell
 from fdboot_cli.engine.methods import calibrated
-from fdboot_cli.engine.metrics import METRICS
+from fdboot_cli.engine.metrics import METRICS, even
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import SCHEMES
+from fdboot_cli.engine.schemes.auto import GaussianIfFew
+from fdboot_cli.engine.schemes.gaussian import Gaussian
+from fdboot_cli.engine.schemes.holes import WithHoles
+from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.engine.statistics import statistic_named
 from fdboot_cli.engine.streams import Purpose, Stream
 from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.inference import sharing
+from fdboot_cli.inference.difference import contrasts_among
 
 pytestmark = pytest.mark.filterwarnings("ignore::fdboot_cli.BootstrapWarning")
 
@@ -77,6 +83,46 @@ def test_the_compiled_level_measures_what_the_loop_does(name, case):
         (looped,) = all_distances(source, cells)
     assert_allclose(compiled.second, looped.second, rtol=1e-8, atol=2.0**-23)
     assert_array_equal(compiled.own_ranks, looped.own_ranks)
+
+
+@st.composite
+def comparisons(draw):
+    """A source of one to four groups and its cell, as any question would make them."""
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    scheme = draw(st.sampled_from([Plain, WithHoles, Gaussian, GaussianIfFew]))
+    groups, panels, paired = draw(st.integers(1, 4)), draw(st.integers(1, 2)), draw(st.booleans())
+    sizes = rng.choice([2, 3, 6, 11, 16], 1 if paired else groups).repeat(groups if paired else 1)
+    # Beside a wild curve, only plain resamples keep all their digits.
+    kinds = [name for name in KINDS if scheme is Plain or "wild" not in name]
+    grid, kind = Grid(np.arange(18), panels), KINDS[draw(st.sampled_from(kinds))]
+    holes = 0 if scheme is Plain else draw(st.sampled_from([0, 0.3]))
+    samples = {}
+    for k, n in enumerate(sizes):
+        curves = kind(rng.normal(size=(n, len(grid)))) * np.repeat([1, 100][:panels], 18)
+        curves[:, 1:][rng.random((n, len(grid) - 1)) < holes] = np.nan
+        samples[str(k)] = Sample(curves, grid, Tuning())
+    name = draw(st.sampled_from(["mean", "variance", "sd"])) if scheme is Plain else "mean"
+    statistic, stream = statistic_named(name), Stream(int(rng.integers(99)), 1)
+    source = scheme.of(samples["0"], stream)
+    if groups > 1:
+        source = contrasts_of(samples, contrasts_among(list(samples)), scheme, stream, paired)
+        statistic = statistic.signed()
+    metric = even(statistic.steadying) if draw(st.booleans()) else METRICS["auto"](statistic)
+    return source, Cell(statistic, metric, 37, 45)
+
+
+@settings(max_examples=150)
+@given(comparisons())
+def test_the_compiled_level_serves_groups_panels_holes_and_normal_curves(case):
+    source, cell = case
+    assert compiled_level.serves(source, cell)
+    (compiled,), (ranked,) = (all_distances(source, [cell], lowest) for lowest in (None, 0.5))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(compiled_level, "_MOST_CURVES", 0)
+        (looped,) = all_distances(source, [cell])
+    assert_allclose(compiled.second, looped.second, rtol=1e-5, atol=2.0**-23)
+    assert_array_equal(compiled.own_ranks, looped.own_ranks)
+    assert_array_equal(ranked.own_ranks, looped.own_ranks)
 
 
 @settings(max_examples=30)

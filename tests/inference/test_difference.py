@@ -61,7 +61,7 @@ def assert_wrote(result):
 def test_both_levels_resample_within_the_groups_or_keep_the_pairs(paired):
     a, b = (Sample(x, Grid(range(5)), Tuning()) for x in (A, B if paired else B[:9]))
     source = contrasts_of(
-        {"a": a, "b": b}, [Contrast.between("a", "b")], SCHEMES["iid"], Stream(0, 14), paired
+        {"a": a, "b": b}, [Contrast("a", "b")], SCHEMES["iid"], Stream(0, 14), paired
     )
     names, grid = ["mean", "variance", "median", "trimmed_mean_fm"], obvious.even_grid(5)
     statistics = tuple(STATISTICS[name] for name in names)

@@ -121,3 +121,20 @@ def test_stopping_early_changes_neither_the_band_nor_the_p_value(seed, shift, n,
     assert early.to_frame().equals(whole.to_frame())
     assert_array_equal(early.p_values.p_value, whole.p_values.p_value)
     assert (early.p_value < 0.05) == (len(early.summary()) > 0)
+
+
+@quietly
+@pytest.mark.parametrize("level", [0.8, 0.95])
+def test_auto_calibrates_small_p_values_and_follows_level_one_for_large_ones(level):
+    options = {"B1": 399, "B2": 79, "level": level}
+    pairs = [(X[:20] + shift, Y[:20]) for shift in np.arange(0, 1.3, 0.1)]
+    auto, exact = (
+        np.array([difference(*pair, metric=name, **options).p_value for pair in pairs])
+        for name in ("auto", "balanced")
+    )
+    small = exact < max(0.1, 1 - level)
+    assert 2 < small.sum() < len(small) - 2
+    assert_array_equal(auto[small], exact[small])
+    assert (auto[~small] >= max(0.1, 1 - level)).all() and (auto[~small] != exact[~small]).any()
+    assert auto == pytest.approx(exact, abs=0.1)
+    assert difference(X[:20], X[:20], paired=False, **options).p_value == 1

@@ -24,7 +24,7 @@ OPTIONS = {"resampling": "permutation"}
 
 def check_resamples(groups, paired, written_out):
     samples = {str(k): Sample(x, Grid(range(4)), Tuning()) for k, x in enumerate(groups)}
-    source = contrasts_of(samples, [Contrast.between("0", "1")], Permutation, Stream(3, 9), paired)
+    source = contrasts_of(samples, [Contrast("0", "1")], Permutation, Stream(3, 9), paired)
     found = as_one_batch(source.estimates((MEAN,), 40, 32))[MEAN]
     for b, resample in zip([1, 35], source.resamples(np.array([1, 35])), strict=True):
         parts = written_out(b)

@@ -22,12 +22,12 @@ from fdboot_cli.engine.kernels.simd import (
 
 # Balanced distances are rounded to this many steps in a unit, so that those which are equal on
 # paper, as in discrete data, are equal here whatever the data's unit or the order of summing.
-_STEPS = 2.0**24
+STEPS = 2.0**24
 
 
 @njit
 def rounded(distance: float) -> float:
-    return np.rint(distance * _STEPS) / _STEPS
+    return np.rint(distance * STEPS) / STEPS
 
 
 @kernel

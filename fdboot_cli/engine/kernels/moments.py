@@ -9,6 +9,7 @@ from fdboot_cli.engine.kernels.simd import LANES
 
 # A variance below this share of the raw second moment has lost too many digits to cancellation.
 CANCELLED = 1e-3
+EQUAL_VALUES = 1e-12  # a sum of squares that falls below this share of itself is of equal values
 
 
 @njit

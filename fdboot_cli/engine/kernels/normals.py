@@ -7,6 +7,7 @@ vectorising, and would round differently from one processor to the next.
 import math
 
 import numpy as np
+from numba import njit
 
 from fdboot_cli.engine.arrays import Integers, Singles
 from fdboot_cli.engine.kernels.compiling import kernel
@@ -21,8 +22,8 @@ _SINE = tuple(np.float32((-1) ** k / math.factorial(2 * k + 1)) for k in range(5
 _COSINE = tuple(np.float32((-1) ** k / math.factorial(2 * k)) for k in range(6, -1, -1))
 
 
-@kernel
-def box_muller(out: Singles, halves: Integers) -> None:
+@njit(error_model="numpy")
+def to_normals(out: Singles, halves: Integers) -> None:
     """A row's first half of 32-bit words gives the radii, and its second half the angles."""
     pairs = halves.shape[1] // 2
     for h in range(len(halves)):
@@ -46,3 +47,8 @@ def box_muller(out: Singles, halves: Integers) -> None:
             radius = np.sqrt(_TWO * (np.float32(np.int32(31 - exponent)) * _LOG_TWO - log * ratio))
             first[k] = radius * (_ONE - _TWO * sine * sine)
             second[k] = radius * (_TWO * sine * cosine)
+
+
+@kernel
+def box_muller(out: Singles, halves: Integers) -> None:
+    to_normals(out, halves)

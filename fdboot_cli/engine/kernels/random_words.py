@@ -51,7 +51,7 @@ def _stepped(value: Wide, factor: Wide, addend: Wide) -> Wide:
 
 
 @njit
-def seed_state(state: Integers, pool: Integers, last_key: int) -> None:
+def _seed_state(state: Integers, pool: Integers, last_key: int) -> None:
     """From the `pool` of a SeedSequence with a key of three words, that of one more word."""
     state[:] = 0
     for i in range(8):
@@ -75,10 +75,10 @@ def next_words(words: Integers, state: Integers) -> None:
     state[0], state[1] = high, low
 
 
-@kernel
-def start_stream(state: Integers, pool: Integers, last_key: int, skipped: int) -> None:
+@njit
+def seek(state: Integers, pool: Integers, last_key: int, skipped: int) -> None:
     """The state after `skipped` words, in as many steps as that number has bits."""
-    seed_state(state, pool, last_key)
+    _seed_state(state, pool, last_key)
     factor, addend, at = (_ZERO, _FACTOR), (state[2], state[3]), (state[0], state[1])
     while skipped:
         if skipped & 1:
@@ -86,6 +86,11 @@ def start_stream(state: Integers, pool: Integers, last_key: int, skipped: int) -
         factor, addend = _stepped(factor, factor, (_ZERO, _ZERO)), _stepped(addend, factor, addend)
         skipped >>= 1
     state[0], state[1] = at
+
+
+@kernel
+def start_stream(state: Integers, pool: Integers, last_key: int, skipped: int) -> None:
+    seek(state, pool, last_key, skipped)
 
 
 @kernel

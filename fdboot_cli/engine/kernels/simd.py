@@ -206,6 +206,8 @@ def larger(a: Any, b: Any) -> Any:
 @intrinsic
 def magnitude(_: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        if vector.dtype == types.float64:
+            return _llvm_function(builder, "fabs", args)
         negative = _arithmetic("sub")(builder, ir.Constant(args[0].type, None), args[0])
         return _pick(">")(builder, args[0], negative)
 

@@ -68,13 +68,14 @@ def double_bootstrap(
     nested: int | None = None,
     lowest_level: float | None = None,
     null: Floats | float | None = None,
-    p_values: bool = False,
+    lowest_for_p: float | None = None,
     share: Share = in_one_go,
 ) -> list[Bootstrap]:
     """One for each cell. With `nested`, only so many b get a second level.
 
-    With `lowest_level`, level two serves only to calibrate from there up, and stops early. It then
-    stays exact as far down as the `p_values` against the curve `null` need, if those are wanted.
+    With `lowest_level`, level two serves only to calibrate from there up, and stops early. With
+    `lowest_for_p`, it stays exact as far down as the p-values against the curve `null` need, but
+    not below that level.
     """
     statistics, B1 = statistics_in(cells), max(cell.B1 for cell in cells)
     est = source.estimate(statistics)
@@ -86,7 +87,7 @@ def double_bootstrap(
     if not nested:
         return [Bootstrap(source, c, clouds[c], _one_level(clouds[c].distances)) for c in cells]
     firsts = [
-        _first_level(source, cell, est[cell.statistic], est_b[cell.statistic])
+        _first_level(source, cell, est[cell.statistic], est_b[cell.statistic], bool(lowest_level))
         for cell in {cell.measure: cell for cell in cells}.values()
     ]
     B2 = max(cell.B2 for cell in cells)
@@ -95,15 +96,15 @@ def double_bootstrap(
     if lowest_level and not needs_whole_second_level(cells):
         rounds = early_stopping.plan_rounds(lowest_level, [first.d_b for first in firsts])
     floors = dict.fromkeys(cells, 0.0)
-    if null is not None and p_values and len(rounds) > 1:
+    if lowest_for_p is not None and len(rounds) > 1:
         floors = {cell: early_stopping.bound_for_p_values(cell, clouds[cell]) for cell in cells}
     step = sys.maxsize
     for number, which in enumerate(rounds):
         if number and lowest_level:
-            visited = np.concatenate(rounds[:number])
-            firsts = [_bounded(first, floors, lowest_level, tables, visited) for first in firsts]
-            total, floor = len(visited) + len(which), max(floors.values())
-            step = early_stopping.step_for(B1, B2, lowest_level, total, floor)
+            visited, levels = np.concatenate(rounds[:number]), (lowest_level, lowest_for_p or 0)
+            firsts = [_bounded(first, floors, levels, tables, visited) for first in firsts]
+            share_visited = (len(visited) + len(which)) / B1
+            step = max(early_stopping.step_for(x.cell, x.bound, share_visited) for x in firsts)
         for some, found in share(partial(_task, source, firsts, B2, step), which, len(rounds)):
             for table, rows in zip(tables.values(), found, strict=True):
                 table.own[:, some], table.second[:, some] = rows.own, rows.second
@@ -125,17 +126,16 @@ def _task(
 def _bounded(
     first: FirstLevel,
     floors: dict[Cell, float],
-    level: float,
+    levels: tuple[float, float],
     tables: dict[tuple[object, ...], Distances],
     visited: Integers,
 ) -> FirstLevel:
     """With the largest bound among the cells that it serves."""
-    measure = first.cell.measure
-    bounds = (
-        max(floor, early_stopping.find_bound(cell, level, tables[measure], visited))
-        for cell, floor in floors.items()
-        if cell.measure == measure
-    )
+    measure, bounds = first.cell.measure, []
+    for cell, floor in floors.items():
+        if cell.measure == measure:
+            for_band, for_p = early_stopping.find_bounds(cell, levels, tables[measure], visited)
+            bounds.append(max(for_band, min(floor, for_p)))
     return first._replace(bound=max(bounds))
 
 
@@ -164,7 +164,9 @@ def _distances(
     return d_b
 
 
-def _first_level(source: Source, cell: Cell, est: Estimates, est_b: Estimates) -> FirstLevel:
+def _first_level(
+    source: Source, cell: Cell, est: Estimates, est_b: Estimates, ranks_only: bool
+) -> FirstLevel:
     """For all b, also those beyond the cell's own B1."""
     shared = None
     if cell.own_spread:
@@ -172,7 +174,7 @@ def _first_level(source: Source, cell: Cell, est: Estimates, est_b: Estimates) -
     elif cell.needs_spread:
         est_b = est_b._replace(errors=(shared := spread(est_b.curves[: cell.B1], source)))
     d_b = cell.metric.distance(est_b, est.curves[0], source.grid)
-    return FirstLevel(cell, est.curves[0], est_b.curves, d_b, shared)
+    return FirstLevel(cell, est.curves[0], est_b.curves, d_b, shared, ranks_only)
 
 
 def _own_part(table: Distances, cell: Cell, cloud: Cloud, nested: int) -> Distances:

@@ -15,7 +15,7 @@ from fdboot_cli.engine.estimates import Cloud
 from fdboot_cli.engine.kernels import distances as loops
 from fdboot_cli.engine.kernels.simd import LANES
 from fdboot_cli.engine.levels.cells import Cell
-from fdboot_cli.engine.methods import Distances, nearest_ranks, ranks_among
+from fdboot_cli.engine.methods import Distances, Levels, nearest_ranks, ranks_among
 
 _WORTH_STOPPING = 0.8  # at lower levels nearly every resample is needed
 _FIRST_ROUND = 1.1  # times m
@@ -46,11 +46,11 @@ def exceedances(distances: Distances, rows: Integers, stop: int) -> Integers:
     return out
 
 
-def find_bound(cell: Cell, level: float, distances: Distances, visited: Integers) -> float:
-    """The m-th fewest exceedances so far."""
-    m = _needed(level, cell.B1)
+def find_bounds(cell: Cell, levels: Levels, distances: Distances, visited: Integers) -> list[float]:
+    """For each level, the m-th fewest exceedances so far."""
     counts = np.sort(exceedances(distances, visited[visited < cell.B1], cell.B2))
-    return float(counts[m - 1]) if len(counts) >= m else np.inf
+    needed = (_needed(level, cell.B1) for level in levels)
+    return [float(counts[m - 1]) if m <= len(counts) else np.inf for m in needed]
 
 
 def bound_for_p_values(cell: Cell, cloud: Cloud) -> float:
@@ -64,8 +64,8 @@ def bound_for_p_values(cell: Cell, cloud: Cloud) -> float:
     return 2 * cell.B2 + 2 - rank * 2 * (cell.B2 + 1) / (cell.B1 + 1)
 
 
-def step_for(B1: int, B2: int, level: float, visited: int, least_bound: float) -> int:
-    """Resamples between checks: about half what a b needs if `visited` have a larger `d_b`."""
-    needs = B2 * _needed(level, B1) / visited
+def step_for(cell: Cell, bound: float, visited: float) -> int:
+    """Resamples between checks: about half what a b needs if that share have a larger `d_b`."""
+    needs = min(bound * cell.metric.sides / visited / 2, 2 * cell.B2)
     # No b can reach a bound in fewer resamples than half of it, so earlier checks are wasted.
-    return LANES * max(round(needs / 2 / LANES), int(least_bound / 2 / LANES), 1)
+    return LANES * max(round(needs / 2 / LANES), int(min(bound, 2 * cell.B2) / 2 / LANES), 1)

@@ -23,6 +23,7 @@ class FirstLevel(NamedTuple):
     est_b: Floats  # a row for each b
     d_b: Floats  # [side, b]
     spread: Floats | None  # level one's, where level two divides by it too
+    ranks_only: bool  # then any distance on the right side of `d_b` will do
     bound: float = np.inf  # the exceedances at which a b is left; see `early_stopping`
 
     def take(self, which: Integers) -> "FirstLevel":
@@ -41,7 +42,8 @@ def second_level(
     looped = []
     for first, distances in zip(firsts, found, strict=True):
         if compiled_level.serves(source, first.cell):
-            compiled_level.fill(distances, first.est_b, which, source, first.cell, first.bound)
+            needs = first.bound, first.ranks_only
+            compiled_level.fill(distances, first.est_b, which, source, first.cell, *needs)
         elif first.bound > 0:
             looped.append((first, distances))
     if looped:

@@ -9,14 +9,18 @@ from fdboot_cli.engine.estimates import (
     Results,
     Statistics,
 )
+from fdboot_cli.engine.kernels.moment_level import NORMAL
 from fdboot_cli.engine.kernels.simd import LANES
 from fdboot_cli.engine.metrics import even
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes.base import Scheme
 from fdboot_cli.engine.schemes.covariance_roots import sample_root
 from fdboot_cli.engine.schemes.holes import centred, fewest_for_band, from_sums
-from fdboot_cli.engine.statistics import MEAN
+from fdboot_cli.engine.source import ALONE, Summed, Sums
+from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.engine.streams import Purpose, Stream
+
+_MOST_POOLED = 16  # curves; the products of their normal numbers grow as the cube
 
 
 class Gaussian(Scheme):
@@ -61,6 +65,15 @@ class Gaussian(Scheme):
     def samples_in_block(self, start: int, lanes: list[int]) -> Iterator[Sample]:
         for gaps in next(self._blocks(start))[lanes]:
             yield self._resample_of(np.where(self._known, self._mean + gaps, np.nan))
+
+    def summed(self, statistic: Statistic) -> Sums:
+        if self.sample.n > min(len(self._root), _MOST_POOLED):
+            return [], []
+        pool = self.stream.pool_below(Purpose.NORMAL_CURVES)
+        return [Summed(NORMAL, self.sample.n, self._mean, self._banded_terms, pool)], ALONE
+
+    def _banded_terms(self) -> list[Floats]:
+        return [self._root, self._known * self._banded * 1.0]
 
     def _blocks(self, start: int) -> Iterator[Floats]:
         """[resample, curve, t] less the mean, LANES resamples at a time."""

@@ -11,14 +11,16 @@ from fdboot_cli.engine.estimates import (
     Results,
     Statistics,
 )
+from fdboot_cli.engine.kernels.moment_level import HOLES
+from fdboot_cli.engine.kernels.moments import EQUAL_VALUES
 from fdboot_cli.engine.sample import Resample, Sample
 from fdboot_cli.engine.schemes.base import Scheme
 from fdboot_cli.engine.schemes.iid import draw_counts, plain_resamples
-from fdboot_cli.engine.statistics import MEAN
-from fdboot_cli.engine.streams import Stream
+from fdboot_cli.engine.source import ALONE, Summed, Sums
+from fdboot_cli.engine.statistics import MEAN, Statistic
+from fdboot_cli.engine.streams import Purpose, Stream
 
 _ENOUGH = 5
-_CANCELLED = 1e-12  # a sum of squares that falls below this share of itself is of equal values
 
 
 def fewest_for_band(n: int) -> int:
@@ -43,7 +45,7 @@ def from_sums(
     with np.errstate(invalid="ignore", divide="ignore"):
         means = sums / counts
         spread = squares - sums * means
-        spread[spread < _CANCELLED * squares] = 0
+        spread[spread < EQUAL_VALUES * squares] = 0
         errors = np.sqrt(spread / np.where(banded & (counts > 1), counts * (counts - 1), np.nan))
     return {MEAN: Estimates(centre + means, errors)}
 
@@ -85,3 +87,11 @@ class WithHoles(Scheme):
 
     def of_resample(self, sample: Sample, stream: Stream) -> Self:
         return type(self)(sample, stream, self)
+
+    def summed(self, statistic: Statistic) -> Sums:
+        pool = self.stream.pool_below(Purpose.INDICES)
+        return [Summed(HOLES, self.sample.n, self._mean, self._banded_terms, pool)], ALONE
+
+    def _banded_terms(self) -> list[Floats]:
+        known, gaps, squares = self._terms[:, 0] * self._banded
+        return [gaps, squares, known]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.count_vectors import Counted, zero_counts
 from fdboot_cli.engine.estimates import (
     Results,
@@ -9,10 +10,11 @@ from fdboot_cli.engine.estimates import (
     estimates_of,
 )
 from fdboot_cli.engine.kernels.counting import count_draws, draws_per_word
+from fdboot_cli.engine.kernels.moment_level import WHOLE
 from fdboot_cli.engine.kernels.simd import LANES
 from fdboot_cli.engine.sample import Resample, Sample
 from fdboot_cli.engine.schemes.base import Scheme
-from fdboot_cli.engine.source import PlainSample
+from fdboot_cli.engine.source import ALONE, Summed, Sums
 from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Purpose, Stream
 
@@ -50,5 +52,9 @@ class Plain(Scheme):
     def samples_in_block(self, start: int, lanes: list[int]) -> Iterator[Sample]:
         return plain_resamples(self.sample, self.stream, start, lanes)
 
-    def plain_samples(self, statistic: Statistic) -> list[PlainSample]:
-        return [PlainSample(self.sample, self.stream)]
+    def summed(self, statistic: Statistic) -> Sums:
+        pool = self.stream.pool_below(Purpose.INDICES)
+        return [Summed(WHOLE, self.sample.n, self.centre, self._powers, pool)], ALONE
+
+    def _powers(self) -> Iterator[Floats]:
+        return (self.sample.power(k)[:, : len(self.grid)] for k in (1, 2, 3, 4))

@@ -1,11 +1,11 @@
-"""`make bench`: one second-level resample on one core, beside the peers; then Table B.1."""
+"""`make bench`: whole answers and single resamples on one core, beside the peers; Table B.1."""
 
 import tempfile
 from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks import default_speed, peers, study_speed
+from benchmarks import default_speed, peers, study_speed, whole_answers
 from benchmarks.measuring import ROOT, Round, fdboot, microseconds, print_machine, print_table
 from fdboot_cli.engine.levels.bootstrap import double_bootstrap
 from fdboot_cli.runtime.workers import prepare_worker
@@ -104,6 +104,7 @@ def floors() -> list[float]:
 def main() -> None:
     prepare_worker()
     print_machine("scipy", "fdars", "scikit-fda", "spm1d", "arch")
+    print_table(whole_answers.HEADER, whole_answers.rows())
     print_table(["the default band", "measured"], default_speed.rows())
     print_table(["whole studies", "measured"], study_speed.rows())
     for n in (300, 100):

@@ -45,13 +45,9 @@ def questions() -> Iterator[Row]:
         "a clear difference of 100 against 100",
         f"{early:.2f} s; {whole:.2f} s without stopping early",
     )
-    groups, data = (
-        dict(enumerate(np.split(x[:60], 4))),
-        dict(zip("abc", rng.normal(size=(3, 100)), strict=True)),
-    )
+    data = dict(zip("abc", rng.normal(size=(3, 100)), strict=True))
     for what, work in {
         "the mean of 5 curves": partial(fdboot_cli.bands, x[:5]),
-        "all pairs of 4 groups of 15": partial(fdboot_cli.difference, groups),
         "100 curves on three terms": partial(fdboot_cli.regress, x[:100], "a + b + c", data),
         "a prediction band from 10,000 curves": partial(fdboot_cli.predict, x),
     }.items():

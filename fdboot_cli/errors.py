@@ -4,9 +4,9 @@ import difflib
 import re
 import shlex
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, Self
+from typing import Any, Self, SupportsInt
 
 Way = Mapping[str, Any]  # reading options to add, by their keywords
 
@@ -90,6 +90,22 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     words = [text if text.isprintable() else repr(text) for text in map(str, items)]
     rest = f" and {len(words) - most} more" if len(words) > most else ""
     return ", ".join(words[:most]) + rest
+
+
+def counted(count: SupportsInt, one: str, many: str = "") -> str:
+    """
+    >>> counted(1, "curve"), counted(1200, "curve"), counted(2, "value is", "values are")
+    ('1 curve', '1,200 curves', '2 values are')
+    """
+    return f"{int(count):,} {one if int(count) == 1 else many or one + 's'}"
+
+
+def numbered(word: str, numbers: Collection[object]) -> str:
+    """
+    >>> numbered("line", [3]), numbered("line", [3, 4])
+    ('line 3', 'lines 3, 4')
+    """
+    return f"{word}{'s' * (len(numbers) > 1)} {listing(numbers)}"
 
 
 def in_words(items: Iterable[object]) -> str:

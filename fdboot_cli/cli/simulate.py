@@ -13,7 +13,7 @@ from fdboot_cli.api.options import BANDS
 from fdboot_cli.cli.console import duration, log, meter, show_log
 from fdboot_cli.cli.coverage_text import aligned, print_coverage
 from fdboot_cli.cli.help import PATH, command, flags
-from fdboot_cli.errors import InputError, RunError
+from fdboot_cli.errors import InputError, RunError, counted
 from fdboot_cli.options import Option, read_all, texts
 from fdboot_cli.values import flag, number
 
@@ -128,7 +128,8 @@ def _print_forecast(sweep: "Sweep", todo: "Flags", jobs: int) -> None:
     ]
     click.echo(aligned([["statistic", "metric", "B1", "B2", "n", "resampling"], *cells], left=2))
     click.echo(
-        f"{len(cells)} cells, for {', '.join(config.methods)} at {len(config.levels)} levels.\n"
+        f"{counted(len(cells), 'cell')}, for {', '.join(config.methods)} at "
+        f"{counted(len(config.levels), 'level')}.\n"
     )
     core_seconds = 0.0
     for group, its_todo in zip(config.groups, todo, strict=True):
@@ -137,7 +138,7 @@ def _print_forecast(sweep: "Sweep", todo: "Flags", jobs: int) -> None:
             core_seconds += each * left
             kind = f"{config.process[group.process].title}, " * (len(config.process) > 1)
             kind += f"n = {group.n}, {group.scheme.title}"
-            click.echo(f"{kind}: {left:,} replications to do, {each:.3g} s each")
+            click.echo(f"{kind}: {counted(left, 'replication')} to do, {each:.3g} s each")
     click.echo(
         f"Estimated time: {duration(wall_seconds(core_seconds, jobs))} with --jobs {jobs} "
         f"({core_seconds / 3600:.3g} core-hours)\n"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.errors import InputError
+from fdboot_cli.errors import InputError, counted
 
 MAX_CURVES = 100_000
 MAX_GROUPS = 8  # that a figure can tell apart
@@ -15,7 +15,10 @@ LARGEST_VALUE = 1e60  # fourth powers must fit a float
 
 def check_shape(n: int, points: int) -> None:
     if n < 2 or points < 2:
-        raise InputError(f"found {n} curves of {points} points; at least 2 of 2 are needed.")
+        raise InputError(
+            f"found {counted(n, 'curve')} of {counted(points, 'point')}; it takes at least 2 "
+            "curves of 2 points."
+        )
     if n > MAX_CURVES or points > MAX_POINTS or n * points > MAX_VALUES:
         raise InputError(
             f"{n:,} curves of {points:,} points is over the limits of {MAX_CURVES:,} curves, "

@@ -9,7 +9,7 @@ import numpy as np
 from fdboot_cli.curves.attributes import Attributes, Column, Role, rows_by, stack, take
 from fdboot_cli.curves.axis import Axis
 from fdboot_cli.engine.arrays import Flags, Floats, Integers
-from fdboot_cli.errors import listing
+from fdboot_cli.errors import counted, listing
 
 
 class Dropped(NamedTuple):
@@ -155,15 +155,15 @@ class Curves:
             grid = f"Grid: none is given, so 1 to {points}."
         if axis.kind == "label":
             grid = f"Grid: {listing(axis.labels, 12)}, in the order of the file."
-        size = f"{n} curve{'s' * (n != 1)} of {points} points; layout: {self.layout}."
+        size = f"{counted(n, 'curve')} of {points:,} points; layout: {self.layout}."
         return [size, grid, *self._counts(), *self.notes]
 
     def _counts(self) -> Iterator[str]:
         if Role.GROUP in self.attributes:
             subjects = self.attributes.get(Role.SUBJECT)
             sizes = (
-                f"{name} ({len(rows):,} curves"
-                + (f" of {len(set(subjects.keys[rows])):,} subjects)" if subjects else ")")
+                f"{name} ({counted(len(rows), 'curve')}"
+                + (f" of {counted(len(set(subjects.keys[rows])), 'subject')})" if subjects else ")")
                 for name, rows in self.attributes[Role.GROUP].rows_by_label().items()
             )
             yield f"Groups: {listing(sizes)}."

@@ -8,7 +8,7 @@ from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.least_squares import Model
-from fdboot_cli.errors import InputError, listing, option, quoted
+from fdboot_cli.errors import InputError, counted, listing, option, quoted
 from fdboot_cli.inference.design import Coefficient, Design
 from fdboot_cli.inference.formula import INTERCEPT, Formula
 from fdboot_cli.inference.units import unit_name
@@ -54,9 +54,9 @@ def check_matrix(units: Curves, matrix: Floats, terms: list[Coefficient], subjec
         )
     if subjects < _FEWEST or len(matrix) < len(terms) + 2:
         raise InputError(
-            f"{subjects} independent curves or subjects are too few for {len(terms)} "
-            f"coefficients; it takes at least {max(_FEWEST, len(terms) + 2)}. For a few curves in "
-            "groups, use `difference`."
+            f"a model with {counted(len(terms), 'coefficient')} takes at least "
+            f"{max(_FEWEST, len(terms) + 2)} independent curves or subjects, and has too few: "
+            f"{subjects}. For a few curves in groups, use `fdboot difference`."
         )
     scaled = _scaled(matrix)
     for k in _dependent(matrix)[:1]:
@@ -94,9 +94,9 @@ def doubts_about_model(model: Model, names: list[str]) -> Iterator[str]:
     high = (leverages > _HIGH_LEVERAGE) & (leverages > _TIMES_USUAL * np.median(leverages))
     if high.any():
         yield (
-            f"{listing(map(quoted, np.array(names)[high]))} has extreme leverage "
-            f"({leverages.max():.2f}): its covariates lie so far from the others' that it largely "
-            "decides the fit. Check them, take their logarithm, or see what changes without it."
+            f"the covariates of {listing(map(quoted, np.array(names)[high]))} lie so far from the "
+            f"others' that they largely decide the fit (extreme leverage, {leverages.max():.2f}). "
+            "Check them, take their logarithm, or see what changes without them."
         )
     if len(names) < _FEW:
         yield (

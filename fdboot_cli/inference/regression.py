@@ -13,7 +13,7 @@ from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.lazy import lazy
 from fdboot_cli.engine.least_squares import Model, subject_means
 from fdboot_cli.engine.schemes.iid import Plain
-from fdboot_cli.errors import InputError, listing, located, quoted
+from fdboot_cli.errors import InputError, counted, listing, located, quoted
 from fdboot_cli.inference import design_checks as checks
 from fdboot_cli.inference.answer import Question
 from fdboot_cli.inference.design import Design, check_variables
@@ -197,10 +197,10 @@ def _units(curves: Curves, variables: Sequence[str]) -> tuple[Curves, list[str]]
             names = listing(map(quoted, np.array(curves.names)[lacking]))
             if curves.missing != "drop" or lacking.all():
                 raise InputError(
-                    f"{lacking.sum():,} curves have no {name}: {names}. Fill it in, or leave them "
-                    "out with --missing drop."
+                    f"{counted(lacking.sum(), 'curve has', 'curves have')} no {name}: {names}. "
+                    "Fill it in, or leave such curves out with --missing drop."
                 )
-            notes.append(f"Left out {lacking.sum():,} curves that have no {name}: {names}.")
+            notes.append(f"Left out {counted(lacking.sum(), 'curve')} with no {name}: {names}.")
             curves = curves.take(~lacking)
     averaged = replace(curves, attributes=_ungrouped(curves)).by_subject(*variables)
     if len(averaged.values) < len(curves.values):

@@ -13,7 +13,7 @@ from fdboot_cli.engine.schemes import Scheme
 from fdboot_cli.engine.schemes.fractional import MEMORIES, cosines
 from fdboot_cli.engine.schemes.long_memory import LongMemory
 from fdboot_cli.engine.schemes.persistence import clear_correlation, leading_scores, persistence
-from fdboot_cli.errors import quoted
+from fdboot_cli.errors import counted, quoted
 from fdboot_cli.inference.settings import Settings
 
 _FEWEST_EFFECTIVE = 4
@@ -43,8 +43,8 @@ def time_order(curves: Curves) -> tuple[Integers, list[str]]:
     if gaps.any():
         before, after = labels[steps.argmax() : steps.argmax() + 2]
         notes.append(
-            f"The series has {gaps.sum():,} gaps, the longest between {before} and {after}. "
-            "The curves on either side count as neighbours."
+            f"The series has {counted(gaps.sum(), 'gap,', 'gaps, the longest')} between {before} "
+            f"and {after}. The curves on either side count as neighbours."
         )
     return order, notes
 
@@ -65,7 +65,7 @@ def as_series(
             effective = sample.n / persistence(sample.curves).inflation
             notes.append(
                 f"Blocks of {scheme.tuning.block}; the {sample.n:,} curves are worth about "
-                f"{effective:,.0f} independent ones."
+                f"{counted(round(effective), 'independent one')}."
             )
     values = sample.grid.by_panel(sample.curves)[:, 0] if curves.panels else sample.curves
     return of_group(name, notes), of_group(name, _doubts(curves, values, asked, memory))

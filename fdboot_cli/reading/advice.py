@@ -9,7 +9,7 @@ import numpy as np
 
 from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.sample import Curves
-from fdboot_cli.errors import InputError, Way, option
+from fdboot_cli.errors import InputError, Way, counted, option
 from fdboot_cli.reading.options import ReadOptions
 
 _WAY_ROUND = (
@@ -142,6 +142,6 @@ def spelled(way: Way) -> str:
 
 def _gave(curves: Curves) -> str:
     (n, points), panels = curves.values.shape, curves.count(Role.PANEL)
-    said = f"{n:,} curve{'s' * (n != 1)} of {points:,} points"
+    said = f"{counted(n, 'curve')} of {points:,} points"
     said += f", in {panels} panels" * (panels > 1)
     return said + (f"; {curves.dropped.rows.sum():,} left out" if curves.dropped else "")

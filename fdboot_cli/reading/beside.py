@@ -8,7 +8,7 @@ import numpy as np
 
 from fdboot_cli.curves.attributes import Column, Role, find, own_columns
 from fdboot_cli.curves.sample import Curves
-from fdboot_cli.errors import InputError, listing, located, quoted
+from fdboot_cli.errors import InputError, counted, listing, located, quoted
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.formats.typed import as_pandas, column_of, index_columns
 from fdboot_cli.reading.options import ORDER, ReadOptions
@@ -90,7 +90,10 @@ def _rows_for(curves: Curves, table: Beside, options: ReadOptions) -> tuple[list
             ". Give each curve's label one row; or, to go by order, give a list or a dict of lists."
         )
     if count != len(in_order):
-        raise InputError(f"it has {count:,} rows for {len(in_order):,} curves. Give one for each.")
+        raise InputError(
+            f"it has {counted(count, 'row')} for {counted(len(in_order), 'curve')}. Give one for "
+            "each."
+        )
     return in_order, curves
 
 

@@ -9,7 +9,7 @@ from itertools import islice, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
-from fdboot_cli.errors import InputError, listing, quoted
+from fdboot_cli.errors import InputError, counted, listing, quoted
 from fdboot_cli.preparing.stage import file_of
 from fdboot_cli.reading.formats.cells import MAX_BYTES
 from fdboot_cli.reading.options import ReadOptions
@@ -69,7 +69,8 @@ def list_files(given: Sequence[Path], options: ReadOptions) -> FileList:
                 f"name with its ending. The files are {listing(others, 3)}."
             )
         if others:
-            notes.append(f"Left out {len(others):,} files that do not fit: {listing(others, 5)}.")
+            unfit = counted(len(others), "file that does", "files that do")
+            notes.append(f"Left out {unfit} not fit: {listing(others, 5)}.")
         paths = [path for path in paths if found[path] is not None]
         fields = pattern.columns([found[path] or {} for path in paths])
     if len(paths) > 1 and (size := sum(p.stat().st_size for p in paths if p.is_file())) > MAX_BYTES:

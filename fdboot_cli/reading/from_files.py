@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from fdboot_cli.curves.attributes import Column, Role
-from fdboot_cli.errors import InputError, listing
+from fdboot_cli.errors import InputError, counted, listing
 from fdboot_cli.reading.advice import Effort
 from fdboot_cli.reading.attributes import typed
 from fdboot_cli.reading.file_list import FileList, list_files
@@ -105,7 +105,8 @@ def _with_files(found: Found, files: FileList, parts: list[Found], options: Read
         added.setdefault("file", curves.attributes.get("file", file))
         added[Role.NAME] = Column.of("name", names)
         notes = curves.notes
-        more = [f"And {len(notes) - MOST_NOTES:,} more such notes."] * (len(notes) > MOST_NOTES)
+        rest = len(notes) - MOST_NOTES
+        more = [f"And {counted(rest, 'more such note')}."] * (rest > 0)
         curves = replace(curves, notes=[f"Read {len(parts):,} files.", *notes[:MOST_NOTES], *more])
     if single and curves.layout == "columns":
         added |= {Role.NAME: file, Role.IDENTITY: file}

@@ -15,7 +15,7 @@ from fdboot_cli.curves.axis import Axis, is_monotone
 from fdboot_cli.curves.limits import check_shape
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.errors import InputError, choose, listing, located, quoted
+from fdboot_cli.errors import InputError, choose, listing, located, numbered, quoted
 from fdboot_cli.options import with_commas
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.axes import read_axis
@@ -182,8 +182,9 @@ def _in_rows(given: Any, grid: Any, options: ReadOptions, elsewhere: list[str]) 
             given = given.drop(columns=name)
         if words := list(given.select_dtypes(exclude=["number", "bool"]).columns):
             raise InputError(
-                f"the columns {listing(words)} are not numeric. Drop them, or name one as subject= "
-                "or group=. For a long table, name its columns with time= and value=."
+                f"{numbered('column', words)} {'is' if len(words) == 1 else 'are'} not numeric. "
+                "Drop such a column, or name it as subject= or group=. For a long table, name its "
+                "columns with time= and value=."
             )
         values = given.to_numpy(float, na_value=np.nan)
     elif hasattr(given, "data_matrix") and hasattr(given, "grid_points"):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from fdboot_cli.errors import InputError, Way, listing
+from fdboot_cli.errors import InputError, Way, counted, listing
 from fdboot_cli.reading.advice import Effort, Trials, spelled
 from fdboot_cli.reading.file_list import list_files
 from fdboot_cli.reading.formats.cells import MAX_BYTES
@@ -72,7 +72,7 @@ def _described(table: Table, choice: Way) -> Iterator[str]:
     rows, count = table.text.shape
     chosen = f", with {spelled(choice)}" if choice else ""
     header = "" if table.header else ", and no header"
-    yield f"{table.path}{chosen}: {rows:,} rows of {count:,} columns{header}."
+    yield f"{table.path}{chosen}: {counted(rows, 'row')} of {counted(count, 'column')}{header}."
     yield from (f"  {note}" for note in table.notes)
     skipped = range(_FIRST_COLUMNS, count - _LAST_COLUMNS)
     shown = [j for j in range(count) if j not in skipped or len(skipped) == 1]

@@ -7,7 +7,7 @@ from pathlib import Path, PurePath
 import numpy as np
 
 from fdboot_cli.curves.attributes import Column, Role, own_columns, rows_by
-from fdboot_cli.errors import InputError, listing, quoted
+from fdboot_cli.errors import InputError, counted, listing, quoted
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.formats.cells import Cells
 from fdboot_cli.reading.formats.detection import read_cells
@@ -52,8 +52,8 @@ def with_joined(found: Found, table: Table, options: ReadOptions) -> Found:
     if by == ORDER and by not in (table.header or []):
         if count != len(table.lines):
             raise table.error(
-                f"it has {len(table.lines):,} rows for {count:,} curves. To go by their order, "
-                "give one for each."
+                f"it has {counted(len(table.lines), 'row')} for {counted(count, 'curve')}. To go "
+                "by their order, give one for each."
             )
         curves = found.curves.having(table.attributes(named))
         return found._replace(curves=curves.noting(f"Joined {table.path}, by the rows' order."))
@@ -90,8 +90,8 @@ def _by_keys(found: Found, table: Table, named: list[int], options: ReadOptions)
     if not matched.all():
         if options.missing != "drop" or not matched.any():
             raise table.error(
-                f"no row has the {by} {lone}, of {np.sum(~matched):,} curves. The table has "
-                f"{table.with_examples(keys)}. Add them, or say what else to do:"
+                f"no row has the {by} {lone}, of {counted(np.sum(~matched), 'curve')}. The table "
+                f"has {table.with_examples(keys)}. Add them, or say what else to do:"
             ).offering({"missing": "drop"} if matched.mean() > 0.5 else {})
         notes.append(f"Left out, as {table.path} has no row for them: {lone}.")
     used = set(mine.keys)

@@ -12,7 +12,7 @@ from fdboot_cli.curves.limits import check_shape
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.curves.stacking import places_on, shared_axis, stacked
 from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.errors import InputError, quoted
+from fdboot_cli.errors import InputError, counted, quoted
 from fdboot_cli.preparing.options import step_size
 from fdboot_cli.reading.checks.missing import refuse_faulty_cells
 from fdboot_cli.reading.found import Found, removal_by_name
@@ -90,16 +90,14 @@ def regridded(found: Found, options: ReadOptions) -> Found:
         raise InputError("no curve has a value. Check --value and --columns.")
     inside = (times > firsts[:, None]) & (times < lasts[:, None])
     if lacking := int((inside & ~np.isfinite(curves.values)).sum()):
-        curves = curves.noting(
-            f"{lacking:,} cells within curves are empty; short gaps were bridged."
-        )
+        cells = counted(lacking, "cell within a curve is", "cells within curves are")
+        curves = curves.noting(f"{cells} empty; short gaps were bridged.")
     if options.normalise:
         values = regridding.normalised(times, curves.values, options.normalise, bridge)
         axis = Axis(np.linspace(0, 100, options.normalise), name="Share of each curve (%)")
         lengths = np.isfinite(curves.values).sum(axis=1)
-        curves = curves.noting(
-            f"Curves of {lengths.min():,} to {lengths.max():,} points were stretched to 0–100%."
-        )
+        extremes = " to ".join(f"{each:,}" for each in sorted({lengths.min(), lengths.max()}))
+        curves = curves.noting(f"Curves of {extremes} points were stretched to 0–100%.")
         curves = replace(curves, values=values, axis=axis)
     else:
         curves = _stepped(found._replace(curves=curves), options)

@@ -8,7 +8,7 @@ from fdboot_cli.curves.attributes import Attributes, Role, find
 from fdboot_cli.curves.regridding import ways_to_one_grid
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.errors import InputError, in_words, located, quoted
+from fdboot_cli.errors import InputError, counted, in_words, located, quoted
 from fdboot_cli.preparing import stage, steps
 from fdboot_cli.preparing.options import RESTART
 from fdboot_cli.reading.checks.missing import refuse_faulty_cells
@@ -56,9 +56,8 @@ def _each_curve(found: Found, options: ReadOptions) -> Found:
             times, values = steps.binned(times, values, size_on(curves.axis, options.bin))
         pieces.append((times, values))
     if lacking:
-        curves = curves.noting(
-            f"{lacking:,} values are missing; each bin has the mean of its others."
-        )
+        values_are = counted(lacking, "value is", "values are")
+        curves = curves.noting(f"{values_are} missing; each bin has the mean of its others.")
     times, values = (padded(each) for each in zip(*pieces, strict=True))
     if not (options.own_grids or options.window or options.align or options.bin):
         return found._replace(curves=replace(curves, values=values))

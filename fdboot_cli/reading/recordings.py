@@ -11,7 +11,7 @@ from fdboot_cli.curves.attributes import Attributes, Column, Role, rows_by
 from fdboot_cli.curves.axis import Axis, is_monotone
 from fdboot_cli.curves.sample import Curves, Recording
 from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.errors import listing, located, quoted
+from fdboot_cli.errors import counted, listing, located, numbered, quoted
 from fdboot_cli.preparing import cutting, stage, steps
 from fdboot_cli.preparing.options import RESTART, ends_of
 from fdboot_cli.reading import vocabulary
@@ -173,15 +173,16 @@ def _cuts(table: Table, times: Floats, events: Events) -> cutting.Cuts:
             times, starts, np.r_[starts, last][1:], starts < starts.max(initial=0)
         )
     unit = "window" if options.window else CYCLE
-    reasons = [f"{unit} {listing(own + 1)}, {why}" for why, own in cuts.left_out.items()]
+    reasons = [f"{numbered(unit, own + 1)}, {why}" for why, own in cuts.left_out.items()]
     left_out = f" Left out: {'; '.join(reasons)}." * bool(reasons)
+    events_give = counted(len(starts), "event gives", "events give")
     if not len(cuts.numbers) or (cuts.lasts <= cuts.firsts).any():
         raise table.error(
-            f"{len(starts):,} events were found, and they give no whole {unit} of two points."
-            f"{left_out} Check --cut and --window, which are in the unit of the time."
+            f"{events_give} no whole {unit} of two points.{left_out} Check --cut and --window, "
+            "which are in the unit of the time."
         )
     table.notes.append(
-        f"{table.path.name}: {len(starts):,} events give {len(cuts.numbers):,} {unit}s.{left_out}"
+        f"{table.path.name}: {events_give} {counted(len(cuts.numbers), unit)}.{left_out}"
     )
     return cuts
 

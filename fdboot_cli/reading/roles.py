@@ -10,7 +10,7 @@ import numpy as np
 from fdboot_cli.curves.attributes import Column, Role, find, keys_of, own_columns
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Flags
-from fdboot_cli.errors import InputError, listing, quoted
+from fdboot_cli.errors import InputError, counted, listing, quoted
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.attributes import typed
 from fdboot_cli.reading.found import Found
@@ -51,7 +51,8 @@ def with_name_fields(found: Found, options: ReadOptions) -> Found:
     curves = found.curves.having(
         {k: typed(k, labels, dates=options.dates) for k, labels in columns.items()}
     )
-    left_out = f"Left out {len(others):,} curves that do not fit the pattern: {listing(others, 3)}."
+    unfit = counted(len(others), "curve that does", "curves that do")
+    left_out = f"Left out {unfit} not fit the pattern: {listing(others, 3)}."
     return found._replace(curves=curves.noting(left_out) if others else curves)
 
 

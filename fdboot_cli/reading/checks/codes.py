@@ -8,7 +8,7 @@ import numpy as np
 
 from fdboot_cli.curves.attributes import Role
 from fdboot_cli.engine.arrays import Flags, Floats
-from fdboot_cli.errors import InputError, Way, option, quoted
+from fdboot_cli.errors import InputError, Way, counted, option, quoted
 from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.numbers import either_number
 from fdboot_cli.reading.options import ReadOptions
@@ -38,7 +38,7 @@ def settle_codes(found: Found, options: ReadOptions) -> Found:
     """Named codes become missing values. Others stop the reading of a table."""
     curves, codes = found.curves, options.na
     if (coded := is_code(curves.values, codes)).any():
-        note = f"Took {coded.sum():,} cells as missing, by --na."
+        note = f"Took {counted(coded.sum(), 'cell')} as missing, by --na."
         curves = replace(
             curves, values=np.where(coded, np.nan, curves.values), notes=[*curves.notes, note]
         )
@@ -76,9 +76,9 @@ def _suspicion(found: Found, rows: list[int], suspects: list[float]) -> str:
     curve, others = rows[place], values[~cells & np.isfinite(values)]
     return (
         f"{found.locate(curve, point)[0]}: {curves.values[curve, point]:.7g} in "
-        f"{quoted(curves.names[curve])} looks like a code for a missing value: {cells.sum():,} "
-        f"such cells lie far outside the others, which run from {others.min():.4g} to "
-        f"{others.max():.4g}."
+        f"{quoted(curves.names[curve])} looks like a code for a missing value: "
+        f"{counted(cells.sum(), 'such cell lies', 'such cells lie')} far outside the others, which "
+        f"run from {others.min():.4g} to {others.max():.4g}."
     )
 
 

@@ -28,9 +28,10 @@ def copies(found: Found) -> Iterator[str]:
     facts = listing((" = ".join(quoted(names[row]) for row in rows[:4]) for rows in sets), 4)
     removal = found.removal(extra) if len(extra) <= _MOST_ADVISED else ""
     remedy = f" with {removal}" if 0 < len(removal) < _LONGEST_ADVICE else ""
+    are_copies = "is a copy of another" if len(extra) == 1 else "are copies of others"
     yield (
-        f"{len(extra):,} of the {len(values):,} curves are copies of others: {facts}. Counting "
-        f"them makes the band too narrow. Leave the copies out{remedy}."
+        f"{len(extra):,} of the {len(values):,} curves {are_copies}: {facts}. Counting copies "
+        f"makes the band too narrow. Leave them out{remedy}."
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from fdboot_cli.curves.attributes import Column, own_columns
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.errors import InputError, quoted
+from fdboot_cli.errors import InputError, counted, quoted
 from fdboot_cli.reading.attributes import typed
 from fdboot_cli.reading.checks.codes import NO_CODES, is_code, suspected_codes
 from fdboot_cli.reading.numbers import either_number, is_missing
@@ -29,7 +29,8 @@ def settle_covariates(curves: Curves, options: ReadOptions, place_of: Place) -> 
             continue
         coded = is_code(_numbers(column), codes) | np.isin(column.labels, codes)
         if (coded := coded & (column.labels != NO_CODES)).any():
-            curves = curves.noting(f"Took {coded.sum():,} cells of {name} as missing, by --na.")
+            cells = counted(coded.sum(), "cell")
+            curves = curves.noting(f"Took {cells} of {name} as missing, by --na.")
             labels = list(np.where(coded, "", column.labels))
             blanked = typed(name, labels, np.where(coded, np.nan, _numbers(column)))
             curves = curves.having({name: (column := replace(blanked, levels=column.levels))})

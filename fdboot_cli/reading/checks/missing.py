@@ -7,7 +7,7 @@ import numpy as np
 
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Flags
-from fdboot_cli.errors import InputError, listing, quoted
+from fdboot_cli.errors import InputError, counted, listing, quoted
 from fdboot_cli.reading.checks.codes import is_code
 from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.numbers import (
@@ -39,15 +39,20 @@ def settle_missing(curves: Curves, options: ReadOptions, locate: Locate, fewest:
         ).offering({"missing": "keep"})
     if lost.any():
         names = listing(np.array(curves.names, object)[lost])
-        curves = curves.noting(f"Dropped {lost.sum()} curves with missing values: {names}.")
+        lack = "missing" if rule == "drop" else "no"
+        curves = curves.noting(
+            f"Dropped {counted(lost.sum(), 'curve')} with {lack} values: {names}."
+        )
     curves = replace(
         curves, values=np.where(bad | lost[:, None], np.nan, curves.values)
     ).without_empty()
     if rule != "keep":
         return _interpolated(curves)
-    holes = np.isnan(curves.values)
+    if not (holes := np.isnan(curves.values)).any():
+        return curves
     return curves.noting(
-        f"{holes.sum():,} values are missing, in {holes.any(axis=1).sum():,} curves."
+        f"{counted(holes.sum(), 'value is', 'values are')} missing, in "
+        f"{counted(holes.any(axis=1).sum(), 'curve')}."
     )
 
 
@@ -67,7 +72,9 @@ def refuse_faulty_cells(found: Found, options: ReadOptions) -> None:
 def _refusal(curves: Curves, bad: Flags, options: ReadOptions, locate: Locate) -> InputError:
     curve, point = np.argwhere(bad)[0]
     place, text = locate(curve, point)
-    more = f", as are {bad.sum() - 1:,} more cells" if bad.sum() > 1 else ""
+    more = {1: "", 2: ", as is 1 more cell"}.get(
+        bad.sum(), f", as are {bad.sum() - 1:,} more cells"
+    )
     fact = (
         f"{place}: the value of {quoted(curves.names[curve])} at "
         f"{curves.axis.label(curves.axis.points[point])} is {_fault(text, options.na)}{more}."
@@ -95,7 +102,7 @@ def _interpolated(curves: Curves) -> Curves:
     for i in np.flatnonzero(mended):
         values[i, bad[i]] = np.interp(grid[bad[i]], grid[~bad[i]], values[i, ~bad[i]])
     curves = replace(curves, values=values).noting(
-        f"Interpolated {bad.sum():,} missing values linearly in: {listing(names[mended])}."
+        f"Interpolated {counted(bad.sum(), 'missing value')} linearly in: {listing(names[mended])}."
     )
     padded = bad.argmin(axis=1) + bad[:, ::-1].argmin(axis=1)
     if not padded.any():

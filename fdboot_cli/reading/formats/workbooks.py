@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-from fdboot_cli.errors import InputError, choose, listing
+from fdboot_cli.errors import InputError, choose, listing, numbered
 from fdboot_cli.reading.formats.cells import Cells, check_cell_count, check_unpacked
 from fdboot_cli.reading.numbers import is_number
 
@@ -50,7 +50,7 @@ def workbook_cells(content: bytes, path: Path, sheet: str | None) -> Cells:
     if not content.startswith(b"PK") or b"mimetype" in content[:100]:
         filled = [i for i, row in enumerate(rows, 1) if any(row)]
         if gaps := sorted(set(range(min(filled, default=0), max(filled, default=0))) - {*filled}):
-            notes.append(f"Skipped as empty, or all error cells: row {listing(gaps)}.")
+            notes.append(f"Skipped as empty, or all error cells: {numbered('row', gaps)}.")
     # A number stored as text may have a decimal comma; real numbers were written with a point.
     typed = any(isinstance(cell, float | int) for row in sheets[tables[0]][1:] for cell in row[1:])
     return Cells(rows, list(range(1, len(rows) + 1)), None, notes, marks_unknown=not typed)

@@ -12,7 +12,7 @@ from fdboot_cli.errors import InputError, Way, quoted
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.layouts.keys import Roles
 from fdboot_cli.reading.layouts.structure import long_ways, recurring
-from fdboot_cli.reading.layouts.wide import means_by
+from fdboot_cli.reading.layouts.wide import averaged_note, means_by
 from fdboot_cli.reading.tables.table import Factor, Table
 
 _MOST_LISTED = 20
@@ -29,7 +29,7 @@ def averaged(
     numbers = table.numbers[:, roles.value]
     if table.options.duplicates != "mean":
         raise _collision(table, roles, rows, twins[rows], name, cells)
-    table.notes.append(f"Averaged {len(rows):,} more values at points that already had one.")
+    table.notes.append(averaged_note(len(rows)))
     return means_by(table, numbers[None], twins)[0]
 
 

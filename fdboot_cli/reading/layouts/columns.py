@@ -132,7 +132,8 @@ def _check_odd_names(table: Table, data: Flags) -> None:
     if odd and len(columns) >= 4 * len(odd):
         every = ":".join(map(table.column_word, columns[[0, -1]]))
         raise table.error(
-            f"{listing(map(table.name, odd), 4)} is not named like the other curves. {CHOOSE}"
+            f"{listing(map(table.name, odd), 4)} {'is' if len(odd) == 1 else 'are'} not named like "
+            f"the other curves. {CHOOSE}"
         ).offering(dropping(table, odd), {"columns": (every,)}, {"layout": "rows"})
 
 

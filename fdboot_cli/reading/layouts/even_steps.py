@@ -5,6 +5,7 @@ import numpy as np
 from fdboot_cli.curves.limits import MAX_VALUES
 from fdboot_cli.curves.regridding import interpolated
 from fdboot_cli.engine.arrays import Floats, Integers
+from fdboot_cli.errors import counted
 from fdboot_cli.preparing.options import step_size
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.checks.codes import is_code
@@ -94,4 +95,5 @@ def _check_one_series(
                 f"{table.with_examples([j])}. Average each one's curves, compare them or pool them:"
             ).offering(*({role: table.column_word(j)} for role in ("subject", "group", "id")))
     if twice.any():
-        table.notes.append(f"Averaged the values at {twice.sum():,} timestamps that come twice.")
+        stamps = counted(twice.sum(), "timestamp that comes", "timestamps that come")
+        table.notes.append(f"Averaged the values at {stamps} twice.")

@@ -4,7 +4,7 @@ import numpy as np
 
 from fdboot_cli.curves.attributes import Column
 from fdboot_cli.engine.arrays import Flags, Floats, Integers
-from fdboot_cli.errors import listing
+from fdboot_cli.errors import counted, listing
 from fdboot_cli.reading.checks.codes import is_code
 from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.layouts import calendar
@@ -129,7 +129,8 @@ def _values(
         table.notes.append(f"Clock change: averaged the hour that comes twice on {days}.")
         numbers[twins[again[hour]]] = (numbers[twins[again[hour]]] + numbers[again[hour]]) / 2
     if not hour.all():
-        table.notes.append(f"Skipped {np.sum(~hour):,} rows that repeat another.")
+        repeating = counted(np.sum(~hour), "row that repeats", "rows that repeat")
+        table.notes.append(f"Skipped {repeating} another.")
     return np.where(rows >= 0, numbers[rows], np.nan)
 
 

@@ -102,8 +102,8 @@ def _header_axis(table: Table, data: Flags) -> Axis | None:
     other_unit = found.kind == "numbered" and any(not before for before, _ in rivals)
     if max(rivals.values(), default=0) > 2 or len(strangers) > 2 * fits.sum() or other_unit:
         raise table.error(
-            f"the columns {listing(strangers, 4)} are not on the others' grid. If they are "
-            f"points too, list the whole grid with --grid. {CHOOSE}"
+            f"the others' grid has no place for {listing(strangers, 4)}. If every column is a "
+            f"point, list the whole grid with --grid. {CHOOSE}"
         ).offering(dropping(table, columns[~fits]), *_each_family(table, columns))
     inside = ~fits & within_grid(fits)
     for k, column in enumerate(columns):

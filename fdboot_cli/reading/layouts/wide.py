@@ -8,7 +8,7 @@ import numpy as np
 from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.axis import Axis, is_counting
 from fdboot_cli.engine.arrays import Flags, Floats, Integers
-from fdboot_cli.errors import Way, quoted
+from fdboot_cli.errors import Way, counted, quoted
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.axes import name_families
 from fdboot_cli.reading.checks.codes import is_code
@@ -98,6 +98,7 @@ def in_grid_order(table: Table, axis: Axis, where: Integers, down: bool) -> Inte
             *((at, None) if down else (None, at)),
         ).offering(
             {"duplicates": "mean"} if 2 * len(repeats) <= len(order) else {},
+            {"layout": "rows"} if down and table.options.columns else {},
             {"cut": "restart"} if down else {},
             *series_ways(table),
             *long_ways(table),
@@ -116,14 +117,17 @@ def means_by(table: Table, values: Floats, places: Integers) -> Floats:
     return np.asarray(sums / np.where(counts, counts, np.nan)).T
 
 
+def averaged_note(count: int) -> str:
+    more = counted(count, "more value at a point", "more values at points")
+    return f"Averaged {more} that already had one."
+
+
 def once_at_each_point(table: Table, found: Found) -> Found:
     curves = found.curves
     _, firsts, places = np.unique(curves.axis.points, return_index=True, return_inverse=True)
     if len(firsts) == len(places):
         return found
-    table.notes.append(
-        f"Averaged {len(places) - len(firsts):,} more values at points that already had one."
-    )
+    table.notes.append(averaged_note(len(places) - len(firsts)))
     curves = replace(
         curves, values=means_by(table, curves.values, places), axis=curves.axis.take(firsts)
     )

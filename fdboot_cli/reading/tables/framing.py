@@ -8,7 +8,7 @@ from statistics import multimode
 import numpy as np
 
 from fdboot_cli.curves.attributes import Texts
-from fdboot_cli.errors import InputError, Way, listing, located
+from fdboot_cli.errors import InputError, Way, counted, located, numbered
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.formats.cells import Cells, check_cell_count, chosen_lines
 from fdboot_cli.reading.numbers import (
@@ -44,7 +44,7 @@ def find_table(cells: Cells, path: Path, options: ReadOptions, narrowest: int = 
         )
     if skipped := sorted({line for line, _ in rows} - {line for line, _ in body}):
         cells.notes.append(
-            f"Skipped as title, units or comment: {cells.row_word} {listing(skipped)}."
+            f"Skipped as title, units or comment: {numbered(cells.row_word, skipped)}."
         )
     text = _rectangle(body, cells, path)
     filled = (text != "").any(axis=0)
@@ -185,8 +185,9 @@ def _rectangle(body: list[Row], cells: Cells, path: Path) -> Texts:
         exact = not cells.gaps_show or row is first
         if (_used(row) > width and len(row) > len(first)) or (exact and len(row) < width):
             raise InputError(
-                f"{path}, {cells.row_word} {line}: {_used(row)} cells, but the table has {width}. "
-                "Quote labels that hold the separator, and write NA for a missing value."
+                f"{path}, {cells.row_word} {line}: {counted(_used(row), 'cell')}, but the table "
+                f"has {width}. Quote labels that hold the separator, and write NA for a missing "
+                "value."
             )
     width = max(width, max(lengths))
     text = np.full((len(body), width), "", object)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fdboot_cli.errors import counted
 from fdboot_cli.reading.formats.cells import check_cell_count
 from fdboot_cli.reading.numbers import is_missing, list_in, to_numbers
 from fdboot_cli.reading.tables.table import Table
@@ -29,7 +30,8 @@ def unpacked(table: Table) -> Table:
     for j, own in entries.items():
         for row in np.flatnonzero(sizes != list(map(len, own)))[:1]:
             other = f"{table.name(values[0])} has {sizes[row]}"
-            raise table.error(f"this has {len(own[row])} entries, and {other}. Correct it.", row, j)
+            length = counted(len(own[row]), "entry", "entries")
+            raise table.error(f"this has {length}, and {other}. Correct it.", row, j)
         long.text[:, j] = [entry for each in own for entry in each]
         long.numbers[:, j] = to_numbers(long.text[:, j], ".")
     added = np.c_[table.lines[rows], np.arange(len(rows)) - (sizes.cumsum() - sizes)[rows] + 1]

@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import accumulate, takewhile
 from pathlib import Path
 
-from fdboot_cli.errors import InputError, Way
+from fdboot_cli.errors import InputError, Way, counted
 from fdboot_cli.reading.formats.cells import Cells, chosen_lines
 from fdboot_cli.reading.numbers import is_missing, is_number
 from fdboot_cli.reading.options import ReadOptions
@@ -73,8 +73,9 @@ def with_one_header(cells: Cells, path: Path, options: ReadOptions) -> tuple[Cel
     if cells.numbers is not None or len(body) < 2 or not any(map(is_number, body[0][1])):
         place = f", {cells.row_word} {body[0][0]}" if body else ""
         raise InputError(
-            f"{path}{place}: the numbers do not start below {len(names)} rows of header. In "
-            f"--header-rows, give a name or {SKIPPED} for each row above them, titles included."
+            f"{path}{place}: the numbers do not start below {counted(len(names), 'row')} of "
+            f"header. In --header-rows, give a name or {SKIPPED} for each row above them, titles "
+            "included."
         )
     width = max(len(row) for _, row in rows)
     if not cells.gaps_show and any(len(row) != width for _, row in top):

@@ -84,7 +84,8 @@ class Table:
         return (self.header[column] if self.header else "") or f"column {self.columns[column]}"
 
     def note_aside(self, what: str, names: list[str]) -> None:
-        if names:
+        used = {each.casefold() for each in self.options.covariates}
+        if names := [name for name in names if name.casefold() not in used]:
             self.notes.append(f"{what} set aside: {listing(names, 12)}.")
 
     def lines_without(self, rows: Iterable[Index]) -> str:

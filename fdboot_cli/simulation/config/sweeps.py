@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from fdboot_cli.errors import InputError, KeyProblem, listing
+from fdboot_cli.errors import InputError, KeyProblem
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.config.questions import Against
 from fdboot_cli.simulation.config.section import is_list, problem_in
@@ -91,5 +91,5 @@ def _named(processes: list[Process]) -> list[Process]:
         named.append(process.model_copy(update={"name": " ".join([process.title, *facts])}))
     names = [each.name for each in named]
     if twice := [name for name in dict.fromkeys(names) if names.count(name) > 1]:
-        raise InputError(f"{listing(twice)} is listed twice. Remove one.")
+        raise InputError(f"{twice[0]} is listed twice. Remove one.")
     return named

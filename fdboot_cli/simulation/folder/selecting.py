@@ -37,7 +37,7 @@ def rows_to_plot(
         )
     if y not in ("coverage", *configs[0].measures):
         raise InputError(
-            f"{listing(runs)} has no {y}: that takes `against`, `regress` or `predict`."
+            f"there is no {y} in {listing(runs)}: that takes `against`, `regress` or `predict`."
         )
     parts = [
         with_schemes(rows).assign(nested=manifest.config.nested or 0, se=_errors(run, rows, y))

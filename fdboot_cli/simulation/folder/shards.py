@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fdboot_cli.errors import InputError, listing, shell_words
+from fdboot_cli.errors import InputError, numbered, shell_words
 from fdboot_cli.runtime.files import write_atomically
 from fdboot_cli.simulation import corrections
 from fdboot_cli.simulation.coverage_tables import Tables
@@ -83,7 +83,7 @@ def _what_is_missing(sources: list[RunFolder], target: RunFolder, tally: Tally) 
     if len(shards) > _MOST_COMMANDS:
         commands.append(f"and so on; all are: {','.join(str(shard.number) for shard in shards)}")
     return (
-        f"{len(absent)} of {tally.config.R} replications are missing, from shard "
-        f"{listing(shards)}. Add the folders that hold them, or run this and merge again:\n  "
-        + "\n  ".join(commands)
+        f"{len(absent)} of {tally.config.R} replications {'is' if len(absent) == 1 else 'are'} "
+        f"missing, from {numbered('shard', shards)}. Add the folders of those shards, or run this "
+        "and merge again:\n  " + "\n  ".join(commands)
     )

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
 
 import numpy as np
 
@@ -22,28 +21,38 @@ MONTHS = (
     "November",
     "December",
 )
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_TITLES = {"date": "Date", "clock": "Time", "position": "Point"}
 
 
 @dataclass(frozen=True)
 class Axis:
     """`points` has a number for each label, or NaN for a label that is not of its `kind`.
 
-    Dates are days since 1970, clock times are hours, and months count from 1.
+    Dates are days since 1970, weekdays are days since Monday 00:00, clock times are hours, and
+    months count from 1.
     """
 
     points: Floats
-    kind: str = "number"  # or numbered, date, day, clock, month, duration, label, position
+    kind: str = "number"  # or numbered, date, day, weekday, clock, month, duration, label, position
     name: str = ""
     prefix: str = ""  # of numbered names
     labels: tuple[str, ...] = ()  # of the points 1, 2, ..., where words stand for them
     wraps: bool = False  # the clock or calendar starts again on the way: 25:00 is 01:00
     leap: bool = False  # days of a year that has 29 February
+    given_title: str = ""  # the user's own
 
     @classmethod
     def positions(cls, count: int, labels: Sequence[str] = ()) -> "Axis":
         """The `labels` serve to line these points up with another sample's."""
         usable = len(set(filter(None, labels))) == int(count)
         return cls(np.arange(1.0, count + 1), "position", labels=tuple(labels) * usable)
+
+    @property
+    def title(self) -> str:
+        """For a figure or a sentence. One letter before numbers, as in x1 or y4, says nothing."""
+        prefix = self.prefix if len(self.prefix) > 1 else ""
+        return self.given_title or self.name or prefix or _TITLES.get(self.kind, "t")
 
     @property
     def is_time(self) -> bool:
@@ -62,17 +71,6 @@ class Axis:
 
     def take(self, which: Integers) -> "Axis":
         return replace(self, points=self.points[which])
-
-    def spoken(self, point: float) -> str:
-        """As one would say it: with the month's name, and the hour on the clock."""
-        if self.kind == "month":
-            return MONTHS[(round(point) - 1) % 12]
-        if self.kind == "day" and point % 1 == 0:
-            day = date(1972 if self.leap else 1970, 1, 1) + timedelta((point - 1) % self.cycle)
-            return f"{day.day} {MONTHS[day.month - 1]}"
-        if self.kind == "clock" and self.wraps:
-            return self.label(point % 24)
-        return self.label(point) if self.kind in ("date", "clock", "label") else f"{point:.6g}"
 
     def label(self, point: float) -> str:
         if self.kind == "date":

@@ -8,6 +8,7 @@ import numpy as np
 
 from fdboot_cli.curves.attributes import Attributes, Column, Role, rows_by, stack, take
 from fdboot_cli.curves.axis import Axis
+from fdboot_cli.curves.places import spoken
 from fdboot_cli.engine.arrays import Flags, Floats, Integers
 from fdboot_cli.errors import counted, listing
 
@@ -147,10 +148,8 @@ class Curves:
         (n, points), axis = self.values.shape, self.axis
         steps = np.diff(axis.points)
         spacing = "evenly" if np.ptp(steps) <= 1e-4 * steps.max() else "unevenly"
-        first, last = axis.label(axis.points[0]), axis.label(axis.points[-1])
-        grid = (
-            f"Grid: {axis.name + ' ' if axis.name else ''}from {first} to {last}, {spacing} spaced."
-        )
+        name = axis.name + " " if axis.name and axis.kind not in ("day", "weekday") else ""
+        grid = f"Grid: {name}from {spoken(axis, 0)} to {spoken(axis, -1)}, {spacing} spaced."
         if axis.kind == "position":
             grid = f"Grid: none is given, so 1 to {points}."
         if axis.kind == "label":

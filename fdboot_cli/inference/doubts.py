@@ -7,6 +7,7 @@ import numpy as np
 
 from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.axis import Axis
+from fdboot_cli.curves.places import at, spoken
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.count_vectors import Counted
@@ -81,20 +82,20 @@ def _doubts_about_supt(
     cloud: Cloud, limits: Limits, cutoff: float | None, axis: Axis
 ) -> Iterator[str]:
     """`cutoff` is given if it is inflated."""
-    points = np.tile(axis.points, cloud.panels)
+    places = np.tile(np.arange(len(axis.points)), cloud.panels)
     if cutoff:
         yield (
             f"supt's cut-off, {cutoff:,.3g}, is ruled by the point "
-            f"{axis.label(points[_ruling_point(cloud, cutoff)])} and any like it, where few "
+            f"{at(axis, places[_ruling_point(cloud, cutoff)])} and any like it, where few "
             "curves differ from the rest and a resample's standard error can nearly vanish. That "
             "makes the band far too wide at other points. Use --metric auto."
         )
-    pinched = points[(limits.lower == limits.upper).ravel()]
+    pinched = places[(limits.lower == limits.upper).ravel()]
     if len(pinched):
         yield (
-            f"supt gives no width at {len(pinched)} of {len(points)} points "
-            f"({listing(map(axis.label, pinched), 3)}), where these curves agree. Unless all "
-            "curves must agree there, that is false certainty. Use --metric auto."
+            f"supt gives no width at {len(pinched)} of {len(places)} points "
+            f"({listing((spoken(axis, k) for k in pinched), 3)}), where these curves agree. "
+            "Unless all curves must agree there, that is false certainty. Use --metric auto."
         )
 
 

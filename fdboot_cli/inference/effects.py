@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fdboot_cli.curves.places import name_and_unit
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import choose, in_words, located, quoted
 from fdboot_cli.inference.design import Coefficient, Design, Part
@@ -170,8 +171,5 @@ def _unit_in(name: str) -> str:
     """
     if match := re.fullmatch(r"scale\((.*)\)", name):
         return f"standard deviation of {match[1]}"
-    units = "years?|months?|weeks?|days?|hours?|kg|g|mg|cm|mm|m|s|ms|min"
-    match = re.fullmatch(r"(.+?) [(\[](.+)[)\]]", name) or re.fullmatch(rf"(.+)_({units})", name)
-    if not match:
-        return f"unit of {name}"
-    return f"{match[2].removesuffix('s') if len(match[2]) > 3 else match[2]} of {match[1]}"
+    what, unit = name_and_unit(name)
+    return f"{(unit.removesuffix('s') if len(unit) > 3 else unit) or 'unit'} of {what}"

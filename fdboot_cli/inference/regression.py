@@ -7,6 +7,7 @@ import numpy as np
 
 from fdboot_cli.curves.attributes import Attributes, Column, Role, own_columns
 from fdboot_cli.curves.panels import side_by_side
+from fdboot_cli.curves.places import at
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine import regression as engine
 from fdboot_cli.engine.arrays import Floats
@@ -165,8 +166,8 @@ class Regression(Question):
                 within = self._source_of(matrix, weights[[k]]).centre[place]
                 between, axis = within + fit.estimate.flat[place], self.units.axis
                 yield (
-                    f"the slope of {x} blends two that disagree: at "
-                    f"{axis.label(axis.points[place % len(axis.points)])} it is {within:+.2g} "
+                    f"the slope of {x} blends two that disagree: "
+                    f"{at(axis, place % len(axis.points))} it is {within:+.2g} "
                     f"within subjects and {between:+.2g} between them. In its place, write "
                     f"within({x}) + between({x})."
                 )

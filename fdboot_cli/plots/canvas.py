@@ -12,7 +12,7 @@ from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fdboot_cli.curves.axis import Axis
+from fdboot_cli.curves.axis import WEEKDAYS, Axis
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.plots.look import Look
@@ -43,8 +43,7 @@ def tidy(ax: Axes) -> None:
 
 def label_grid(ax: Axes, axis: Axis) -> None:
     first, last = axis.points[0], axis.points[-1]
-    names = {"date": "Date", "clock": "Time", "position": "Point", "numbered": axis.prefix}
-    name = axis.name or (names.get(axis.kind, "t") if axis.prefix not in ("x", "v") else "t")
+    name = axis.title
     if axis.kind == "date":
         locator = dates.AutoDateLocator(maxticks=8)
         ax.xaxis.set_major_locator(locator)
@@ -62,10 +61,15 @@ def label_grid(ax: Axes, axis: Axis) -> None:
             np.r_[_MONTH_STARTS, _MONTH_STARTS + 365] if axis.kind == "day" else np.arange(1, 25)
         )
         ax.set_xticks(ticks, 2 * list(calendar.month_abbr)[1:])
-        name = "Month"
+        name = axis.given_title or "Month"
+    elif axis.kind == "weekday":
+        ax.set_xticks(range(7), [day[:3] for day in WEEKDAYS])
+        name = axis.given_title or "Day of the week"
+    elif axis.kind != "day" and 10_000 <= max(-first, last) < 1e12 and last - first >= 10:
+        ax.xaxis.set_major_formatter("{x:,.10g}")
     margin = 0.03 * (last - first) if is_coarse(axis) else 0  # so that the end points show
     ax.set_xlim(max(first - margin, first / 2) if first > 0 else first - margin, last + margin)
-    ax.set_xlabel(short(name or "t"), **AS_TYPED)
+    ax.set_xlabel(short(name), **AS_TYPED)
 
 
 def label_panel(

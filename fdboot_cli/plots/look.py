@@ -66,7 +66,7 @@ class Look:
 
     def labelled(self, curves: "Curves") -> "Curves":
         """The labels serve the sentences too. Refuses a grid that cannot be drawn as asked."""
-        axis = replace(curves.axis, name=self.xlabel or curves.axis.name)
+        axis = replace(curves.axis, given_title=self.xlabel or curves.axis.given_title)
         if self.log_x and (axis.points[0] <= 0 or axis.kind in ("date", "clock", "label")):
             raise InputError(
                 "--log-x needs a grid of numbers above zero, and this one starts at "

@@ -18,7 +18,8 @@ from fdboot_cli.reading.checks.missing import refuse_faulty_cells
 from fdboot_cli.reading.found import Found, removal_by_name
 from fdboot_cli.reading.options import ReadOptions
 
-SECONDS = {"date": 86_400, "day": 86_400, "clock": 3600}  # in one unit of such an axis
+# In one unit of such an axis.
+SECONDS = {"date": 86_400, "day": 86_400, "weekday": 86_400, "clock": 3600}
 
 
 def as_one(parts: Mapping[str, Found], options: ReadOptions) -> Found:

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fdboot_cli.curves.places import at, span
 from fdboot_cli.errors import listing, quoted
 from fdboot_cli.inference.result import Band, Result, Stretch, Verdict
 from fdboot_cli.inference.wording import all_bands, percent
-from fdboot_cli.reports.phrases import at, largest_few, p_text, rounded, span, with_unit
+from fdboot_cli.reports.phrases import largest_few, p_text, rounded, with_unit
 
 _MOST_CURVES = 30
 
@@ -84,10 +85,10 @@ def _ratio(result: Result, band: Band, stretch: Stretch) -> str:
     most, low, high = (rounded(x, np.ptp(ratios)) for x in (ratios[0], *sorted(ratios[1:])))
     where = f" {at(axis, peak)}" * (stretch.first < stretch.last)
     side = "above" if stretch.sign > 0 else "below"
-    said = f"The ratio is {side} 1 {span(axis, stretch)}, reaching {most}"
+    said = f"The ratio is {side} 1 {span(axis, stretch.first, stretch.last)}, reaching {most}"
     if sides:
         higher, other = sides[:: stretch.sign]
-        said = f"{higher[0].upper()}{higher[1:]} is higher than {other} {span(axis, stretch)}: "
+        said = f"{higher[0].upper()}{higher[1:]} is higher than {other} {span(axis, stretch.first, stretch.last)}: "
         said += f"{'up to ' * bool(where)}{most} times as high"
     return f"{said}{where} ({percent(result.level)} band: {low} to {high})."
 
@@ -107,7 +108,7 @@ def _stretch(result: Result, band: Band, stretch: Stretch) -> str:
     standardised = abs(band.standardised(stretch))
     beside = "" if math.isnan(standardised) else f"; standardised size {rounded(standardised)}"
     return (
-        f"{fact} {span(axis, stretch)}, {size} {most} "
+        f"{fact} {span(axis, stretch.first, stretch.last)}, {size} {most} "
         f"({percent(result.level)} band: {low} to {high}{beside})."
     )
 
@@ -154,7 +155,7 @@ def _verdict(result: Result, verdict: Verdict) -> Iterator[str]:
         most, (lower, upper) = _amount(result, band, abs(excess)), band.reported
         if stretch.first < stretch.last:
             most = f"up to {most} {at(axis, stretch.peak)}"
-        said = f"{who} is {'above' if excess > 0 else 'below'} {span(axis, stretch)}, by {most}."
+        said = f"{who} is {'above' if excess > 0 else 'below'} {span(axis, stretch.first, stretch.last)}, by {most}."
         sized.append((excess / max((upper - lower)[stretch.peak], 1e-300), said))
     yield from (f"  {line}" for line in largest_few(sized))
     if lacking := int(np.isnan(verdict.values).sum()):

@@ -1,13 +1,10 @@
-"""Numbers and places as one would write them in a paper."""
+"""Numbers as one would write them in a paper."""
 
 import math
-import re
 from collections.abc import Sequence
 
-from fdboot_cli.curves.axis import Axis
 from fdboot_cli.engine.p_values import PValue
 from fdboot_cli.engine.statistics import Statistic
-from fdboot_cli.inference.result import Stretch
 
 _MOST_STRETCHES = 6
 _P_BOUNDS = (0.0001, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
@@ -47,36 +44,6 @@ def unit_of(unit: str, statistic: Statistic | None) -> str:
 def with_unit(number: str, unit: str, statistic: Statistic) -> str:
     unit = unit_of(unit, statistic)
     return number + unit if unit in ("", "°", "%") else f"{number} {unit}"
-
-
-def at(axis: Axis, index: int) -> str:
-    word = {"date": "on", "day": "on", "month": "in"}.get(axis.kind, "at")
-    return f"{word} {_on_axis(axis, index)}"
-
-
-def span(axis: Axis, stretch: Stretch) -> str:
-    """
-    >>> import numpy as np
-    >>> names = "Wavelength (nm)", "% of the curve", "week"
-    >>> [span(Axis(np.arange(9.0), name=name), Stretch(2, 5, 1, 3)) for name in names]
-    ['from 2 to 5 nm', 'from 2 to 5%', 'from week 2 to 5']
-    """
-    if stretch.first == stretch.last:
-        return at(axis, stretch.first)
-    return f"from {_on_axis(axis, stretch.first, stretch.last)}"
-
-
-def _on_axis(axis: Axis, *indexes: int) -> str:
-    """With what a bare number would leave unsaid: the axis's unit, or else its name."""
-    places = " to ".join(axis.spoken(axis.points[k]) for k in indexes)
-    if axis.kind not in ("number", "numbered", "duration", "position"):
-        return places
-    if "%" in axis.name:
-        return f"{places}%"
-    if unit := re.search(r" [(\[]([^()]{1,12})[)\]]$", axis.name):
-        return f"{places} {unit[1]}"
-    name = axis.name if axis.name.isprintable() else ""
-    return f"{name or 'point' * (axis.kind == 'position')} {places}".lstrip()
 
 
 def largest_few(sized: Sequence[tuple[float, str]]) -> list[str]:

@@ -38,7 +38,7 @@ def cut(moments: Integers, period: str, closing: bool = False) -> Cut:
         return Cut(days.astype("M8[D]"), moments - days * DAY, unit, HOUR, none)
     mondays = days - (days + 3) % 7
     if period == "week":
-        unit = Axis(np.zeros(1), name="Days since Monday 00:00")
+        unit = Axis(np.zeros(1), "weekday", "Days since Monday 00:00")
         return Cut(mondays.astype("M8[D]"), moments - mondays * DAY, unit, DAY, none)
     dates = days.astype("M8[D]")
     years, step = dates.astype("M8[Y]"), np.median(np.diff(np.unique(moments)))

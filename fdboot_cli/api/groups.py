@@ -3,10 +3,10 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from string import ascii_uppercase
 from typing import Any
 
 from fdboot_cli.api.call import Call
-from fdboot_cli.curves.limits import MAX_GROUPS
 from fdboot_cli.curves.pairing import choose_groups
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.curves.stacking import as_groups
@@ -62,7 +62,7 @@ def _for_each(key: str, given: Any, groups: list[Any]) -> list[Any]:
 
 def _each_file_a_group(call: Call, paths: Sequence[Path]) -> Curves:
     objects = object_names(with_commas(call.given.get("object") or ()))
-    if len(paths) > MAX_GROUPS:
+    if len(paths) > len(ascii_uppercase):
         raise InputError(
             f"{len(paths):,} files are too many for each to be a group. If they are one sample, "
             "name the column of their groups with --group."
@@ -70,7 +70,7 @@ def _each_file_a_group(call: Call, paths: Sequence[Path]) -> Curves:
     if len(objects) not in (0, 1, len(paths)):
         raise InputError("The files are the groups. Give one --object for all, or one for each.")
     spellings = [[spell(path) for path in paths] for spell in (_stem, os.path.basename, str)]
-    choices = [objects, *spellings, list("ABCDEFGH"[: len(paths)])]
+    choices = [objects, *spellings, list(ascii_uppercase[: len(paths)])]
     names = next(each for each in choices if len(set(each)) == len(paths))
     own = [[name] for name in objects] if len(objects) > 1 else [objects] * len(paths)
     return as_groups(

@@ -5,12 +5,12 @@ import numpy as np
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import InputError, counted
 
+MAX_BANDS = 500  # of one question: all pairs of 32 groups
 MAX_CURVES = 100_000
-MAX_GROUPS = 8  # that a figure can tell apart
-MAX_PANELS = 18  # contrasts or terms, times variables, that stay legible in one figure
 MAX_POINTS = 100_000
 MAX_VALUES = 5_000_000
 LARGEST_VALUE = 1e60  # fourth powers must fit a float
+USUAL_GROUPS, USUAL_PANELS = 8, 18  # a column with more values is likely something else
 
 
 def check_shape(n: int, points: int) -> None:

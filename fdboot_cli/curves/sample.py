@@ -1,6 +1,6 @@
 """Curves on a common grid, with what is known of each and an account of where they came from."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -93,6 +93,16 @@ class Curves:
     def is_empty(self) -> Flags:
         """For each curve, whether it has no value at all."""
         return np.asarray(np.isnan(self.values).all(axis=1))
+
+    @property
+    def has_holes(self) -> bool:
+        return bool(np.isnan(self.values).any())
+
+    def group_title(self, label: str, spelled: Callable[[str], str] = str) -> str:
+        """A number alone does not say what the group is, so it follows its column's name."""
+        column = self.attributes[Role.GROUP].name
+        is_bare = label[:1].isdigit() and column.isprintable()
+        return f"{column} {spelled(label)}".lstrip() if is_bare else spelled(label)
 
     def without_empty(self) -> "Curves":
         if not (empty := self.is_empty).any():

@@ -12,6 +12,7 @@ from fdboot_cli.errors import in_words, quoted
 from fdboot_cli.inference.doubts import doubts_about_band
 from fdboot_cli.inference.fitting import Fit
 from fdboot_cli.inference.logarithms import in_own_units
+from fdboot_cli.inference.reach import doubts_about_reach
 from fdboot_cli.inference.result import Band, Label, Result, Words, stretches_of
 from fdboot_cli.inference.sharing import Workers
 from fdboot_cli.inference.wording import cutoffs_in_words
@@ -27,9 +28,15 @@ class Question(ABC):
     units: Curves  # the independent curves, each with all of its panels
     levels: tuple[float, ...]
 
+    @property
+    def level(self) -> float:
+        """That the answer's bands have."""
+        (level,) = self.levels
+        return level
+
     @abstractmethod
     def check(self, jobs: int | None) -> int:
-        """Refuses what no figure or memory could hold. Returns the jobs that fit."""
+        """Refuses what is past the limits or the memory. Returns the jobs that fit."""
 
     @abstractmethod
     def fits(self, workers: Workers) -> list[Fit]: ...
@@ -47,7 +54,7 @@ class Question(ABC):
 
 
 def answer(question: Question, jobs: int | None = 1, progress: Progress = no_progress) -> Result:
-    units, (level,) = question.units, question.levels
+    units, level = question.units, question.level
     bands, doubts = list[Band](), []
     with one_blas_thread():
         fits = question.fits(Workers(question.check(jobs), progress))
@@ -61,6 +68,7 @@ def answer(question: Question, jobs: int | None = 1, progress: Progress = no_pro
             doubts += [f"{whose}: {doubt}" for doubt in said]
         words = question.words(fits)
         groups = {fit.statistic: own for fit in fits if (own := question.groups(fit))}
+    doubts += doubts_about_reach(bands, units, words)
     warnings = dict.fromkeys([*words.warnings, *doubts])
     steps = f" The curves were {in_words(units.steps)}." if units.steps else ""
     words = replace(words, warnings=[*warnings], methods=words.methods + steps)

@@ -22,7 +22,7 @@ from fdboot_cli.inference.fitting import Fit, resampled, supported
 from fdboot_cli.inference.result import Label, Words
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.inference.sharing import Workers
-from fdboot_cli.inference.wording import bootstrap_words
+from fdboot_cli.inference.wording import bootstrap_words, sizes_in_words
 
 Groups = Mapping[str, Curves]
 
@@ -52,7 +52,7 @@ class Difference(Question):
             self._notes += order_notes
         how = f"Paired by {paired_by}." if paired_by else "The groups are independent."
         self._notes += [*notes, how]
-        self._contrasts = contrasts_among(list(self._groups), control)
+        self._contrasts, self._control = contrasts_among(list(self._groups), control), control
         panels = len(self.units.panels) or 1
         settings.check_family(len(self._contrasts), panels)
         self._count = len(self._contrasts) * panels
@@ -62,8 +62,7 @@ class Difference(Question):
 
     def check(self, jobs: int | None) -> int:
         remedy = "Compare each group with one by --control, or choose some by --groups or --where."
-        if self._count > 1:
-            units.check_panel_count(self._count * len(self.settings.statistics), remedy)
+        units.check_band_count(self._count * len(self.settings.statistics), remedy)
         units.check_overlap(self._groups)
         units.check_shared_points(self._groups, [list(x) for x in self._contrasts])
         points = self._count * len(self.units.axis.points)
@@ -86,7 +85,7 @@ class Difference(Question):
             for name, group in self._groups.items()
             for doubt in doubts.doubts_about_sample(fit, self._samples[name], group.names)
         ]
-        minus = "over" if self.units.log else "minus"
+        minus, title = "over" if self.units.log else "minus", self.units.group_title
         for first, second in self._contrasts:
             name = f"{first} {minus} {second}"
             a, b = self._groups[first].by_panel, self._groups[second].by_panel
@@ -97,8 +96,8 @@ class Difference(Question):
                     {"statistic": statistic.name, **several},
                     f"{statistic.name}, {quoted(first)} {minus} {quoted(second)}",
                     f"n = {self._sizes([first, second])}",
-                    name,
-                    (quoted(first), quoted(second)),
+                    f"{title(first)} {minus} {title(second)}",
+                    (title(first, quoted), title(second, quoted)),
                     _counts(compared) if self.units.missing == "keep" else {},
                     None if statistic.spread_power else units.deviation_of(compared),
                     doubts=doubted,
@@ -108,7 +107,7 @@ class Difference(Question):
 
     def groups(self, fit: Fit) -> Mapping[tuple[str, str], Floats]:
         return {
-            (name, f"n = {x.n}"): x.grid.by_panel(
+            (name, f"n = {x.n:,}"): x.grid.by_panel(
                 average(x.curves)
                 if fit.statistic == MEAN
                 else fit.statistic.value(Counted.whole(x))[0]
@@ -129,20 +128,24 @@ class Difference(Question):
             said, doubted = series.as_series(*each, settings)
             notes, warnings = notes + said, warnings + doubted
         size = self._sizes(list(self._groups))
+        if not self._paired:
+            sizes = [sample.n for sample in self._samples.values()]
+            size = sizes_in_words(sizes, units.unit_name(self.units))
         target = (
             f"the difference{'s' * (len(self._contrasts) > 1)} in the "
             f"{in_words(each.name for each in settings.statistics)} between {len(self._groups)} "
             f"{'paired' if self._paired else 'independent'} groups (n = {size})"
         )
-        size += " subjects" * bool(self.units.subjects and not self._paired)
+        if self._control is not None and len(self._contrasts) > 1:
+            target += f", each against the control {quoted(self._contrasts[0].b)},"
         words = bootstrap_words(fits, self.units, settings, target, size, notes, warnings)
         return replace(words, null="no difference", quantity="Difference")
 
     def _sizes(self, names: list[str]) -> str:
         sizes = [self._samples[name].n for name in names]
         if not self._paired:
-            return in_words(sizes)
-        return f"{sizes[0]} pairs" if len(sizes) == 2 else f"{sizes[0]} in each condition"
+            return in_words(f"{size:,}" for size in sizes)
+        return f"{sizes[0]:,} {'pairs' if len(sizes) == 2 else 'in each condition'}"
 
 
 def _in_time_order(groups: Groups, paired: bool) -> tuple[dict[str, Curves], list[str]]:

@@ -99,23 +99,43 @@ def meaning(design: Design, effect: Effect, minus: str) -> str:
     said = changes[0] if len(changes) == 1 else "the mean"
     if len(changes) > 1:
         said = f"{changes[-1]}: how much this grows {', and that '.join(growths[:-1])}"
+    averaged = [design.variable(x) for x in _interacting(design, effect) if x in design.levels]
+    said += f", averaged over {in_words(averaged)}" if averaged and not effect.own else ""
+    held = [x for own, x in _sharing_a_column(design, effect.changes) if not _is_power(x, own)]
+    beside = f", beside {in_words(dict.fromkeys(held))}" if held else ""
+    return said + _where(design, effect) + beside
+
+
+def title_of(design: Design, effect: Effect, is_ratio: bool) -> str:
+    """Its `meaning`, short enough for a panel."""
+    parts, is_alone = [], len(effect.changes) == 1
+    for expression, pair in effect.changes.items():
+        if not pair:
+            parts.append(f"Per {_unit(design, expression)}" if is_alone else expression)
+            continue
+        first, second = (design.levels[expression][k] for k in pair)
+        change = f"{second} {'over' if is_ratio else 'minus'} {first}"
+        named = f"{design.variable(expression)} {change}" if is_alone or first.isdigit() else change
+        parts.append(named if is_alone else f"({named})")
+    return (" × ".join(parts) or "Mean") + _where(design, effect)
+
+
+def _where(design: Design, effect: Effect) -> str:
+    """The values of the other columns at which the effect is taken."""
     others = _interacting(design, effect)
     if effect.own:
         own = [part for part in effect.own.parts if not part.is_change]
         places = [_is_at(design, part.expression, part.level or 0) for part in own]
         places += [_is_at(design, x, 0) for x in others]
     else:
-        averaged = [design.variable(x) for x in others if x in design.levels]
-        said += f", averaged over {in_words(averaged)}" if averaged else ""
         places = [f"{x} is at its mean" for x in others if x not in design.levels]
-    held = []
-    for expression, other in _sharing_a_column(design, effect.changes):
-        if re.fullmatch(rf"I\(`?{re.escape(expression)}`? \*\* \d+\)", other):
-            places.append(_is_at(design, expression, 0))
-        else:
-            held.append(other)
-    said += f", where {' and '.join(dict.fromkeys(places))}" if places else ""
-    return said + (f", beside {in_words(dict.fromkeys(held))}" if held else "")
+    sharing = _sharing_a_column(design, effect.changes)
+    places += [_is_at(design, own, 0) for own, other in sharing if _is_power(other, own)]
+    return f", where {' and '.join(dict.fromkeys(places))}" if places else ""
+
+
+def _is_power(expression: str, base: str) -> bool:
+    return bool(re.fullmatch(rf"I\(`?{re.escape(base)}`? \*\* \d+\)", expression))
 
 
 def _interacting(design: Design, effect: Effect) -> list[str]:

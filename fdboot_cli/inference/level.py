@@ -6,8 +6,6 @@ from operator import methodcaller
 
 import numpy as np
 
-from fdboot_cli.curves.attributes import Role
-from fdboot_cli.curves.limits import MAX_GROUPS
 from fdboot_cli.curves.panels import side_by_side
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.curves.stacking import on_grid_of
@@ -25,7 +23,7 @@ from fdboot_cli.inference.fitting import Fit, resampled, supported
 from fdboot_cli.inference.result import Label, Words
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.inference.sharing import Workers
-from fdboot_cli.inference.wording import bootstrap_words
+from fdboot_cli.inference.wording import bootstrap_words, sizes_in_words
 
 
 class Level(Question):
@@ -42,11 +40,6 @@ class Level(Question):
         self._curves, self.settings, self.levels = curves, settings, settings.levels
         self.units, self._notes = units.units_to_resample(curves)
         self._groups = self.units.by_group()
-        if len(self._groups) > MAX_GROUPS:
-            raise InputError(
-                f"--group gives {len(self._groups)} groups, and a figure can tell {MAX_GROUPS} "
-                "apart. Choose a column with fewer values, or some of them with --where."
-            )
         settings.check_family(1, len(self.units.panels) or 1)
         units.check_sizes(self._groups, settings)
         for name, group in self._groups.items() if settings.scheme.in_time_order else ():
@@ -57,11 +50,11 @@ class Level(Question):
         self._null = None if versus is None else _null_curve(self.units, versus)
         self._versus = "" if versus is None else "the given curve"
         if isinstance(versus, float):
-            self._versus = f"{versus:g}"
+            self._versus = f"{versus:,.10g}"
 
     def check(self, jobs: int | None) -> int:
-        count = len(self.units.panels) * len(self.settings.statistics)
-        units.check_panel_count(count, "Choose some with --where.")
+        count = len(self._groups) * (len(self.units.panels) or 1) * len(self.settings.statistics)
+        units.check_band_count(count, "Choose some groups or panels with --where.")
         units.check_overlap(self._groups)
         largest = max(sample.n for sample in self._samples.values())
         return units.fitting_jobs(jobs, self.settings, largest, self.units.values.shape[1])
@@ -90,12 +83,12 @@ class Level(Question):
             columns["group"], name = fit.group, f"{name}, group {quoted(fit.group)}"
         title, is_held = statistic.title, self._null is not None
         if is_held and fit.group is not None:
-            title = f"{fit.group}: {title}"
+            title = f"{group.group_title(fit.group)}: {title}"
         return [
             Label(
                 columns,
                 name,
-                f"n = {sample.n}",
+                f"n = {sample.n:,}",
                 title,
                 (f"the {statistic.name}", self._versus) if is_held else None,
                 deviation=None if statistic.spread_power else units.deviation_of([group.by_panel]),
@@ -112,17 +105,17 @@ class Level(Question):
         for name, group in self._groups.items():
             said, doubted = series.as_series(name, group, self._samples[name], settings)
             notes, warnings = notes + said, warnings + doubted
-        subjects, unit = self.units.count(Role.SUBJECT), units.unit_name(self.units)
-        whose = f"{subjects or len(self.units.values)} {unit}s"
-        if self.units.groups:
-            whose = f"each group ({in_words(x.n for x in self._samples.values())} {unit}s)"
+        size = sizes_in_words([x.n for x in self._samples.values()], units.unit_name(self.units))
+        whose = f"each group ({size.removesuffix(' group')})" if len(self._groups) > 1 else size
         target = f"the {in_words(each.name for each in settings.statistics)} of {whose}"
-        size = f"{subjects} subjects" if subjects else str(len(self.units.values))
         words = bootstrap_words(fits, self.units, settings, target, size, notes, warnings)
         if self._versus:
             return replace(words, null=f"no difference from {self._versus}", versus=self._versus)
-        hint = "This band is for the mean curve. To judge a single curve, use `fdboot predict`."
-        return replace(words, notes=[*words.notes, *[hint] * (MEAN in settings.statistics)])
+        if settings.statistics != (MEAN,):
+            return words
+        which = "This" if len(self._groups) == 1 and not self.units.panels else "Each"
+        hint = f"{which} band is for the mean curve. To judge a single curve, use `fdboot predict`."
+        return replace(words, notes=[*words.notes, hint])
 
 
 def _null_curve(curves: Curves, versus: float | Curves) -> Floats:

@@ -15,13 +15,14 @@ from fdboot_cli.engine.exact import as_typed
 from fdboot_cli.engine.methods import AUTO
 from fdboot_cli.engine.prediction import Reference
 from fdboot_cli.engine.statistics import MEAN
-from fdboot_cli.errors import InputError, listing, option, quoted
+from fdboot_cli.errors import InputError, counted, listing, option, quoted
 from fdboot_cli.inference.answer import Question
 from fdboot_cli.inference.doubts import doubts_about_repeats
 from fdboot_cli.inference.fitting import Fit, Limits
 from fdboot_cli.inference.result import Label, Result, Verdict, Words, stretches_of
 from fdboot_cli.inference.sharing import Workers
-from fdboot_cli.inference.units import by_owner, check_panel_count, grid_of, unit_name
+from fdboot_cli.inference.units import by_owner, check_band_count, grid_of, unit_name
+from fdboot_cli.inference.wording import article, percent
 
 _FEWEST = 3  # two others show a spread
 _FAR, _FAR_QUARTILES = 3.0, 3.0  # times the median score, and beyond the upper quartile
@@ -51,7 +52,7 @@ class Prediction(Question):
         self._new = "one trial of a new subject" if curves.subjects else "one new curve"
 
     def check(self, jobs: int | None) -> int:
-        check_panel_count(len(self.units.panels), "Choose some with --where.")
+        check_band_count(len(self.units.panels), "Choose some with --where.")
         return 1
 
     def fits(self, workers: Workers) -> list[Fit]:
@@ -67,17 +68,20 @@ class Prediction(Question):
     def labels(self, fit: Fit) -> list[Label]:
         return [Label({}, f"prediction for {self._new}", self._size, "")]
 
+    @property
+    def level(self) -> float:
+        """Too few curves cannot guarantee the one that was asked for."""
+        return min(*self.levels, self._reference.count / (self._reference.count + 1))
+
     def words(self, fits: Sequence[Fit]) -> Words:
-        (level,), count, unit = self.levels, self._reference.count, unit_name(self.units)
-        guaranteed = min(level, count / (count + 1))
-        warnings = list(doubts_about_repeats(self._curves, False))
+        (asked,), count, unit = self.levels, self._reference.count, unit_name(self.units)
+        warnings, level = list(doubts_about_repeats(self._curves, False)), percent(self.level)
         warnings += _far_curves(self._reference, self.units.names)
-        caption = f"From {self._size}, each left out in turn."
-        if count < (needed := math.ceil(as_typed(level) / (1 - as_typed(level)))):
-            caption += f" They can guarantee only {100 * guaranteed:.3g}%."
+        caption = f"From {self._size}, leaving out each {unit} in turn."
+        if count < (needed := math.ceil(as_typed(asked) / (1 - as_typed(asked)))):
             warnings.append(
-                f"{count} {unit}s can guarantee only the level {guaranteed:.3g}, and {level:g} "
-                f"takes {needed:,}. This is the widest band that they support."
+                f"{count:,} {unit}s can guarantee only the level {level}, so the band has that "
+                f"level. The level that was asked for takes {needed:,}."
             )
         panels = self.units.panels
         together = f", in all {len(panels)} panels together" * bool(panels)
@@ -87,7 +91,7 @@ class Prediction(Question):
             "`fdboot bands`.",
         ]
         methods = (
-            f"Methods: A {100 * guaranteed:.3g}% simultaneous prediction band for {self._new} was "
+            f"Methods: {article(level)} {level} simultaneous prediction band for {self._new} was "
             f"computed with fdboot {__version__} from {self._size}, by leaving out each {unit} in "
             "turn and ranking its largest standardised distance from the others' mean."
         )
@@ -126,7 +130,8 @@ def _far_curves(reference: Reference, names: list[str]) -> Iterator[str]:
     if len(far) and middle:
         far = far[scores[far].argsort()[::-1]]
         yield (
-            f"these reference curves lie far from the rest, up to {scores.max() / middle:.1f} "
-            f"times as far as is usual: {listing(quoted(names[k]) for k in far)}. Each widens the "
-            "band. Check them, and leave out with --where any that are faulty."
+            f"{counted(len(far), 'reference curve lies', 'reference curves lie')} far from the "
+            f"rest, up to {scores.max() / middle:.1f} times as far as is usual: "
+            f"{listing(quoted(names[k]) for k in far)}. Such a curve widens the band. If it is "
+            "faulty, leave it out with --where."
         )

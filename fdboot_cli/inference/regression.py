@@ -19,13 +19,13 @@ from fdboot_cli.inference import design_checks as checks
 from fdboot_cli.inference.answer import Question
 from fdboot_cli.inference.design import Design, check_variables
 from fdboot_cli.inference.doubts import doubts_about_repeats
-from fdboot_cli.inference.effects import effects_of, meaning, usual_change
+from fdboot_cli.inference.effects import effects_of, meaning, title_of, usual_change
 from fdboot_cli.inference.fitting import Fit, fits_of
 from fdboot_cli.inference.formula import read_formula
 from fdboot_cli.inference.result import Label, Words
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.inference.sharing import Workers
-from fdboot_cli.inference.units import by_owner, check_panel_count, grid_of, unit_name
+from fdboot_cli.inference.units import by_owner, check_band_count, grid_of, unit_name
 from fdboot_cli.inference.wording import bootstrap_words
 from fdboot_cli.runtime.resources import jobs_that_fit
 
@@ -43,6 +43,8 @@ class Regression(Question):
         anova: bool = False,
     ) -> None:
         self.levels, self._anova = settings.levels, anova
+        self._choices = [f"terms {','.join(terms)}"] if terms else []
+        self._choices += [f"reference {k}={x}" for k, x in dict(references or {}).items()]
         with located("formula"):
             parsed = read_formula(formula)
             self._curves = _having(curves, parsed.variables)
@@ -68,7 +70,7 @@ class Regression(Question):
 
     def check(self, jobs: int | None) -> int:
         remedy = "Choose some terms with --terms, or some panels with --where."
-        check_panel_count(len(self.effects) * (len(self.units.panels) or 1), remedy)
+        check_band_count(len(self.effects) * (len(self.units.panels) or 1), remedy)
         return jobs_that_fit(jobs, self.bytes_needed, "Use fewer terms or points.")
 
     @property
@@ -99,11 +101,14 @@ class Regression(Question):
         for each in self.effects:
             factor = {"factor": each.source} if self._anova else {}
             columns = {"statistic": "effect" if factor else "coefficient", **factor}
-            said = meaning(self.design, each, "over" if self.units.log else "minus")
-            per = usual_change(self.design, each)
             labels.append(
                 Label(
-                    columns | {"term": each.name}, each.name, said, said, deviation=deviation / per
+                    columns | {"term": each.name},
+                    each.name,
+                    meaning(self.design, each, "over" if self.units.log else "minus"),
+                    title_of(self.design, each, self.units.log),
+                    deviation=deviation,
+                    per=usual_change(self.design, each),
                 )
             )
         return labels
@@ -118,12 +123,15 @@ class Regression(Question):
             warnings += doubts_about_repeats(replace(curves, attributes=_ungrouped(curves)), False)
         what = "averaged effects" if self._anova else "least-squares coefficients"
         how = "random levels and CR3" if len(self.units.values) > count else "HC3"
-        target = f"the {what} of {formula.text}, from {count} {unit}s with {how} standard errors,"
-        size = f"{count} subjects" if self.units.subjects else str(count)
+        size = counted(count, unit)
+        target = f"the {what} of {formula.text}, from {size} with {how} standard errors,"
+        choices = ["anova"] * self._anova + self._choices
         words = bootstrap_words(
-            fits, self.units, self.settings, target, size, self._notes, warnings
+            fits, self.units, self.settings, target, size, self._notes, warnings, choices
         )
-        return replace(words, null="no effect", quantity="Effect")
+        averaged = " Each effect is averaged over the other factors."
+        caption = words.caption + averaged * (self._anova and len(self.design.levels) > 1)
+        return replace(words, null="no effect", quantity="Effect", caption=caption)
 
     @lazy
     def _source(self) -> engine.Regression:

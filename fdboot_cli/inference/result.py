@@ -27,6 +27,7 @@ class Label:
     deviation: Floats | None = None  # [panel, point], in which a stretch's size is measured
     singled_out: Sequence[str] = ()  # the median curve, or the trimmed ones
     doubts: Sequence[str] = ()
+    per: float = 1.0  # a slope times this is an effect in the curves' own unit
 
 
 class Stretch(NamedTuple):
@@ -86,7 +87,7 @@ class Band:
         """The effect at the peak, in standard deviations between curves; NaN if there is none."""
         if self.deviation is None or not self.deviation[stretch.peak] > 0:
             return math.nan
-        return float(self.effect[stretch.peak] / self.deviation[stretch.peak])
+        return float(self.label.per * self.effect[stretch.peak] / self.deviation[stretch.peak])
 
 
 class Verdict(NamedTuple):

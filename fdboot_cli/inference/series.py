@@ -75,12 +75,18 @@ def _doubts(
     curves: Curves, values: Floats, asked: type[Scheme], memory: float | None
 ) -> Iterator[str]:
     if not asked.in_time_order:
-        if not curves.may_be_series or np.isnan(values).any():
+        of_subjects = curves.attributes.keys() & {Role.SUBJECT, Role.LIKELY_SUBJECT}
+        is_unordered = not curves.may_be_series or (of_subjects and not curves.count(Role.TIME))
+        if is_unordered or np.isnan(values).any():
             return
         series = replace(curves, values=values)
         if likely := curves.attributes.get(Role.LIKELY_SUBJECT):
             series = series.having({Role.SUBJECT: likely}).by_subject()
         values = series.values[time_order(series)[0]]
+    sorting = ""
+    if not (asked.in_time_order or curves.count(Role.TIME)):
+        remedy = "some trait, this does not apply" if curves.groups else "a group, give --group"
+        sorting = f" If they are only sorted by {remedy}."
     correlation = clear_correlation(values) if len(values) > 2 else None
     if memory is not None and memory >= _NO_MEAN:
         yield (
@@ -88,15 +94,12 @@ def _doubts(
             f"mean. {_TOO_PERSISTENT}"
         )
     elif correlation and (reason := _too_persistent(values)):
-        sorting = (
-            "" if asked.in_time_order else " If they are only sorted by a group, give --group."
-        )
         yield f"in their order, {reason}. {_TOO_PERSISTENT}{sorting}"
     elif correlation and not asked.in_time_order:
         yield (
             f"in their order, each curve resembles the one before (correlation {correlation:.2f}). "
             "The band takes them as independent, and is too narrow if they are a series in time: "
-            "give --resampling blocks. If they are only sorted by a group, give --group."
+            f"give --resampling blocks.{sorting}"
         )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fdboot_cli.curves.attributes import Role
-from fdboot_cli.curves.limits import MAX_PANELS
+from fdboot_cli.curves.limits import MAX_BANDS
 from fdboot_cli.curves.panels import side_by_side
 from fdboot_cli.curves.sample import Curves, average
 from fdboot_cli.engine.arrays import Floats, Integers
@@ -81,11 +81,9 @@ def _whole(name: str | None) -> str:
     return "the sample" if name is None else f"the group {quoted(name)}"
 
 
-def check_panel_count(count: int, remedy: str) -> None:
-    if count > MAX_PANELS:
-        raise InputError(
-            f"this makes {count:,} panels, and a figure can show {MAX_PANELS}. {remedy}"
-        )
+def check_band_count(count: int, remedy: str) -> None:
+    if count > MAX_BANDS:
+        raise InputError(f"this makes {count:,} bands, and the limit is {MAX_BANDS}. {remedy}")
 
 
 def counts_of(values: Floats) -> Integers:

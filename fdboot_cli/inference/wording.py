@@ -1,5 +1,6 @@
 """How bootstrap bands were made: what a reader must know, and the words for a paper."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from fdboot_cli._version import __version__
@@ -7,16 +8,38 @@ from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.levels.cells import Cell
 from fdboot_cli.engine.schemes.auto import FEWEST_FOR_PLAIN, Auto
 from fdboot_cli.engine.schemes.gaussian import Gaussian
+from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.engine.schemes.permutation import Permutation
+from fdboot_cli.engine.schemes.smooth import Smooth
 from fdboot_cli.errors import in_words
 from fdboot_cli.inference.fitting import Fit
 from fdboot_cli.inference.options import NAMED_METRICS
 from fdboot_cli.inference.result import Words
 from fdboot_cli.inference.settings import Settings
 
+_OUTLINE = (
+    "The limits outline the resampled curves that lie nearest the estimate, and are no "
+    "simultaneous band."
+)
+
 
 def percent(level: float) -> str:
-    return f"{100 * level:g}%"
+    """
+    >>> percent(0.9525), percent(11 / 12), percent(2999 / 3000)
+    ('95.25%', '91.7%', '99.967%')
+    """
+    digits = 8 if round(level, 8) == level else max(2 - math.ceil(math.log10(1 - level)), 3)
+    return f"{100 * level:.{digits}g}%"
+
+
+def sizes_in_words(sizes: Sequence[int], unit: str) -> str:
+    """
+    >>> [sizes_in_words(sizes, "curve") for sizes in ([8], [8, 9], [5, 5, 5])]
+    ['8 curves', '8 and 9 curves', '5 curves in each group']
+    """
+    if len(sizes) > 2 and len(set(sizes)) == 1:
+        return f"{sizes[0]:,} {unit}s in each group"
+    return f"{in_words(f'{size:,}' for size in sizes)} {unit}s"
 
 
 def all_bands(count: int) -> str:
@@ -31,38 +54,76 @@ def bootstrap_words(
     size: str,
     notes: Iterable[str],
     warnings: Iterable[str],
+    choices: Sequence[str] | None = None,
 ) -> Words:
-    """`target` is what the bands are for, and `size` is their n."""
-    bootstraps = [fit.bootstrap for fit in fits if fit.bootstrap]
-    metrics = in_words(dict.fromkeys(each.cell.metric.name for each in bootstraps))
-    kinds = in_words(sorted({kind for each in bootstraps for kind in each.source.kinds}))
-    kinds = settings.scheme.title if settings.scheme.in_time_order else kinds  # blocks of 1 too
-    simultaneous = all(each.cell.metric.simultaneous for each in bootstraps)
-    (level,), cell = settings.levels, bootstraps[0].cell
-    method = cell.method(settings.methods[-1], level).name + " double" * settings.two_levels
-    sizes = f"B1 = {cell.B1}" + f", B2 = {cell.B2}" * settings.two_levels
+    """`target` is what the bands are for, and `size` is their n.
+
+    `choices` are the options that shaped them, if those are not the usual ones.
+    """
+    assert fits[0].bootstrap
+    (level,), cell = settings.levels, fits[0].bootstrap.cell
+    method = f"{cell.method(settings.methods[-1], level).name} double" * settings.two_levels
+    method = " ".join(filter(None, [method, "wild" * ("wild" in fits[0].kinds)])) or "single"
+    options = [f"B1 = {cell.B1}", *[f"B2 = {cell.B2}"] * settings.two_levels]
+    options += [
+        *(_choices(fits, settings) if choices is None else choices),
+        f"seed {settings.seed}",
+    ]
+    kind = f"{percent(level)} {'simultaneous ' * cell.metric.simultaneous}confidence band"
+    is_one = sum(len(fit.estimate) for fit in fits) == 1
     methods = (
-        f"Methods: {percent(level)} {'simultaneous ' * simultaneous}confidence bands for {target} "
-        f"were computed with fdboot {__version__} by the {method} bootstrap ({sizes}, {kinds} "
-        f"resampling, metric {metrics}, seed {settings.seed})."
+        f"Methods: {f'{article(kind)} {kind}' if is_one else f'{kind}s'} for {target} "
+        f"{'was' if is_one else 'were'} computed with fdboot {__version__} by the {method} "
+        f"bootstrap ({', '.join(options)})."
     )
-    shaded = settings.metrics[0] not in NAMED_METRICS
-    caption = f"{'Double' if settings.two_levels else 'Single'} bootstrap; " * shaded
-    caption += (
-        f"n = {size}, {sizes}, {f'{kinds} resampling, ' * (kinds != 'plain')}metric {metrics}."
-    )
-    notes = list(notes)
+    methods += " Each point used the curves that have it." * units.has_holes
+    notes, caption = list(notes), _caption(fits, settings, size)
     if (together := len(fits[0].estimate)) > 1:
         own = " of a group" * (fits[0].group is not None)
         own += " for a statistic" * (len(settings.statistics) > 1)
         notes.append(f"The level {percent(level)} holds for {all_bands(together)}{own} together.")
-        caption += " The level holds for all panels together."
-    if not simultaneous:
-        caption += " The bands picture a ball of curves and are not simultaneous."
+        caption += f" {notes[-1]}"
+    if not cell.metric.simultaneous:
+        caption += f" {_OUTLINE}"
     notes += _caveats(fits, cell, units, settings)
-    return Words(
-        notes, [*settings.idle_options(), *warnings], methods, caption, "simultaneous" * shaded
-    )
+    shaded = "simultaneous" * (settings.metrics[0] not in NAMED_METRICS)
+    return Words(notes, [*settings.idle_options(), *warnings], methods, caption, shaded)
+
+
+def article(level: str) -> str:
+    return "An" if level.startswith("8") else "A"
+
+
+def _choices(fits: Sequence[Fit], settings: Settings) -> Iterator[str]:
+    """Each as it can be typed after its flag, to give the same band."""
+    scheme, tuning, statistics = settings.scheme, settings.tuning, settings.statistics
+    used = {kind for fit in fits for kind in fit.kinds}
+    if scheme is Smooth:
+        scheme = Plain
+    elif scheme is Auto:  # a mixture has no other name
+        scheme = next((each for each in (Plain, Gaussian) if used == {each.title}), Auto)
+    yield f"{scheme.name} resampling"
+    if settings.scheme is Smooth:
+        yield f"smooth with beta {tuning.beta:g}"
+    if tuning.block:
+        yield f"block {tuning.block}"
+    yield f"metric {settings.metrics[0]}"
+    if any(each.trims for each in statistics):
+        yield f"gamma {tuning.gamma:g}"
+    if any("radius" in each.name for each in statistics):
+        yield f"alpha {tuning.alpha:g}"
+
+
+def _caption(fits: Sequence[Fit], settings: Settings, size: str) -> str:
+    method = "Double bootstrap" if settings.two_levels else "Bootstrap"
+    if settings.metrics[0] in NAMED_METRICS and settings.two_levels:
+        method = "Single and double bootstrap"
+    elif settings.scheme is Permutation:
+        method = "Permutation"
+    how = ", taken as a series in time" * settings.scheme.in_time_order
+    if any(Gaussian.title in fit.kinds for fit in fits):
+        how = ", assuming a roughly normal distribution"
+    return f"{method} of n = {size}{how}."
 
 
 def _caveats(fits: Sequence[Fit], cell: Cell, units: Curves, settings: Settings) -> Iterator[str]:
@@ -77,26 +138,22 @@ def _caveats(fits: Sequence[Fit], cell: Cell, units: Curves, settings: Settings)
             "Permutation assumes that the groups differ only by a shift. If one spreads more than "
             "another, it finds too many differences."
         )
-    if units.missing == "keep":
-        yield "If whether a value is missing depends on the values, the estimate is biased."
+    if units.has_holes:
+        yield "If values are missing because they are high or low, the estimate is biased."
     if cell.method(settings.methods[-1], settings.levels[0]).name == "fast":
         yield "B2 is too small to calibrate: the double band is the fast double bootstrap's."
     if not cell.metric.simultaneous:
-        yield (
-            f"An {cell.metric.name} band is the envelope of the bootstrap curves within the "
-            "cut-off. It pictures a ball, and is no simultaneous band."
-        )
+        yield f"{_OUTLINE} For one that is, give --metric auto."
 
 
 def cutoffs_in_words(fit: Fit, band: int) -> Iterator[str]:
     if not fit.bootstrap:
         return
-    yield f"metric {(metric := fit.bootstrap.cell.metric.name)}"
     for name, (_, _, cutoffs) in zip(("single", "double"), fit.limits.values(), strict=False):
         assert cutoffs
         sides, (level,), (saturated,) = cutoffs
         form = "cut-offs {:.6g} below and {:.6g} above"
-        if len(sides) == 1 or metric == "even":
+        if len(sides) == 1 or fit.bootstrap.cell.metric.name == "even":
             form, sides = "cut-off {:.6g}", sides[[band * len(sides) // len(fit.estimate)]]
         calibrated = f", at the calibrated level {level:.4f}{' (saturated)' * bool(saturated)}"
         yield f"{name}: {form.format(*sides[:, 0])}{calibrated * (name == 'double')}"

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from fdboot_cli.curves.attributes import Role
-from fdboot_cli.curves.limits import MAX_PANELS
+from fdboot_cli.curves.limits import USUAL_PANELS as MAX_PANELS
 from fdboot_cli.curves.sample import Curves, Recording
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.plots.canvas import GROUP_COLOURS, add_legend, label_panel, short

@@ -79,38 +79,45 @@ def _effect(result: Result, band: Band) -> Iterator[str]:
 
 
 def _ratio(result: Result, band: Band, stretch: Stretch) -> str:
-    axis, peak, sides = result.curves.axis, stretch.peak, band.label.sides
-    ratios = np.array([band.estimate, *band.reported])[:, peak] / band.null[peak]
-    ratios = ratios ** (stretch.sign if sides else 1)
+    axis, (first, last, _, peak) = result.curves.axis, stretch
+    fact, turn = _comparison(result, band, stretch)
+    ratios = (np.array([band.estimate, *band.reported])[:, peak] / band.null[peak]) ** turn
     most, low, high = (rounded(x, np.ptp(ratios)) for x in (ratios[0], *sorted(ratios[1:])))
-    where = f" {at(axis, peak)}" * (stretch.first < stretch.last)
+    where = f" {at(axis, peak)}" * (first < last)
     side = "above" if stretch.sign > 0 else "below"
-    said = f"The ratio is {side} 1 {span(axis, stretch.first, stretch.last)}, reaching {most}"
-    if sides:
-        higher, other = sides[:: stretch.sign]
-        said = f"{higher[0].upper()}{higher[1:]} is higher than {other} {span(axis, stretch.first, stretch.last)}: "
-        said += f"{'up to ' * bool(where)}{most} times as high"
+    said = f"The ratio is {side} 1 {span(axis, first, last)}, reaching {most}"
+    if fact:
+        reach = ("up to " if ratios[0] > 1 else "down to ") * bool(where)
+        said = f"{fact} {span(axis, first, last)}: {reach}{most} times as high"
     return f"{said}{where} ({percent(result.level)} band: {low} to {high})."
 
 
 def _stretch(result: Result, band: Band, stretch: Stretch) -> str:
-    axis, peak, (lower, upper) = result.curves.axis, stretch.peak, band.reported - band.null
-    sign, like = stretch.sign, upper[peak] - lower[peak]
-    if band.label.sides:
-        higher, other = band.label.sides[::sign]
-        fact, size = f"{higher[0].upper()}{higher[1:]} is higher than {other}", "by"
-    else:
+    axis, (first, last, sign, peak) = result.curves.axis, stretch
+    (lower, upper), fact = band.reported - band.null, _comparison(result, band, stretch)[0]
+    like, size = upper[peak] - lower[peak], "by"
+    if not fact:
         fact, size, sign = f"The effect is {'positive' if sign > 0 else 'negative'}", "reaching", 1
     low, high = (rounded(x, like) for x in sorted((sign * lower[peak], sign * upper[peak])))
     most = _amount(result, band, sign * band.effect[peak], like)
-    if stretch.first < stretch.last:
+    if first < last:
         most = f"{'up to ' * (size == 'by')}{most} {at(axis, peak)}"
     standardised = abs(band.standardised(stretch))
     beside = "" if math.isnan(standardised) else f"; standardised size {rounded(standardised)}"
     return (
-        f"{fact} {span(axis, stretch.first, stretch.last)}, {size} {most} "
+        f"{fact} {span(axis, first, last)}, {size} {most} "
         f"({percent(result.level)} band: {low} to {high}{beside})."
     )
+
+
+def _comparison(result: Result, band: Band, stretch: Stretch) -> tuple[str, int]:
+    """Of its sides, if it has any; and -1 if the second is named first, as the higher group is."""
+    if not band.label.sides:
+        return "", 1
+    turn = 1 if result.words.versus else stretch.sign
+    one, other = band.label.sides[::turn]
+    side = "higher" if turn == stretch.sign else "lower"
+    return f"{one[0].upper()}{one[1:]} is {side} than {other}", turn
 
 
 def _details(band: Band) -> Iterator[str]:
@@ -119,24 +126,25 @@ def _details(band: Band) -> Iterator[str]:
         role = "trimmed" if band.statistic.trims else "median curve"
         yield f"{role}: {listing(band.label.singled_out, 300)}"
     if pinched := int((lower == upper).sum()):
-        yield f"The band has no width at {pinched} of {points} points."
+        yield f"The band has no width at {pinched:,} of {points:,} points."
     if band.counts:
-        counts, lacking = band.counts["n"], int(np.isnan(band.reported[0]).sum())
-        if counts.min() < counts.max():
-            who = "The smaller group has" if "n_a" in band.counts else "There are"
-            yield f"{who} from {counts.min():,} to {counts.max():,} curves at a point."
-        if lacking:
-            yield f"{lacking:,} of the {points:,} points have too few curves for a band."
+        lacking = np.isnan(band.reported[0])
+        if len(counts := np.unique(band.counts["n"][~lacking])) > 1:
+            whose = " of the smaller group" * ("n_a" in band.counts)
+            yield f"The band rests on {counts[0]:,} to {counts[-1]:,} curves{whose} at a point."
+        if lacking.any():
+            verb = "has" if lacking.sum() == 1 else "have"
+            yield f"{lacking.sum():,} of the {points:,} points {verb} too few curves for a band."
 
 
 def _verdicts(result: Result) -> Iterator[str]:
     verdicts = result.verdicts
     outside = [each for each in verdicts if each.stretches]
     if len(verdicts) > 1:
-        chance = max(1 - result.level, 1 / (verdicts[0].among + 1))
+        verb = "leaves" if len(outside) == 1 else "leave"
         yield (
-            f"{len(outside):,} of the {len(verdicts):,} new curves leave the band. Of curves like "
-            f"the reference, about {100 * chance:.2g}% would."
+            f"{len(outside):,} of the {len(verdicts):,} new curves {verb} the band. Of curves like "
+            f"the reference, about {100 * (1 - result.level):.2g}% would."
         )
     for verdict in (verdicts if len(verdicts) <= _MOST_CURVES else outside)[:_MOST_CURVES]:
         yield from _verdict(result, verdict)
@@ -145,18 +153,30 @@ def _verdicts(result: Result) -> Iterator[str]:
 
 
 def _verdict(result: Result, verdict: Verdict) -> Iterator[str]:
-    count, p, axis = verdict.among, verdict.p_value, result.curves.axis
-    rank = f"it ranks {round(p * (count + 1), 1):g} of {count + 1:,} from the outside"
-    fact = "leaves the band" if verdict.stretches else "stays inside the band"
-    yield f"{quoted(verdict.name)} {fact} (p = {p:.2g}: with the reference, {rank})."
+    fact, axis = "leaves" if verdict.stretches else "stays inside", result.curves.axis
+    yield (
+        f"{quoted(verdict.name)} {fact} the band (p = {verdict.p_value:.2g}): it lies further out "
+        f"than {_nearer(verdict, len(result.curves.values))} reference curves."
+    )
     sized = []
     for band, stretch, excess in verdict.stretches:
         who = "It" if band.panel is None else f"In {quoted(band.panel)}, it"
         most, (lower, upper) = _amount(result, band, abs(excess)), band.reported
         if stretch.first < stretch.last:
             most = f"up to {most} {at(axis, stretch.peak)}"
-        said = f"{who} is {'above' if excess > 0 else 'below'} {span(axis, stretch.first, stretch.last)}, by {most}."
+        where = span(axis, stretch.first, stretch.last)
+        said = f"{who} is {'above' if excess > 0 else 'below'} the band {where}, by {most}."
         sized.append((excess / max((upper - lower)[stretch.peak], 1e-300), said))
     yield from (f"  {line}" for line in largest_few(sized))
     if lacking := int(np.isnan(verdict.values).sum()):
         yield f"  It has no value at {lacking:,} of the points, and was judged on the others."
+
+
+def _nearer(verdict: Verdict, curves: int) -> str:
+    """How many of the reference's curves lie less far out. Trials count as shares of a subject."""
+    nearer = round((1 - verdict.p_value) * (verdict.among + 1), 6)
+    if nearer in (0, verdict.among):
+        return f"{'all' if nearer else 'none of the'} {curves:,}"
+    if curves == verdict.among:
+        return f"{nearer:,.0f} of the {curves:,}"
+    return f"{min(max(nearer / verdict.among, 0.01), 0.99):.0%} of the"

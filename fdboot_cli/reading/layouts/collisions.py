@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fdboot_cli.curves.attributes import rows_by
-from fdboot_cli.curves.limits import MAX_GROUPS, MAX_PANELS
+from fdboot_cli.curves.limits import USUAL_GROUPS, USUAL_PANELS
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.errors import InputError, Way, quoted
 from fdboot_cli.reading import vocabulary
@@ -43,7 +43,7 @@ def _collision(
         for j in recurring(table)
         if j not in (*roles.time, roles.value)
         and (table.text[rows, j] != table.text[twins, j]).any()
-        and not np.nansum(table.numbers[:, j] % 1) * (len(table.factor(j).labels) > MAX_GROUPS)
+        and not np.nansum(table.numbers[:, j] % 1) * (len(table.factor(j).labels) > USUAL_GROUPS)
     }
     whole = _usual_length(np.zeros(len(table.lines), int), cells)
     is_rare = len(rows) < len(table.lines) / 4  # then no column should cut the other curves up
@@ -76,9 +76,9 @@ def _ways_apart(table: Table, roles: Roles, telling: list[int]) -> Iterator[Way]
     )
     for j in [each for each in telling if each not in repeats][:1]:
         labels = table.factor(j).labels
-        if roles.group is None and len(labels) <= MAX_GROUPS:
+        if roles.group is None and len(labels) <= USUAL_GROUPS:
             yield trials | {"group": words([j])}
-        if len(labels) <= MAX_PANELS and not table.options.panel:
+        if len(labels) <= USUAL_PANELS and not table.options.panel:
             yield trials | {"panel": words([j])}
         yield trials | {"where": (f"{words([j])}={labels[0]}",)}
     yield trials if repeats == telling else {}

@@ -7,7 +7,7 @@ import numpy as np
 
 from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.axis import Axis, is_counting
-from fdboot_cli.curves.limits import MAX_GROUPS
+from fdboot_cli.curves.limits import USUAL_GROUPS
 from fdboot_cli.curves.regridding import ways_to_one_grid
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.errors import quoted
@@ -251,7 +251,7 @@ def _check_shared_times(
     count = len(curves.labels)
     filled = len(table.lines) / (count * len(axis.points))
     if filled < 0.9 and axis.kind == "date" and (period := period_for(axis.points)):
-        apart = "group" if count <= MAX_GROUPS and len(roles.key) == 1 else "id"
+        apart = "group" if count <= USUAL_GROUPS and len(roles.key) == 1 else "id"
         raise table.error(
             f"these are {count:,} series in time, which cover different dates. Cut them into "
             "curves:"

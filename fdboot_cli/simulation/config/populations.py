@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, ValidationInfo, create_model, model_validator
 
 from fdboot_cli import values
-from fdboot_cli.curves.limits import MAX_PANELS
+from fdboot_cli.curves.limits import MAX_BANDS
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.errors import InputError, KeyProblem
@@ -64,10 +64,8 @@ def read_shift(given: Any) -> float | LocalShift:
 
 
 def _units(given: Any) -> tuple[float, ...]:
-    if not is_list(given) or not 1 < len(given) <= MAX_PANELS:
-        raise InputError(
-            f"expected a unit for each of 2 to {MAX_PANELS} panels, such as [1, 1000]."
-        )
+    if not is_list(given) or not 1 < len(given) <= MAX_BANDS:
+        raise InputError(f"expected a unit for each of 2 to {MAX_BANDS} panels, such as [1, 1000].")
     return tuple(scalar(number(lambda x: 1e-9 <= x <= 1e9, "from 1e-9 to 1e9"), x) for x in given)
 
 

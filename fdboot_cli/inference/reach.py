@@ -1,0 +1,59 @@
+"""Bands that hold their level, but reach so far that they say little."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from fdboot_cli.curves.sample import Curves
+from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.errors import listing
+from fdboot_cli.inference.result import Band, Words
+from fdboot_cli.inference.units import unit_name
+
+_FAR_BELOW = 0.1  # of the estimate's largest value
+_FOR_NEW_CURVES = 2  # ranges of the values: a prediction band has to hold one whole range
+
+
+def doubts_about_reach(bands: Sequence[Band], units: Curves, words: Words) -> Iterator[str]:
+    values = dict(zip(units.panels or [None], units.by_panel.swapaxes(0, 1), strict=True))
+    drawn = [band for band in bands if not np.isnan(band.reported[0]).all()]
+    ranges = _FOR_NEW_CURVES if words.kind == "prediction" else 1
+    more = f"more {unit_name(units)}s"
+    if wide := [band for band in drawn if _is_too_wide(band, values[band.panel], ranges)]:
+        fewer = ", and so would fewer bands at once" * (len(bands) > 1 and bool(words.quantity))
+        yield (
+            f"{_which(wide, bands)} too wide to tell much: at most points, wider than the whole "
+            f"range of the values. It takes {more}. A shorter stretch (--window) would help a "
+            f"little{fewer}."
+        )
+    if words.quantity or units.log:  # a difference may be negative, and so may a logarithm
+        return
+    if low := [band for band in drawn if _is_far_below_zero(band, values[band.panel])]:
+        remedy = f"With {more} it would rise."
+        if np.nanmin(units.values) > 0 and not words.versus:
+            remedy = "For skewed values give --log, whose band stays above zero."
+        yield (
+            f"{_which(low, bands)} partly far below zero, though no value is negative. If none can "
+            f"be, read that part as zero; the level still holds. {remedy}"
+        )
+
+
+def _is_too_wide(band: Band, values: Floats, ranges: int) -> bool:
+    """One that excludes its null somewhere has told something."""
+    lower, upper = band.reported
+    usual = np.nanmedian(upper - lower) * band.label.per
+    limit = (ranges * (np.nanmax(values) - np.nanmin(values))) ** (band.statistic.spread_power or 1)
+    return bool(not band.stretches and usual > limit > 0)
+
+
+def _is_far_below_zero(band: Band, values: Floats) -> bool:
+    if min(np.nanmin(values), np.nanmin(band.estimate)) < 0:
+        return False
+    return bool(np.nanmin(band.reported[0]) < -_FAR_BELOW * np.nanmax(band.estimate) < 0)
+
+
+def _which(some: list[Band], bands: Sequence[Band]) -> str:
+    if len(some) == len(bands):
+        return "the band is" if len(bands) == 1 else "the bands are"
+    names = listing((f"({band.name})" for band in some), 3)
+    return f"the band for {names} is" if len(some) == 1 else f"the bands for {names} are"

@@ -12,7 +12,8 @@ from benchmarks.stored_runs import RESULTS, runs_of, save
 from fdboot_cli import bands
 from fdboot_cli.datasets import weather
 from fdboot_cli.engine.statistics import STATISTICS
-from fdboot_cli.plots.canvas import GROUP_COLOURS, GROUP_MARKERS, add_legend, render, tidy
+from fdboot_cli.plots.canvas import add_legend, render, tidy
+from fdboot_cli.plots.groups import COLOURS, MARKERS
 from fdboot_cli.runtime.files import write_atomically
 
 STUDIES = "default_band", "default_band_rivals", "default_band_full_size", "default_band_robust"
@@ -35,8 +36,8 @@ def gather() -> pd.DataFrame:
 
 def draw(rows: pd.DataFrame) -> Figure:
     figure = Figure(figsize=(10, 4.8), layout="constrained")
-    colours = dict(zip(("auto", "supt", "Linf"), GROUP_COLOURS, strict=False))
-    markers = dict(zip(POPULATIONS, GROUP_MARKERS, strict=True))
+    colours = dict(zip(("auto", "supt", "Linf"), COLOURS, strict=False))
+    markers = dict(zip(POPULATIONS, MARKERS, strict=True))
     for ax, (statistic, unit) in zip(figure.subplots(1, 2), UNITS.items(), strict=True):
         ax.axhspan(0.93, 0.97, color="0.93", linewidth=0, zorder=0)
         for row in rows[rows["statistic"] == statistic].itertuples():

@@ -96,12 +96,11 @@ class Call:
         if _is_table(path := self.chosen["curves_file"]):
             write_output(path, tables.as_csv(tables.curves_table(curves)), self.chosen["overwrite"])
         elif path:
-            from fdboot_cli.plots.curves import draw_as_read
+            from fdboot_cli.plots.curves import draw_curves
 
             names = listing((path.name for each in inputs for path in paths_in(each)), 2)
-            look = replace(self.look, title=None, caption=None)
-            figure = draw_as_read(curves, f"{names or 'The curves'}, as read", look)
-            write_figure(path, figure, look.dpi, self.chosen["overwrite"])
+            pages = draw_curves(curves, f"{names or 'The curves'}, as read", self.look)
+            write_figure(path, pages, self.look.dpi, self.chosen["overwrite"])
         if path:
             self.listener.has_drawn_curves()
 
@@ -116,10 +115,10 @@ class Call:
             if path := chosen.get(key):
                 write_output(path, tables.as_csv(table(result)), chosen["overwrite"])
         if chosen["out"]:
-            from fdboot_cli.plots.result import draw_figure
+            from fdboot_cli.plots.result import draw_pages
 
-            figure = draw_figure(result, self.look)
-            write_figure(chosen["out"], figure, self.look.dpi, chosen["overwrite"])
+            pages = draw_pages(result, self.look)
+            write_figure(chosen["out"], pages, self.look.dpi, chosen["overwrite"])
         self.listener.warn(result.words.warnings)
 
 

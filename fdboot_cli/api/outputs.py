@@ -60,7 +60,13 @@ def write_output(path: Path, content: bytes, overwrite: bool) -> None:
     log.info("Wrote %s", path)
 
 
-def write_figure(path: Path, figure: "Figure", dpi: int, overwrite: bool) -> None:
+def write_figure(path: Path, pages: Sequence["Figure"], dpi: int, overwrite: bool) -> None:
+    """A PDF holds all pages. In other formats, each further page is a file beside the first."""
     from fdboot_cli.plots.canvas import render
 
-    write_output(path, render(figure, path.suffix, dpi), overwrite)
+    if path.suffix.lower() == ".pdf":
+        write_output(path, render(pages[0], path.suffix, dpi, *pages[1:]), overwrite)
+        return
+    for number, page in enumerate(pages, 1):
+        own = path.with_stem(f"{path.stem}.page{number}") if number > 1 else path
+        write_output(own, render(page, path.suffix, dpi), overwrite)

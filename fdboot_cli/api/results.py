@@ -142,13 +142,13 @@ class Answer:
     @with_keywords(_SAVING)
     def save(self, path: Any, **look: Any) -> None:
         """Write the figure as .png, .pdf or .svg. An earlier file is kept under another name."""
-        from fdboot_cli.plots.result import draw_figure
+        from fdboot_cli.plots.result import draw_pages
 
         with calling(_SAVING, self._look | look) as call:
             check_outputs([path := BANDS["out"].read(path)])
             result = replace(self._result, curves=call.look.labelled(self._result.curves))
-            figure = draw_figure(result, call.look)
-            write_figure(path, figure, call.look.dpi, call.chosen["overwrite"])
+            pages = draw_pages(result, call.look)
+            write_figure(path, pages, call.look.dpi, call.chosen["overwrite"])
 
     def __repr__(self) -> str:
         return as_keywords("\n".join([*self._notes, *describe(self._result, self._verbose)]))
@@ -161,11 +161,11 @@ class Answer:
 def _plot(result: Result, ax: AxesLike, call: Call) -> Any:
     from matplotlib import pyplot
 
-    from fdboot_cli.plots.result import draw_figure, draw_on
+    from fdboot_cli.plots.result import draw_on, draw_pages
 
     result = replace(result, curves=call.look.labelled(result.curves))
     if ax is None:
-        axes = draw_figure(result, call.look, pyplot.figure()).axes
+        axes = [ax for page in draw_pages(result, call.look, pyplot.figure) for ax in page.axes]
     else:  # a difference's groups stand above its contrasts
         axes = list(np.ravel(np.array(ax, object), "F" if result.groups else "C"))
         draw_on(axes, result, call.look)

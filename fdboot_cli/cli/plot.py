@@ -59,4 +59,4 @@ def plot(runs: tuple[Path, ...], **given: Any) -> None:
         raise InputError("--error is that of the coverage. Leave out it or --y.")
     rows, x = rows_to_plot(runs, read_all(_CHOICES, given), x, y)
     figure = draw_coverage(rows, x, y, error, look)
-    write_figure(out, figure, look.dpi, overwrite)
+    write_figure(out, [figure], look.dpi, overwrite)

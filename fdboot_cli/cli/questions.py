@@ -189,10 +189,10 @@ def weather(**given: Any) -> None:
     if not rainbow or chosen["out"] or chosen["csv"]:
         _ask("bands", curves, given | {"curves_file": None, "verbose": True})
     if rainbow:
-        from fdboot_cli.plots.curves import draw_rainbow
+        from fdboot_cli.plots.curves import draw_curves
 
         look = Look(**read_all(LOOK, given))
         title = "From the {} station (red) to the {} (purple)".format(*_EXTREMES[variable])
         order = list(curves.values.mean(axis=1).argsort()[::-1])
-        figure = draw_rainbow(look.labelled(curves), order, title)
-        write_figure(rainbow, figure, look.dpi, chosen["overwrite"])
+        pages = draw_curves(look.labelled(load(variable).take(order)), title, look)
+        write_figure(rainbow, pages, look.dpi, chosen["overwrite"])

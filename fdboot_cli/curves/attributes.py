@@ -16,6 +16,8 @@ from fdboot_cli.errors import choose, listing
 
 Texts = NDArray[Any]  # of str
 
+# Levels that others are compared with, where the data give no order.
+BASELINES = ("control", "ctrl", "ctl", "placebo", "sham", "baseline", "pre", "before", "wt")
 _WHOLE = re.compile(r"\+?(-?)0*(\d+)(?:[.,]0+)?")
 _ABSENT = {"M": np.datetime64("NaT", "ms"), "m": np.timedelta64("NaT", "ms"), "f": np.nan}
 

@@ -31,7 +31,8 @@ def choose_groups(curves: Curves, wanted: str | None) -> Curves:
             "--where."
         )
     names = list(rows) if wanted is None else _names_in(wanted, list(rows))
-    return curves.take([row for name in names for row in rows[name]]).without_empty()
+    chosen = curves.take([row for name in names for row in rows[name]])
+    return chosen.among_groups(rows).without_empty()
 
 
 def _names_in(wanted: str, present: list[str]) -> list[str]:

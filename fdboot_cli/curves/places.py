@@ -55,6 +55,8 @@ def _named(axis: Axis, *indexes: int) -> str:
         return f"{places} {unit}"
     if len(title) == 1:
         return f"{title} = {places}"
+    if title.count(" ") > 1:  # it would bury the numbers
+        return places
     return f"{title.lower() if title == title.capitalize() else title} {places}"
 
 

@@ -1,6 +1,6 @@
 """Curves on a common grid, with what is known of each and an account of where they came from."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -49,6 +49,7 @@ class Curves:
     recording: Recording | None = None  # the first that they were cut from
     dropped: Dropped | None = None
     panels: tuple[str, ...] = ()  # set once each row holds these variables side by side
+    all_groups: frozenset[str] = frozenset()  # before any were left out, so that colours stay
 
     @property
     def names(self) -> list[str]:
@@ -77,6 +78,9 @@ class Curves:
 
     def having(self, added: Attributes) -> "Curves":
         return replace(self, attributes={**self.attributes, **added})
+
+    def among_groups(self, labels: Iterable[str]) -> "Curves":
+        return replace(self, all_groups=self.all_groups.union(labels))
 
     def noting(self, *notes: str) -> "Curves":
         return replace(self, notes=[*self.notes, *notes])

@@ -9,15 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdboot_cli.curves.attributes import Column
+from fdboot_cli.curves.attributes import BASELINES, Column
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.errors import InputError, choose, listing, located, quoted
 from fdboot_cli.inference.formula import INTERCEPT, Factor, Formula
 from fdboot_cli.runtime.resources import jobs_that_fit
 
 _MOST_COLUMNS = 200
-# Levels that others are compared with, where the data give no order.
-_BASELINES = ("control", "ctrl", "ctl", "placebo", "sham", "baseline", "pre", "before", "wt")
 
 
 class Part(NamedTuple):
@@ -175,7 +173,7 @@ def _levels(column: Column) -> list[str]:
     ordered = [each for each in column.levels if each in firsts]
     if len(ordered) < len(firsts):
         ordered = sorted(
-            firsts, key=lambda x: (x.lower() not in _BASELINES, column.values[firsts[x]])
+            firsts, key=lambda x: (x.lower() not in BASELINES, column.values[firsts[x]])
         )
     if len(ordered) < 2:
         raise InputError(

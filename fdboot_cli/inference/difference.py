@@ -96,11 +96,12 @@ class Difference(Question):
                     {"statistic": statistic.name, **several},
                     f"{statistic.name}, {quoted(first)} {minus} {quoted(second)}",
                     f"n = {self._sizes([first, second])}",
-                    f"{title(first)} {minus} {title(second)}",
+                    f"{title(first)} {minus} {title(second) if title(first) == first else second}",
                     (title(first, quoted), title(second, quoted)),
                     _counts(compared) if self.units.missing == "keep" else {},
                     None if statistic.spread_power else units.deviation_of(compared),
                     doubts=doubted,
+                    compared=(first, second),
                 )
             )
         return labels

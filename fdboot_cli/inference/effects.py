@@ -115,8 +115,8 @@ def title_of(design: Design, effect: Effect, is_ratio: bool) -> str:
             continue
         first, second = (design.levels[expression][k] for k in pair)
         change = f"{second} {'over' if is_ratio else 'minus'} {first}"
-        named = f"{design.variable(expression)} {change}" if is_alone or first.isdigit() else change
-        parts.append(named if is_alone else f"({named})")
+        is_named = is_alone or first.isdigit()
+        parts.append(f"{design.variable(expression)} " * is_named + f"({change})")
     return (" × ".join(parts) or "Mean") + _where(design, effect)
 
 

@@ -22,7 +22,7 @@ def doubts_about_reach(bands: Sequence[Band], units: Curves, words: Words) -> It
     if wide := [band for band in drawn if _is_too_wide(band, values[band.panel], ranges)]:
         fewer = ", and so would fewer bands at once" * (len(bands) > 1 and bool(words.quantity))
         yield (
-            f"{_which(wide, bands)} too wide to tell much: at most points, wider than the whole "
+            f"{_which(wide, bands)} too wide to tell much: on average, wider than the whole "
             f"range of the values. It takes {more}. A shorter stretch (--window) would help a "
             f"little{fewer}."
         )
@@ -41,7 +41,7 @@ def doubts_about_reach(bands: Sequence[Band], units: Curves, words: Words) -> It
 def _is_too_wide(band: Band, values: Floats, ranges: int) -> bool:
     """One that excludes its null somewhere has told something."""
     lower, upper = band.reported
-    usual = np.nanmedian(upper - lower) * band.label.per
+    usual = np.nanmean(upper - lower) * band.label.per
     limit = (ranges * (np.nanmax(values) - np.nanmin(values))) ** (band.statistic.spread_power or 1)
     return bool(not band.stretches and usual > limit > 0)
 

@@ -121,7 +121,8 @@ class Regression(Question):
         likely = curves.attributes.get(Role.LIKELY_SUBJECT)
         if likely and likely.name not in formula.variables:
             warnings += doubts_about_repeats(replace(curves, attributes=_ungrouped(curves)), False)
-        what = "averaged effects" if self._anova else "least-squares coefficients"
+        what = "averaged effect" if self._anova else "least-squares coefficient"
+        what += "s" * (len(names) > 1)
         how = "random levels and CR3" if len(self.units.values) > count else "HC3"
         size = counted(count, unit)
         target = f"the {what} of {formula.text}, from {size} with {how} standard errors,"

@@ -22,14 +22,12 @@ from fdboot_cli.reports.phrases import unit_of
 log = logging.getLogger(__name__)
 
 AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}  # users' text is no mathtext
-# Okabe and Ito's colours, with a marker each for greyscale.
-GROUP_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9", "0.5")
-GROUP_MARKERS = "os^DvPX*"
 _EDITABLE_TEXT: dict[Any, Any] = {"pdf.fonttype": 42, "svg.fonttype": "none"}
 _MONTH_STARTS = np.cumsum([1, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
 
 
-def short(text: str, most: int = 40) -> str:
+def short(text: str, most: int = 150) -> str:
+    """On one line. Names are wrapped later, so only a whole paragraph is cut."""
     text = "".join(letter if letter.isprintable() else " " for letter in text)
     return text if len(text) <= most else text[: most - 1] + "…"
 
@@ -49,13 +47,14 @@ def label_grid(ax: Axes, axis: Axis) -> None:
         ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
     elif axis.kind == "clock":
-        ax.xaxis.set_major_locator(ticker.MaxNLocator(7, steps=[1, 2, 2.5, 3, 5, 6, 10]))
+        steps = [1, 2, 3, 4, 6, 10] if last - first > 6 else [1, 2, 2.5, 5, 10]
+        ax.xaxis.set_major_locator(ticker.MaxNLocator(7, steps=steps))
         ax.xaxis.set_major_formatter(
             lambda hours, _: axis.label(hours % 24 if axis.wraps else hours)
         )
     elif axis.kind == "label":
         named = axis.points[:: -(-len(axis.points) // 12)]
-        ax.set_xticks(named, [short(axis.label(point), 12) for point in named], **AS_TYPED)
+        ax.set_xticks(named, [short(axis.label(point), 30) for point in named], **AS_TYPED)
     elif axis.kind == "month" or (axis.kind == "day" and last - first > 90):
         ticks = (
             np.r_[_MONTH_STARTS, _MONTH_STARTS + 365] if axis.kind == "day" else np.arange(1, 25)
@@ -65,11 +64,18 @@ def label_grid(ax: Axes, axis: Axis) -> None:
     elif axis.kind == "weekday":
         ax.set_xticks(range(7), [day[:3] for day in WEEKDAYS])
         name = axis.given_title or "Day of the week"
-    elif axis.kind != "day" and 10_000 <= max(-first, last) < 1e12 and last - first >= 10:
-        ax.xaxis.set_major_formatter("{x:,.10g}")
+    elif not (axis.points % 1).any():  # so no tick at day 2.5
+        ax.xaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+    if axis.kind == "number":
+        _separate_thousands(ax.xaxis, first, last)
     margin = 0.03 * (last - first) if is_coarse(axis) else 0  # so that the end points show
-    ax.set_xlim(max(first - margin, first / 2) if first > 0 else first - margin, last + margin)
+    ax.set_xlim(first - margin, last + margin)
     ax.set_xlabel(short(name), **AS_TYPED)
+
+
+def _separate_thousands(ticks: Any, low: float, high: float) -> None:
+    if 10_000 <= max(-low, high) < 1e10 and high - low >= 10:
+        ticks.set_major_formatter("{x:,.10g}")
 
 
 def label_panel(
@@ -82,6 +88,7 @@ def label_panel(
 ) -> None:
     tidy(ax)
     label_grid(ax, curves.axis)
+    _separate_thousands(ax.yaxis, *ax.dataLim.intervaly)
     ax.set_title(title, fontsize=11, loc="left", **AS_TYPED)
     name, unit = short(curves.value_name or panel or "Value"), unit_of(curves.unit, statistic)
     unit = "" if quantity == "Ratio" else unit
@@ -95,16 +102,24 @@ def add_legend(owner: Any, entries: dict[str, Any], font: float = 9, **placing: 
         text.set(**AS_TYPED)
 
 
-def render(figure: Figure, suffix: str, dpi: int = Look.dpi) -> bytes:
-    """The same figure gives the same bytes: no dates and no random ids."""
-    kind = suffix.lower().lstrip(".")
-    undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
-    content = io.BytesIO()
+def render(figure: Figure, suffix: str, dpi: int = Look.dpi, *more_pages: Figure) -> bytes:
+    """The same figure gives the same bytes: no dates and no random ids. Only a PDF has pages."""
+    kind, content = suffix.lower().lstrip("."), io.BytesIO()
     with (
         matplotlib.rc_context(_EDITABLE_TEXT | {"svg.hashsalt": "fdboot"}),
         warnings.catch_warnings(record=True) as caught,
     ):
-        figure.savefig(content, format=kind, dpi=dpi, metadata=undated)
+        if kind == "pdf":
+            from matplotlib.backends.backend_pdf import PdfPages
+
+            with PdfPages(content, metadata={"CreationDate": None}) as pages:
+                for page in (figure, *more_pages):
+                    pages.savefig(page, dpi=dpi)
+        else:
+            undated = {"Date": None} if kind == "svg" else None
+            figure.savefig(content, format=kind, dpi=dpi, metadata=undated)
     if any("missing from" in str(warning.message) for warning in caught):
         log.warning("The font lacks some letters of the labels. Set font.family in a matplotlibrc.")
+    if any("collapsed to zero" in str(warning.message) for warning in caught):
+        log.warning("The figure is too small for its panels and text. Give it a larger size.")
     return content.getvalue()

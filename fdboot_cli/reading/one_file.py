@@ -57,11 +57,15 @@ def curves_in(cells: Cells, path: Path, options: ReadOptions, elsewhere: list[st
 
 
 def curves_of(table: Table, elsewhere: list[str]) -> Found:
+    group, header = table.options.group, table.header or []
+    is_filtered = table.options.where and group in header
+    groups = table.factor(header.index(group)).labels if group and is_filtered else ()
     table = filtering.drop(filtering.where(table))
     found = read_recordings(table) if table.options.cut else _each_value(unpacked(table))
     if table.options.cut:  # its events bring attributes of their own
         elsewhere += own_columns(found.curves.attributes).keys() - {*elsewhere}
-    return found._replace(matched=frozenset(table.matched))
+    curves = found.curves.among_groups(groups)
+    return found._replace(curves=curves, matched=frozenset(table.matched))
 
 
 def for_table(table: Table, elsewhere: Collection[str]) -> ReadOptions:

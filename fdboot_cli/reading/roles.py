@@ -90,7 +90,9 @@ def narrowed(found: Found, options: ReadOptions, names: Collection[str]) -> Foun
         raise InputError(f"no curve has {' and '.join(texts)}. Check --where.")
     found = found.take(kept)
     note = f"Kept {kept.sum():,} of {len(kept):,} curves, with {listing(texts)}."
-    return found._replace(curves=found.curves.noting(note))
+    group = curves.attributes.get(Role.GROUP) or curves.attributes.get(options.group or "")
+    left = found.curves.among_groups(group.labels if group else ())
+    return found._replace(curves=left.noting(note))
 
 
 def _matches(column: Column, value: str) -> Flags:

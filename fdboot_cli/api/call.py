@@ -23,6 +23,7 @@ from fdboot_cli.reading.from_files import paths_in
 from fdboot_cli.reading.options import READING, ReadOptions
 from fdboot_cli.reading.samples import read_curves, title_of
 from fdboot_cli.reports import tables
+from fdboot_cli.runtime.hushing import libraries_hushed
 from fdboot_cli.runtime.workers import no_meter
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -138,7 +139,8 @@ def calling(declared: Options, given: Mapping[str, Any]) -> Iterator[Call]:
         yield Call(declared, given, listener)
         return
     try:
-        yield Call(declared, given, listener := Listener())
+        with libraries_hushed():
+            yield Call(declared, given, listener := Listener())
     except (InputError, RunError) as error:
         said = as_keywords("\n".join([str(error), *getattr(error, "__notes__", [])]))
         kind = InputError if isinstance(error, KeyProblem) else type(error)

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 import click
 
 log = logging.getLogger("fdboot_cli")
+_TALKATIVE = "matplotlib", "fontTools"  # of fonts and their cache, which we report ourselves
 _FIRST_LINE_SECONDS = 5.0
 _LONGEST_SILENCE_SECONDS = 300.0
 _FEWEST_MARKS, _SOUND_SECONDS = 5, 1.5
@@ -23,6 +24,8 @@ class _Stderr(logging.Handler):
 
 def show_log(quiet: bool = False) -> None:
     log.handlers[:] = [_Stderr()]
+    for library in _TALKATIVE:
+        logging.getLogger(library).handlers[:] = [logging.NullHandler()]
     log.setLevel(logging.WARNING if quiet else logging.INFO)
 
 
@@ -34,7 +37,15 @@ def duration(seconds: float) -> str:
     for unit, size in (("days", 86_400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * size:
             return f"{seconds / size:,.1f} {unit}"
-    return f"{seconds:.1f} s"
+    return f"{seconds:.{int(seconds < 10)}f} s"
+
+
+def share_done(share: float) -> str:
+    """
+    >>> share_done(0.004), share_done(0.426), share_done(0.998)
+    ('Under 1%', '43%', '99%')
+    """
+    return "Under 1%" if share < 0.01 else f"{share if share >= 1 else min(share, 0.99):.0%}"
 
 
 class Pace:
@@ -76,12 +87,13 @@ def meter(total: int, unit: str) -> Iterator[Callable[[float], None]]:
         nonlocal due
         pace.add(amount, elapsed := time.monotonic() - began)
         if elapsed >= due:
-            done = f"{pace.done / total:.0%} done in {duration(elapsed)}"
+            done = f"{share_done(pace.done / total)} done in {duration(elapsed)}"
             log.info("%s.", "; ".join(filter(None, (done, forecast()))))
             due = elapsed + min(elapsed, _LONGEST_SILENCE_SECONDS)
 
     def move_bar(amount: float) -> None:
         pace.add(amount, time.monotonic() - began)
+        bar.set_description_str(share_done(pace.done / total), refresh=False)
         bar.set_postfix_str(forecast(), refresh=False)
         bar.update(pace.done - bar.n)
 
@@ -91,7 +103,7 @@ def meter(total: int, unit: str) -> Iterator[Callable[[float], None]]:
         from tqdm import tqdm
 
         counts = f" {{n:.0f}}/{total} {unit}" if total > 1 else ""
-        layout = "{percentage:3.0f}%|{bar}|" + counts + " [{elapsed}{postfix}]"
+        layout = "{desc:>8}|{bar}|" + counts + " [{elapsed}{postfix}]"
         with tqdm(total=total, bar_format=layout, delay=1, leave=False) as bar:
             yield move_bar
     else:

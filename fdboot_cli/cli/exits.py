@@ -17,6 +17,7 @@ import click
 
 from fdboot_cli.cli.console import show_log
 from fdboot_cli.errors import InputError, RunError
+from fdboot_cli.runtime.hushing import libraries_hushed
 
 _GRACE_SECONDS = 3.0
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
@@ -32,7 +33,7 @@ class Program(click.Group):
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
         show_log()
-        with _signals_interrupt(), _rare_garbage_collection():
+        with _signals_interrupt(), _rare_garbage_collection(), libraries_hushed():
             try:
                 return super().invoke(ctx)
             except InputError as error:

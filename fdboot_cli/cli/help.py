@@ -1,6 +1,6 @@
 """Commands whose flags come from their declarations, with help under headings and examples."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ import click
 from fdboot_cli.options import FLAGS, OPPOSITES, OTHER_SPELLINGS, Option, Options
 
 PATH = click.Path(path_type=Path, readable=False)
+_BRIEF = "fdboot.brief_help"
 _HEADINGS: dict[click.Parameter, str] = {}
 
 
@@ -43,15 +44,36 @@ def _flag(key: str, option: Option, required: bool) -> Callable[[Any], Any]:
 
 
 class Command(click.Command):
+    """`-h` shows only the `everyday` options, if there are any, and `--help` shows all."""
+
+    everyday: Sequence[str] = ()
+
+    def get_help_option_names(self, ctx: click.Context) -> list[str]:
+        return ["--help"] if self.everyday else super().get_help_option_names(ctx)
+
+    def format_help_text(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        if not ctx.meta.get(_BRIEF):
+            return super().format_help_text(ctx, formatter)
+        formatter.write_paragraph()
+        with formatter.indentation():
+            formatter.write_text(self.get_short_help_str())
+
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        records = {
+            each: record
+            for each in self.get_params(ctx)
+            if isinstance(each, click.Option) and (record := each.get_help_record(ctx))
+        }
         sections: dict[str, list[tuple[str, str]]] = {}
-        for each in self.get_params(ctx):
-            if isinstance(each, click.Option) and (record := each.get_help_record(ctx)):
-                sections.setdefault(_HEADINGS.get(each, "Options"), []).append(record)
+        for each, record in records.items():
+            sections.setdefault(_HEADINGS.get(each, "Options"), []).append(record)
         sections["Options"] = sections.pop("Options")  # last
-        for heading, records in sections.items():
+        if ctx.meta.get(_BRIEF):
+            by_key = {each.name: record for each, record in records.items()}
+            sections = {"Everyday options (--help shows all)": [by_key[k] for k in self.everyday]}
+        for heading, own in sections.items():
             with formatter.section(heading):
-                formatter.write_dl(records, col_max=26)
+                formatter.write_dl(own, col_max=26)
 
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Examples"):
@@ -62,5 +84,27 @@ class Command(click.Command):
         return " ".join((self.help or "").split("\n\n")[0].split())
 
 
-def command(*examples: str) -> Callable[[Any], click.Command]:
-    return click.command(cls=Command, epilog="\n".join(examples))
+def _show_brief_help(ctx: click.Context, _: click.Parameter, is_asked: bool) -> None:
+    if is_asked:
+        ctx.meta[_BRIEF] = True
+        click.echo(ctx.get_help())
+        ctx.exit()
+
+
+def command(*examples: str, everyday: str = "") -> Callable[[Any], click.Command]:
+    def decorate(function: Any) -> click.Command:
+        made = click.command(cls=Command, epilog="\n".join(examples))(function)
+        if everyday:
+            made.everyday = everyday.split()
+            brief = click.Option(
+                ["-h"],
+                is_flag=True,
+                is_eager=True,
+                expose_value=False,
+                callback=_show_brief_help,
+                help="Show only the everyday options.",
+            )
+            made.params.append(brief)
+        return made
+
+    return decorate

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from fdboot_cli.curves.sample import Curves
 
 _DEFAULT_FIGURE = "bands.png"
+_EVERYDAY = "subject where value normalise out csv xlabel ylabel"
 files = click.argument("files", metavar="FILE...", nargs=-1, required=True, type=PATH)
 
 
@@ -61,6 +62,7 @@ def _ask(question: str, curves: Any, given: dict[str, Any]) -> None:
     "fdboot bands curves.xlsx --out band.pdf",
     "fdboot bands gait/trials --value knee --normalise 101 \\",
     "  --file-pattern '{subject}_{visit}_{trial}.csv' --subject subject --group visit",
+    everyday=f"statistic level versus group {_EVERYDAY}",
 )
 @files
 @flags(BANDS)
@@ -82,6 +84,7 @@ def bands(files: tuple[Path, ...], **given: Any) -> None:
     "fdboot difference weather --groups Atlantic,Continental",
     "fdboot difference before.csv after.csv --paired --summary stretches.csv",
     "fdboot difference growth.csv --group diet --control standard",
+    everyday=f"group groups control paired {_EVERYDAY}",
 )
 @files
 @flags(DIFFERENCE)
@@ -99,6 +102,7 @@ def difference(files: tuple[Path, ...], **given: Any) -> None:
     "fdboot regress spectra.csv --formula fat",
     "fdboot regress trials.csv --join subjects.csv --subject subject \\",
     "  --formula 'age + group * visit' --terms group:visit",
+    everyday=f"formula anova terms join {_EVERYDAY}",
 )
 @files
 @flags(REGRESS, required="formula")
@@ -114,6 +118,7 @@ def regress(files: tuple[Path, ...], **given: Any) -> None:
 @command(
     "fdboot predict healthy.csv --new patient.csv",
     "fdboot predict all.csv --where group=control --new all.csv --new-where group=patient",
+    everyday=f"new new_where level {_EVERYDAY}",
 )
 @files
 @flags(PREDICT)
@@ -126,7 +131,11 @@ def predict(files: tuple[Path, ...], **given: Any) -> None:
     _ask("predict", files, given)
 
 
-@command("fdboot inspect study.xlsx", "fdboot inspect trials --value knee")
+@command(
+    "fdboot inspect study.xlsx",
+    "fdboot inspect trials --value knee",
+    everyday="object sheet lines layout id time value columns where na missing",
+)
 @files
 @flags(READING)
 def inspect(files: tuple[Path, ...], **given: Any) -> None:
@@ -171,6 +180,7 @@ _PAPER = {
 @command(
     "fdboot weather --out bands.png",
     "fdboot weather --statistic mean --metric auto --group region",
+    everyday="variable group statistic level metric out csv curves_file",
 )
 @flags(_DATA | _PAPER)
 def weather(**given: Any) -> None:

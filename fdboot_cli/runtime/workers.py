@@ -15,6 +15,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from fdboot_cli.errors import RunError
+from fdboot_cli.runtime.hushing import hush_libraries
 
 Progress = Callable[[float], None]  # called with the amount of work just finished
 Meter = Callable[[int, str], contextlib.AbstractContextManager[Progress]]  # from so many of what
@@ -55,6 +56,7 @@ def _start_worker(parent: int) -> None:
 
     if os.name == "posix":
         threading.Thread(target=follow_parent, daemon=True).start()
+    hush_libraries()
     prepare_worker()
 
 

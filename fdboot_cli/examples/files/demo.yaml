@@ -1,7 +1,7 @@
 # A first run, in seconds. The manual's page on simulations lists every key.
-n: 50     # curves in a sample
-B1: 99    # resamples of each sample
-B2: 99    # resamples of each of those
+n: 100    # curves in a sample
+B1: 199   # resamples of each sample
+B2: 399   # resamples of each of those
 R: 100    # samples
 statistic: [mean, variance]
 metric: [L2, Linf]

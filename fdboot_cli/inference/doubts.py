@@ -85,7 +85,7 @@ def _doubts_about_supt(
     places = np.tile(np.arange(len(axis.points)), cloud.panels)
     if cutoff:
         yield (
-            f"supt's cut-off, {cutoff:,.3g}, is ruled by the point "
+            f"supt's cut-off, {cutoff:,.{int(cutoff < 100)}f}, is ruled by the point "
             f"{at(axis, places[_ruling_point(cloud, cutoff)])} and any like it, where few "
             "curves differ from the rest and a resample's standard error can nearly vanish. That "
             "makes the band far too wide at other points. Use --metric auto."

@@ -21,10 +21,11 @@ def doubts_about_reach(bands: Sequence[Band], units: Curves, words: Words) -> It
     more = f"more {unit_name(units)}s"
     if wide := [band for band in drawn if _is_too_wide(band, values[band.panel], ranges)]:
         fewer = ", and so would fewer bands at once" * (len(bands) > 1 and bool(words.quantity))
+        remedy = f"It takes {more}. A shorter stretch (--window) would help a little{fewer}."
+        remedy = remedy if words.kind else f"Try --metric auto, or {more}."
         yield (
             f"{_which(wide, bands)} too wide to tell much: on average, wider than the whole "
-            f"range of the values. It takes {more}. A shorter stretch (--window) would help a "
-            f"little{fewer}."
+            f"range of the values. {remedy}"
         )
     if words.quantity or units.log:  # a difference may be negative, and so may a logarithm
         return

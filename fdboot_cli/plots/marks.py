@@ -36,11 +36,12 @@ def shade(ax: Axes, axis: Axis, band: Band, colour: str, gid: str) -> None:
     if is_coarse(axis):
         known = np.isfinite(band.estimate)
         t, lower, upper = t[known], lower[known], upper[known]
+        ax.fill_between(t, lower, upper, color=colour, gid=gid, alpha=0.07, linewidth=0)
         ax.vlines(t, lower, upper, colour, alpha=0.4, linewidth=4, gid=f"bars-{gid}")
-    elif (lone := _alone(np.isfinite(lower))).any():
+        return
+    ax.fill_between(t, lower, upper, color=colour, gid=gid, **SHADE)
+    if (lone := _alone(np.isfinite(lower))).any():
         ax.vlines(t[lone], lower[lone], upper[lone], colour, alpha=SHADE["alpha"])
-    alpha = 0.07 if is_coarse(axis) else SHADE["alpha"]
-    ax.fill_between(t, lower, upper, color=colour, gid=gid, alpha=alpha, linewidth=0)
 
 
 def _alone(known: Flags) -> Flags:

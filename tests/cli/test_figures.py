@@ -81,7 +81,7 @@ def test_bands_tells_how_it_read_and_equals_python_with_the_same_defaults():
     for fact in ("24 curves of 6 points", "layout: rows", "from 0.5 to 5", "set aside: arm"):
         assert fact in said
     for fact in (
-        "metric balanced",
+        "metric auto",
         "calibrated level",
         "median curve: Ørsted",
         "trimmed: Ørsted",
@@ -134,7 +134,7 @@ def test_format_follows_the_extension_and_no_earlier_file_is_lost(name, start, t
         (["--out", "a.jpg"], ".png, .pdf or .svg"),
         (["--csv", "curves.csv"], "already an input"),
         (["--out", "curves.csv/a.png"], "Cannot write"),
-        (["--group", "id"], "24 groups"),
+        (["--group", "id"], "has one curve"),
         (["--level", "95"], "between 0 and 1"),
         (["--B1", "5"], "cannot resolve"),
     ],

@@ -37,9 +37,9 @@ def test_a_difference_is_said_on_the_datas_axis_and_in_its_unit():
     said = fdboot(*words).stdout
     gap = x[12:, 3].mean() - x[:12, 3].mean()
     assert (
-        f"'b' is higher than '=a' from 2020-03-03 to 2020-03-05, by up to {gap:.1f} kW on" in said
+        f"'b' is higher than '=a' from 3 March 2020 to 5 March 2020, by up to {gap:.1f} kW" in said
     )
-    assert said.splitlines()[-1].startswith("Methods: 95% simultaneous")
+    assert said.splitlines()[-1].startswith("Methods: A 95% simultaneous")
     assert "cut-off" not in said and "cut-off" in fdboot(*words, "--verbose").stdout
     (row,) = pd.read_csv("s.csv").itertuples()
     pooled = np.sqrt((x[:12, 3].var(ddof=1) + x[12:, 3].var(ddof=1)) / 2)

@@ -158,7 +158,7 @@ def test_doubts_are_warnings_in_words():
         (np.where(X[3, 2] == X, np.nan, X), {}, r"curves\[3, 2\]"),
         (np.ma.masked_equal(X, X[3, 2]), {}, r"curves\[3, 2\]"),
         (pd.DataFrame(X).assign(id=range(30)), {}, "columns id"),
-        (pd.DataFrame(X).assign(arm="a"), {}, "arm are not numeric"),
+        (pd.DataFrame(X).assign(arm="a"), {}, "arm is not numeric"),
         (X.T, {"grid": T}, "must be in rows"),
         (X, {"grid": np.zeros(8)}, "strictly"),
         (X, {"level": 95}, "level: must be between"),

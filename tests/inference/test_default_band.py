@@ -46,14 +46,14 @@ def test_lifelike_curves_get_a_tight_band_and_supt_says_why_it_fails(name):
     curves = drawn(name, 30)
     band, said = double(curves)
     assert (band.upper - band.lower).mean() < 16 * (curves.std(axis=0) / np.sqrt(30)).mean()
-    assert not said
+    assert "far below zero" in said if name == "rain" else not said
     _, said = double(curves, metric="supt")
     assert "far too wide" in said and 'metric="auto"' in said and "too narrow" not in said
 
 
 def test_supt_names_the_point_that_rules_and_those_without_width():
     _, said = double(walks([1, 1e-4, *[0] * 28]), np.arange(40) + 5, metric="supt")
-    assert "ruled by the point 5 " in said and "too narrow" not in said
+    assert "ruled by the point at t = 5 " in said and "too narrow" not in said
     assert "no width at 1 of 40 points (1)" in double(walks([0] * 30), metric="supt")[1]
     assert not double(walks(np.random.default_rng(1).normal(size=30)), metric="supt")[1]
 
@@ -79,7 +79,7 @@ def test_the_unit_of_discrete_data_only_scales_the_band(name, shape):
 
 def test_sizes_follow_the_metric():
     curves = walks(np.random.default_rng(1).normal(size=30))
-    assert "B1 = 1999, B2 = 399, plain resampling, metric balanced" in repr(bands(curves))
+    assert "B1 = 1999, B2 = 399, iid resampling, metric auto" in repr(bands(curves))
     assert "B1 = 199, B2 = 99" in repr(bands(curves, metric="Linf"))
 
 

@@ -173,8 +173,9 @@ def test_the_figure():
     upper, lower = result.plot()
     assert_allclose(upper.lines[1].get_ydata(), B.mean(axis=0))
     assert_array_equal(lower.lines[0].get_ydata(), result.to_frame().estimate[:5])
-    marked = [(each.get_x(), each.get_width()) for each in lower.patches]
-    assert marked == [(3, 0), (4, 0)] and result.intervals == [(3, 4)]  # and nothing between
+    (marked,) = (each for each in lower.lines if each.get_gid().startswith("stretch"))
+    assert list(marked.get_xdata()) == [3, 4] and result.intervals == [(3, 4)]
+    assert not lower.patches
     pyplot.close("all")
 
 
@@ -229,7 +230,7 @@ def test_a_pilots_own_groups_give_the_power(tmp_path):
     )
 
 
-def test_a_subject_in_two_groups_counts_once_in_the_caption():
+def test_the_caption_has_the_subjects_of_each_band():
     ax = bands(fdboot_cli.read(trials(), group="arm", subject="subject"), **QUICK).plot()
-    assert "n = 14 subjects" in ax.figure.get_supxlabel()
+    assert "n = 14 and 14 subjects" in ax.figure.get_supxlabel()
     pyplot.close("all")

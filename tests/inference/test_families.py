@@ -83,8 +83,8 @@ def test_a_control_is_subtracted_from_each_other_group():
     )
     with pytest.raises(InputError, match="Did you mean 'mid'"):
         difference(GROUPS, control="mud")
-    with pytest.raises(InputError, match=r"21 panels.*control="):
-        difference({k: A + k for k in range(7)})
+    with pytest.raises(InputError, match=r"528 bands.*control="):
+        difference({k: A + k for k in range(33)})
 
 
 def test_subjects_in_only_some_conditions_are_pointed_to_regress():

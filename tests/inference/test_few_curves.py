@@ -64,6 +64,7 @@ def test_auto_is_gaussian_only_for_the_default_mean_of_under_ten_curves():
 
 
 @pytest.mark.parametrize("missing", ["error", "keep"])
+@pytest.mark.filterwarnings("ignore:the band is too wide")
 def test_a_large_group_beside_a_small_one_resamples_itself(missing):
     large = Y.copy()
     large[:9, 0] = np.nan if missing == "keep" else large[:9, 0]
@@ -71,12 +72,13 @@ def test_a_large_group_beside_a_small_one_resamples_itself(missing):
         difference(X[:4], large, resampling=each, missing=missing, **QUICK)
         for each in ("auto", "gaussian")
     )
-    assert "Gaussian and plain resampling" in repr(mixed)
+    assert "auto resampling" in repr(mixed)
     widths = [each.to_frame().eval("upper - lower")[:6] for each in (mixed, normal)]
     assert_allclose(*widths, rtol=0.2)
     assert not widths[0].equals(widths[1])
 
 
+@pytest.mark.filterwarnings("ignore:the band is too wide")
 def test_few_curves_say_what_they_assume_and_other_statistics_warn():
     assert "assumes roughly normal curves" in repr(bands(X[:3], **QUICK))
     with pytest.warns(BootstrapWarning) as caught:

@@ -85,7 +85,7 @@ def command(line, tmp_path):
             "within_between.csv --formula 'within(speed) + between(speed)' --subject subject",
             r"within subjects.*reaching -5\..*between subjects.*reaching [78]\.",
         ),
-        ("hours.csv --formula 'dose + I(dose**2)'", "7 points.*where dose is 0.*positive at 2"),
+        ("hours.csv --formula 'dose + I(dose**2)'", "7 points.*where dose is 0.*positive at t = 2"),
         ("hours.csv --formula '0 + dose'", "7 points"),
         ("constant_panel_null.csv --formula group --value knee,toe", r"'toe' [^:]*: p = 1\s"),
         ("mixed.csv --formula group:visit --subject subject", "where group is 'control'"),

@@ -71,14 +71,15 @@ def test_check_says_where_and_by_how_much():
 
 
 def test_skewed_curves_get_a_lopsided_band():
-    frame = predict(np.exp(X / 2)).to_frame()
+    with pytest.warns(BootstrapWarning, match="far below zero.*log=True"):
+        frame = predict(np.exp(X / 2)).to_frame()
     assert ((frame.upper - frame.estimate) > 1.5 * (frame.estimate - frame.lower)).all()
 
 
 def test_warnings_name_far_curves_and_the_level_that_is_guaranteed():
     with pytest.warns(BootstrapWarning, match="far from the rest.*'row 39'"):
         predict(np.r_[X, [3 * BUMP]])
-    with pytest.warns(BootstrapWarning, match="13 subjects can guarantee only the level 0.929"):
+    with pytest.warns(BootstrapWarning, match="13 subjects can guarantee only the level 92.9%"):
         predict(X, subject=np.arange(39) // 3)
     with pytest.raises(InputError, match="at least 3"):
         predict(X[:2])
@@ -99,7 +100,8 @@ def test_the_command_judges_a_file_with_one_curve(tmp_path, monkeypatch):
     pd.DataFrame({"time": np.arange(8) / 2, "angle": BUMP}).to_csv("=new.csv", index=False)
     words = "predict", "healthy.csv", "--new"
     said = fdboot(*words, "=new.csv", "--csv=b.csv", "--summary=s.csv", "--out=b.svg").stdout
-    assert "'=new' leaves the band (p = 0.025" in said and "above from 1 to 1.5, by up to" in said
+    assert "'=new' leaves the band (p = 0.025" in said
+    assert "above the band from t = 1 to 1.5, by up to" in said
     assert_allclose(pd.read_csv("b.csv").upper, predict(X).to_frame().upper)
     assert pd.read_csv("s.csv")[["curve", "from"]].to_numpy().tolist() == [
         ["'=new", 1],

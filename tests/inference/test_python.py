@@ -179,7 +179,7 @@ def test_figures_take_their_options_and_no_file_is_lost():
 @pytest.mark.parametrize("name", ["bands", "difference", "regress", "predict"])
 def test_every_flag_is_a_keyword_that_help_shows(name):
     function = getattr(fdboot_cli, name)
-    keywords = {each.name for each in main.commands[name].params} - {"files"}
+    keywords = {each.name for each in main.commands[name].params if each.expose_value} - {"files"}
     assert keywords <= set(inspect.signature(function).parameters)
     shown = pydoc.render_doc(function)
     assert all(f"  {key}: " in shown for key in keywords) and not re.search(r"--\w", shown)

@@ -165,7 +165,7 @@ def test_the_command_needs_no_more_than_the_formula_and_the_subject(layout, tmp_
             "months follows exactly from age_years",
         ),
         ("site", {"site": ["a"] * 30 + ["b"] * 2}, "only one subject.*has the site 'b'"),
-        ("mass", {"mass": [np.nan, *range(31)]}, "1 curves have no mass: 'row 0'"),
+        ("mass", {"mass": [np.nan, *range(31)]}, "1 curve has no mass: 'row 0'"),
         ("weight", {}, "no column 'weight'"),
         ("y ~ group", {}, "only the right-hand side"),
         ("group +", {}, "is no formula"),
@@ -190,4 +190,4 @@ def test_refusals_name_their_cause(formula, changes, said):
 def test_extreme_leverage_is_named():
     with pytest.warns(BootstrapWarning) as said:
         regress(Y, "dose", {"dose": [*range(31), 900]})
-    assert "'row 31' has extreme leverage" in str(said[0].message)
+    assert "covariates of 'row 31' lie so far" in str(said[0].message)

@@ -23,7 +23,7 @@ def test_the_band_stays_and_the_finding_is_that_of_the_curves_less_the_norm():
     columns = ["from", "to", "peak", "standardised"]
     assert_allclose(result.summary()[columns], shifted.summary()[columns])
     assert result.summary()[["from", "to", "versus"]].to_numpy().tolist() == [[3, 4, 9]]
-    assert "The given curve is higher than the mean from " in repr(result)
+    assert "The mean is lower than the given curve from " in repr(result)
 
 
 @pytest.mark.parametrize("gap", [-0.2, 0, 0.1, 0.2, 0.4])

@@ -86,7 +86,10 @@ def test_folders_patterns_and_lists_are_one_sample():
     Path("study/notes.csv").write_text("nothing to see")
     assert "notes.csv" in refusal("bands", "study")
     data = read("study", file_pattern="{subject}/{visit}_{trial}.csv")
-    assert "Left out 1 files" in repr(data) and list(data.attributes.visit[:2]) == ["post", "pre"]
+    assert "Left out 1 file that" in repr(data) and list(data.attributes.visit[:2]) == [
+        "post",
+        "pre",
+    ]
     assert "folder that is read" in refusal("bands", "study", "--csv=study/b.csv")
 
 

@@ -35,7 +35,7 @@ AT_ONCE = {
         "by USUBJID.",
         [0.63, -8.1, -18.5],
     ),
-    "regress covariate_as_name.csv --formula carbon": ("set aside: Nt, carbon", []),
+    "regress covariate_as_name.csv --formula carbon": ("set aside: Nt.", []),
     "bands comments": ("3 curves of 8", [-1.67]),
     f"bands dotted_clock.csv {DAYS} Date,Time --value NO2": ("", [49.12, 55.38, 61.88, 68.9]),
     f"bands month_name.txt {DAYS} 2,3 --value 7": ("", [18.75, 26, 31, 37.5]),

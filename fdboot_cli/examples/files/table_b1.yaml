@@ -8,3 +8,4 @@ statistic: [mean, median_fm, trimmed_median_radius, trimmed_mean_fm, trimmed_mea
 metric: [L2, Linf]
 smooth: false
 ties: rounding  # as the author's R code decides them; see docs/method.md
+method: [single, double]  # the paper's two; its sizes are too small to calibrate a median

@@ -15,7 +15,7 @@ from fdboot_cli.simulation.config.section import is_list, problem_in
 
 MAX_PROCESSES = 200
 _TOO_MANY = f"there are more than {MAX_PROCESSES} populations. Split the config."
-_MOST_GROUPS = 6  # as in `difference`
+_MOST_GROUPS = 32  # whose pairs are within the limit on bands
 # The other reading options have lists of their own, such as the columns of `id`.
 SWEPT_KEYS = (
     *("distribution", "covariance", "scale", "points", "df", "sigma", "rho", "memory"),

@@ -83,7 +83,7 @@ class Level(Question):
             columns["group"], name = fit.group, f"{name}, group {quoted(fit.group)}"
         title, is_held = statistic.title, self._null is not None
         if is_held and fit.group is not None:
-            title = f"{group.group_title(fit.group)}: {title}"
+            title = f"{title} of {group.group_title(fit.group)}"
         return [
             Label(
                 columns,

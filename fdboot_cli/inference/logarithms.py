@@ -24,9 +24,11 @@ def _geometric(statistic: Statistic) -> Statistic:
 def _band(band: Band) -> Band:
     label, statistic = band.label, _geometric(band.statistic)
     if label.columns.get("statistic") == MEAN.name:
-        title = label.title.removesuffix(MEAN.title)
-        title += statistic.title * (title != label.title)
+        title = label.title  # which for a contrast names its groups alone
+        title = title if label.compared else statistic.title + title.removeprefix(MEAN.title)
         label = replace(label, name=f"geometric {label.name}", title=title)
+        if label.sides and not label.compared:
+            label = replace(label, sides=("the geometric mean", label.sides[1]))
     limits = {name: (np.exp(lower), np.exp(upper)) for name, (lower, upper) in band.limits.items()}
     estimate, null = np.exp(band.estimate), np.exp(band.null)
     return replace(

@@ -16,7 +16,7 @@ _FOR_NEW_CURVES = 2  # ranges of the values: a prediction band has to hold one w
 
 def doubts_about_reach(bands: Sequence[Band], units: Curves, words: Words) -> Iterator[str]:
     values = dict(zip(units.panels or [None], units.by_panel.swapaxes(0, 1), strict=True))
-    drawn = [band for band in bands if not np.isnan(band.reported[0]).all()]
+    drawn = [band for band in bands if not band.is_empty]
     ranges = _FOR_NEW_CURVES if words.kind == "prediction" else 1
     more = f"more {unit_name(units)}s"
     if wide := [band for band in drawn if _is_too_wide(band, values[band.panel], ranges)]:

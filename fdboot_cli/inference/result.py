@@ -76,6 +76,11 @@ class Band:
         return list(self.limits.values())[-1]
 
     @property
+    def is_empty(self) -> bool:
+        """Whether too few curves have any of its points."""
+        return bool(np.isnan(self.reported[0]).all())
+
+    @property
     def effect(self) -> Floats:
         """On the scale on which it was found."""
         return np.log(self.estimate / self.null) if self.log else self.estimate - self.null

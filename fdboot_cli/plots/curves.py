@@ -27,13 +27,15 @@ def draw_curves(curves: Curves, title: str, look: Look) -> list[Figure]:
     most = _MOST_IN_COLUMN if curves.recording else PANELS_ON_A_PAGE  # it stands above them
     pages, figures = in_pages(curves.rows_by(*apart), most), []
     for number, page in enumerate(pages, 1):
-        places = in_rows(len(page) + 1, 1) if curves.recording else in_rows(len(page))
+        places = in_rows(len(page) + 1, look, 1) if curves.recording else in_rows(len(page), look)
         axes, entries = list((sheet := Sheet(places, look)).axes), dict[str, Any]()
         if curves.recording:
             _draw_recording(axes.pop(0), curves, curves.recording)
         for ax, rows in zip(axes, page, strict=True):
             entries |= _draw_panel(ax, curves, rows)
             names = [x[rows[0]] for x in map(curves.labels, apart) if x]
+            if curves.groups and look.separate:
+                names[-1] = curves.group_title(names[-1])
             panel = names[0] if Role.PANEL in curves.attributes else None
             label_panel(ax, curves, short(", ".join(names) or title), panel=panel)
         caption = f"{short(title)}. " * bool(names)

@@ -109,9 +109,11 @@ class Painter:
             ax.axhline(band.null[0], **style)
         if result.words.quantity and not band.log:
             ax.set_gid(SIGNED)
-        title = "" if band.panel is None or is_below_its_groups else f"{short(band.panel)}, "
-        title += short(band.label.title, 400)
-        title += f": {p_text(band.p_value)}" if band.p_value else ""
+        title = short(band.label.title, 400)
+        if band.panel is not None and not is_below_its_groups:
+            first = title[0] if band.label.compared else title[0].lower()
+            title = f"{short(band.panel)}, {first}{title[1:]}"
+        title += f": {p_text(band.p_value) if band.p_value and not band.is_empty else 'no band'}"
         panel = band.panel if result.words.versus else None  # whose name is then the axis's too
         label_panel(ax, self._viewed, title, band.statistic, panel, result.words.quantity)
         if result.curves.has_holes:

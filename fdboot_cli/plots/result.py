@@ -28,14 +28,14 @@ def draw_pages(result: Result, look: Look, new: NewFigure = Figure) -> list[Figu
         hiding = len(result.bands) <= PANELS_ON_A_PAGE and any(map(_hide_each_other, blocks))
         separate = hiding or len(blocks[0]) > len(COLOURS)
     size = len(blocks[0]) if separate or result.words.null else 1
-    if size > PANELS_ON_A_PAGE:
+    if (size := size + bool(result.groups)) > PANELS_ON_A_PAGE:
         pages = [[part] for block in blocks for part in in_pages(block)]
     else:
         pages = in_pages(blocks, PANELS_ON_A_PAGE // size)
     strips = " A grey strip counts the curves at each point." * result.curves.has_holes
     caption, figures = f"{result.words.caption}{strips}\n{result.curves.credit}".strip(), []
     for number, page in enumerate(pages, 1):
-        sheet = Sheet(_places(result, page, separate), look, new)
+        sheet = Sheet(_places(result, page, look, separate), look, new)
         entries = Painter(result).draw(page, sheet.axes)
         figures.append(sheet.finish(entries, caption, (number, len(pages))))
     return figures
@@ -44,7 +44,7 @@ def draw_pages(result: Result, look: Look, new: NewFigure = Figure) -> list[Figu
 def draw_on(axes: Sequence[Axes], result: Result, look: Look) -> None:
     """On the user's own axes, which leave no room for a caption."""
     blocks = _blocks(result)
-    if len(axes) != (count := len(_places(result, blocks, bool(look.separate)))):
+    if len(axes) != (count := len(_places(result, blocks, look, bool(look.separate)))):
         raise InputError(
             f"ax must hold one Axes for each of the {count} panels. A difference has one for its "
             "groups and one for each contrast, for each statistic."
@@ -55,15 +55,16 @@ def draw_on(axes: Sequence[Axes], result: Result, look: Look) -> None:
         axes[0].set_title(look.title, loc="left", **AS_TYPED)
 
 
-def _places(result: Result, blocks: list[Block], separate: bool) -> list[Place]:
+def _places(result: Result, blocks: list[Block], look: Look, separate: bool) -> list[Place]:
     """Bands with p-values have a panel each. Others share one, unless they are to be `separate`."""
     size = len(blocks[0]) + bool(result.groups) if separate or result.words.null else 1
     if result.groups and size == 2:  # the two groups stand above their difference
-        return [(2 * row + k, column) for row, column in in_rows(len(blocks)) for k in (0, 1)]
+        return [(2 * row + k, column) for row, column in in_rows(len(blocks), look) for k in (0, 1)]
     if size == 1 and not result.words.null:
-        return in_rows(len(blocks), 2 if len(blocks) > 1 and not result.curves.panels else None)
+        are_statistics = len(blocks) > 1 and not result.curves.panels
+        return in_rows(len(blocks), look, 2 if are_statistics else None)
     in_line = len(blocks) > 1 and 1 < size <= _MOST_IN_ROW
-    return in_rows(size * len(blocks), size if in_line else None)
+    return in_rows(size * len(blocks), look, size if in_line else None)
 
 
 def _blocks(result: Result) -> list[Block]:

@@ -68,8 +68,9 @@ def _logarithmic_values(ax: Axes) -> bool:
 def _plain_numbers(axis: Any) -> None:
     """A logarithmic axis with 20 and 50 on it, not powers of ten."""
     low, high = sorted(axis.get_view_interval())
-    if high < 1000 * low:
-        steps = (1, 2, 5) if high > 5 * low else np.arange(1, 10, 0.5 if high > 2 * low else 0.1)
-        axis.set_major_locator(ticker.LogLocator(subs=tuple(steps)))
+    if high < 5 * low:
+        axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
+    elif high < 1000 * low:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
     axis.set_major_formatter(ticker.FuncFormatter(lambda x, _: f"{x:,.7g}"))
     axis.set_minor_formatter(ticker.NullFormatter())

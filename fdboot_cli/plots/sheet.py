@@ -25,11 +25,14 @@ Item = TypeVar("Item")
 
 PANELS_ON_A_PAGE = 24
 _LETTER, _LINE = 0.55 / 72, 1.3 / 72  # inches for each point of the font's size
+_NARROWEST = 1.65  # inches for a panel: two fit a column of 8.5 cm
 _WIDTHS = {1: 6.7, 2: 8.0, 3: 9.6, 4: 11.0}  # by the number of columns
 
 
-def in_rows(count: int, columns: int | None = None) -> list[Place]:
+def in_rows(count: int, look: Look, columns: int | None = None) -> list[Place]:
     columns = columns or (1 if count == 1 else 2 if count in (2, 4) else 3 if count <= 12 else 4)
+    if look.size and not look.size[1]:  # it may grow downwards
+        columns = min(columns, max(int(look.size[0] / _NARROWEST), 1))
     return [divmod(k, columns) for k in range(count)]
 
 

@@ -18,6 +18,9 @@ def describe(result: Result, verbose: bool = False) -> list[str]:
     lines = [*_overall(result), *_verdicts(result)]
     for band in result.bands:
         heading = f"{band.name} ({band.label.aside})"
+        if band.is_empty:
+            lines += [heading, "  No point has enough curves for a band."]
+            continue
         if band.p_value:
             alone = len(result.bands) == len(result.statistics) or not result.is_one_family
             heading += f": {p_text(band.p_value)}{f' for {result.words.null} anywhere' * alone}"
@@ -45,8 +48,7 @@ def _amount(result: Result, band: Band, value: float, like: float | None = None)
 
 def _width(result: Result, band: Band) -> Iterator[str]:
     (lower, upper), estimate, axis = band.reported, band.estimate, result.curves.axis
-    if np.isnan(widths := upper - lower).all():
-        return
+    widths = upper - lower
     usual, widest = float(np.nanmedian(widths)), int(np.nanargmax(widths))
     low, high = (int(f(estimate + 0 * widths)) for f in (np.nanargmin, np.nanargmax))
     yield (

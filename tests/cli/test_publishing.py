@@ -213,3 +213,10 @@ def test_a_librarys_warning_is_not_shown_but_one_about_the_users_code_is():
     with warnings.catch_warnings(record=True, action="always") as caught:
         fdboot_cli.bands(X, statistic=middle, B1=19, B2=1)
     assert {each.category for each in caught} - {fdboot_cli.BootstrapWarning} == {RuntimeWarning}
+
+
+def test_a_contrast_that_shares_no_point_claims_nothing():
+    a, b, c = X[:12, :6].copy(), X[12:24, :6].copy(), X[24:36, :6]
+    a[:, :3], b[:, 3:] = np.nan, np.nan
+    said = repr(fdboot_cli.difference({"a": a, "b": b, "c": c}, missing="keep"))
+    assert "'a' minus 'b' (n = 12 and 12)\n  No point has enough curves" in said

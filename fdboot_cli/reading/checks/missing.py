@@ -110,8 +110,9 @@ def _interpolated(curves: Curves) -> Curves:
     return curves.warning(
         "curves that start late or end early were padded: "
         f"{listing(map(quoted, names[padded > 0]))}. Their nearest value is repeated at up to "
-        f"{padded.max():,} of the {len(grid):,} points, which invents data. To use each curve as "
-        "far as it goes, give --missing keep."
+        f"{padded.max():,} of the {len(grid):,} points, which invents data. Leave such curves out "
+        "with --missing drop. For a mean or a difference, --missing keep uses each as far as it "
+        "goes."
     )
 
 

@@ -180,7 +180,7 @@ def _covers_truth(
 def _covers_estimate(
     distances: Distances, cutoffs: Cutoffs, levels: Levels, d0: Floats, tie_weight: float
 ) -> Floats:
-    """The share of b whose second-level ball holds the estimate. It never looks at the truth."""
+    """The share of b whose second-level band holds the estimate. It never looks at the truth."""
     below, at_most = (each.max(axis=0) for each in distances.own_ranks)
     for_each_b = distances.second.swapaxes(0, 1)
     if len(distances.second) == 1:  # then all b have the same ranks

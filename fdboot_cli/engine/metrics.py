@@ -1,4 +1,4 @@
-"""Distances between curves, and the band that pictures each one's ball."""
+"""Distances between curves, and the band that each one's cut-off gives."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field

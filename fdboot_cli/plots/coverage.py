@@ -61,7 +61,8 @@ def draw_coverage(rows: pd.DataFrame, x: str, y: str, error: bool, look: Look) -
     entries: dict[str, Any] = {}
     for (i, j), panel in rows.groupby([row_of, column_of]):
         entries |= _draw_panel(axes[i, j], panel, x, y, error, styles)
-        axes[i, j].set_title(_title(panel.iloc[0], x), fontsize=10, **AS_TYPED)
+        title = wrapped(_title(panel.iloc[0], x), across_inches / width - 0.5, 10)
+        axes[i, j].set_title(title, fontsize=10, **AS_TYPED)
     is_usual = (x, y) == ("level", "coverage")
     for ax in axes[-1]:
         ax.set_xlabel("Nominal coverage" if x == "level" else x)
@@ -120,7 +121,7 @@ def _draw_panel(
             label=name,
         )
     if is_word:
-        words = [short(str(each), 20) for each in panel[x].cat.categories]
+        words = [wrapped(short(str(each)), 1.6, 9) for each in panel[x].cat.categories]
         ax.set_xticks(range(len(words)), words, rotation=30, ha="right", **AS_TYPED)
     elif x != "level" and panel[x].nunique() <= _MOST_TICKS:
         ax.set_xticks(panel[x].unique())

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fdboot_cli.curves.attributes import Role
-from fdboot_cli.curves.sample import Curves
+from fdboot_cli.curves.sample import Curves, average
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import Scheme
@@ -76,9 +76,9 @@ def _doubts(
 ) -> Iterator[str]:
     if not asked.in_time_order:
         of_subjects = curves.attributes.keys() & {Role.SUBJECT, Role.LIKELY_SUBJECT}
-        is_unordered = not curves.may_be_series or (of_subjects and not curves.count(Role.TIME))
-        if is_unordered or np.isnan(values).any():
+        if not curves.may_be_series or (of_subjects and not curves.count(Role.TIME)):
             return
+        values = np.where(np.isnan(values), np.nan_to_num(average(values)), values)
         series = replace(curves, values=values)
         if likely := curves.attributes.get(Role.LIKELY_SUBJECT):
             series = series.having({Role.SUBJECT: likely}).by_subject()
@@ -99,7 +99,7 @@ def _doubts(
         yield (
             f"in their order, each curve resembles the one before (correlation {correlation:.2f}). "
             "The band takes them as independent, and is too narrow if they are a series in time: "
-            f"give --resampling blocks.{sorting}"
+            f"give --resampling blocks{' --missing interpolate' * curves.has_holes}.{sorting}"
         )
 
 

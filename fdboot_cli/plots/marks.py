@@ -18,7 +18,7 @@ EFFECT_COLOUR = "#5E3C99"  # no group has it
 STRIP_INCHES = 0.36
 _STRETCH: dict[str, Any] = {"color": EFFECT_COLOUR, "linewidth": 3, "solid_capstyle": "butt"}
 _COARSE_STRETCH: dict[str, Any] = {"marker": "s", "markersize": 3.5, "linewidth": 1}
-_ONE_POINT: dict[str, Any] = {"marker": "|", "markersize": 3}
+_ONE_POINT: dict[str, Any] = {"marker": "s", "markersize": 2, "clip_on": False}
 _MOST_COARSE = 25  # points
 
 

@@ -220,3 +220,13 @@ def test_a_contrast_that_shares_no_point_claims_nothing():
     a[:, :3], b[:, 3:] = np.nan, np.nan
     said = repr(fdboot_cli.difference({"a": a, "b": b, "c": c}, missing="keep"))
     assert "'a' minus 'b' (n = 12 and 12)\n  No point has enough curves" in said
+
+
+def test_a_series_with_holes_is_warned_of_and_the_advice_works():
+    x = (X[:-2] + X[1:-1] + X[2:]) / 3
+    x[::7, 3] = np.nan
+    write(x)
+    warned = fdboot("bands", "f.csv", "--missing=keep", "--csv=b.csv", *QUICK).stderr
+    advice = re.search(r"give (--resampling [^.]*)", warned)[1].split()
+    said = fdboot("bands", "f.csv", "--missing=keep", "--csv=b.csv", *advice, *QUICK).stdout
+    assert "Blocks of" in said

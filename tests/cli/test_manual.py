@@ -7,6 +7,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+import yaml
 
 from fdboot_cli.examples import EXAMPLES
 
@@ -57,3 +58,11 @@ def test_another_program_opens_the_examples_workbook(tmp_path, monkeypatch):
     fdboot("example", "gait")
     sheet = openpyxl.load_workbook("gait/knee.xlsx")["simulated"]
     assert (sheet.max_row, sheet["A2"].value, sheet["D1"].value) == (33, "S01", 2)
+
+
+def test_the_tables_example_is_the_committed_study_with_the_papers_methods():
+    example, study = (
+        yaml.safe_load((ROOT / folder / "table_b1.yaml").read_text())
+        for folder in ("fdboot_cli/examples/files", "configs")
+    )
+    assert example == study | {"method": ["single", "double"]}

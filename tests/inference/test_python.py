@@ -100,7 +100,7 @@ def test_panels_are_not_averaged_on_the_way_back():
 def test_arrays_get_the_notes_and_warnings_of_files():
     x = X.copy()
     x[3, 0] = np.nan
-    with pytest.warns(BootstrapWarning, match='padded.*give missing="keep"'):
+    with pytest.warns(BootstrapWarning, match='padded.*missing="keep"'):
         assert "Interpolated 1 missing" in bands(x, missing="interpolate", **QUICK).notes[0]
     assert "Dropped 1" in repr(bands(x, missing="drop", **QUICK))
     x[3] = 1e4 + X[3]

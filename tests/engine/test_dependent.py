@@ -150,9 +150,7 @@ def test_warnings_name_the_option_or_say_that_none_helps():
 def test_dated_curves_are_put_in_order_and_stopping_early_changes_nothing(resampling, monkeypatch):
     frame = pd.DataFrame(series(0.5), pd.date_range("2020", periods=203).delete([5, 6, 7]))
     shuffled = bands(frame.sample(frac=1, random_state=0), range(6), resampling=resampling, **QUICK)
-    assert "time order" in repr(shuffled) and "1 gap, between 2020-01-05" in repr(
-        shuffled
-    )
+    assert "time order" in repr(shuffled) and "1 gap, between 2020-01-05" in repr(shuffled)
     assert ("worth about" if resampling == "blocks" else "fitted d") in repr(shuffled)
     monkeypatch.setattr(early_stopping, "_WORTH_STOPPING", 1)
     expected = bands(series(0.5), range(6), resampling=resampling, **QUICK)

@@ -204,5 +204,5 @@ def weather(**given: Any) -> None:
         look = Look(**read_all(LOOK, given))
         title = "From the {} station (red) to the {} (purple)".format(*_EXTREMES[variable])
         order = list(curves.values.mean(axis=1).argsort()[::-1])
-        pages = draw_curves(look.labelled(load(variable).take(order)), title, look)
+        pages = draw_curves(look.labelled(curves.ungrouped().take(order)), title, look)
         write_figure(rainbow, pages, look.dpi, chosen["overwrite"])

@@ -79,6 +79,11 @@ class Curves:
     def having(self, added: Attributes) -> "Curves":
         return replace(self, attributes={**self.attributes, **added})
 
+    def ungrouped(self) -> "Curves":
+        others = dict(self.attributes)
+        others.pop(Role.GROUP, None)
+        return replace(self, attributes=others)
+
     def among_groups(self, labels: Iterable[str]) -> "Curves":
         return replace(self, all_groups=self.all_groups.union(labels))
 

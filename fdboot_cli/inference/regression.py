@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fdboot_cli.curves.attributes import Attributes, Column, Role, own_columns
+from fdboot_cli.curves.attributes import Column, Role, own_columns
 from fdboot_cli.curves.panels import side_by_side
 from fdboot_cli.curves.places import at
 from fdboot_cli.curves.sample import Curves
@@ -120,7 +120,7 @@ class Regression(Question):
         warnings += [*checks.doubts_about_roles(curves, self.design), *self._blends()]
         likely = curves.attributes.get(Role.LIKELY_SUBJECT)
         if likely and likely.name not in formula.variables:
-            warnings += doubts_about_repeats(replace(curves, attributes=_ungrouped(curves)), False)
+            warnings += doubts_about_repeats(curves.ungrouped(), False)
         what = "averaged effect" if self._anova else "least-squares coefficient"
         what += "s" * (len(names) > 1)
         how = "random levels and CR3" if len(self.units.values) > count else "HC3"
@@ -191,10 +191,6 @@ def _having(curves: Curves, variables: Sequence[str]) -> Curves:
     return curves.having({word: any_case[word.casefold()] for word in words})
 
 
-def _ungrouped(curves: Curves) -> Attributes:
-    return {key: column for key, column in curves.attributes.items() if key is not Role.GROUP}
-
-
 def _units(curves: Curves, variables: Sequence[str]) -> tuple[Curves, list[str]]:
     """A row for each subject at each setting of the variables, with all of its panels."""
     if np.isnan(curves.values).any():
@@ -212,7 +208,7 @@ def _units(curves: Curves, variables: Sequence[str]) -> tuple[Curves, list[str]]
                 )
             notes.append(f"Left out {counted(lacking.sum(), 'curve')} with no {name}: {names}.")
             curves = curves.take(~lacking)
-    averaged = replace(curves, attributes=_ungrouped(curves)).by_subject(*variables)
+    averaged = curves.ungrouped().by_subject(*variables)
     if len(averaged.values) < len(curves.values):
         notes.append("A subject's curves that agree in all of the formula's columns were averaged.")
     if Role.PANEL not in averaged.attributes:

@@ -92,10 +92,12 @@ def _doubts_about_supt(
         )
     pinched = places[(limits.lower == limits.upper).ravel()]
     if len(pinched):
+        # Only three are shown, and to speak one takes a pass over the grid.
+        some = listing([*(spoken(axis, k) for k in pinched[:3]), *pinched[3:]], 3)
         yield (
-            f"supt gives no width at {len(pinched)} of {len(places)} points "
-            f"({listing((spoken(axis, k) for k in pinched), 3)}), where these curves agree. "
-            "Unless all curves must agree there, that is false certainty. Use --metric auto."
+            f"supt gives no width at {len(pinched)} of {len(places)} points ({some}), where these "
+            "curves agree. Unless all curves must agree there, that is false certainty. Use "
+            "--metric auto."
         )
 
 

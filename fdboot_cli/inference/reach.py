@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fdboot_cli.curves.sample import Curves
-from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import listing
 from fdboot_cli.inference.result import Band, Words
 from fdboot_cli.inference.units import unit_name
@@ -15,11 +14,13 @@ _FOR_NEW_CURVES = 2  # ranges of the values: a prediction band has to hold one w
 
 
 def doubts_about_reach(bands: Sequence[Band], units: Curves, words: Words) -> Iterator[str]:
-    values = dict(zip(units.panels or [None], units.by_panel.swapaxes(0, 1), strict=True))
+    panels, values = units.panels or [None], units.by_panel
+    least = dict(zip(panels, np.fmin.reduce(values, axis=(0, 2)), strict=True))
+    most = dict(zip(panels, np.fmax.reduce(values, axis=(0, 2)), strict=True))
     drawn = [band for band in bands if not band.is_empty]
     ranges = _FOR_NEW_CURVES if words.kind == "prediction" else 1
     more = f"more {unit_name(units)}s"
-    if wide := [band for band in drawn if _is_too_wide(band, values[band.panel], ranges)]:
+    if wide := [x for x in drawn if _is_too_wide(x, ranges * (most[x.panel] - least[x.panel]))]:
         fewer = ", and so would fewer bands at once" * (len(bands) > 1 and bool(words.quantity))
         remedy = f"It takes {more}. A shorter stretch (--window) would help a little{fewer}."
         remedy = remedy if words.kind else f"Try --metric auto, or {more}."
@@ -29,7 +30,7 @@ def doubts_about_reach(bands: Sequence[Band], units: Curves, words: Words) -> It
         )
     if words.quantity or units.log:  # a difference may be negative, and so may a logarithm
         return
-    if low := [band for band in drawn if _is_far_below_zero(band, values[band.panel])]:
+    if low := [band for band in drawn if _is_far_below_zero(band, least[band.panel])]:
         remedy = f"With {more} it would rise."
         if np.nanmin(units.values) > 0 and not words.versus:
             remedy = "For skewed values give --log, whose band stays above zero."
@@ -39,16 +40,16 @@ def doubts_about_reach(bands: Sequence[Band], units: Curves, words: Words) -> It
         )
 
 
-def _is_too_wide(band: Band, values: Floats, ranges: int) -> bool:
+def _is_too_wide(band: Band, widest: float) -> bool:
     """One that excludes its null somewhere has told something."""
     lower, upper = band.reported
     usual = np.nanmean(upper - lower) * band.label.per
-    limit = (ranges * (np.nanmax(values) - np.nanmin(values))) ** (band.statistic.spread_power or 1)
+    limit = widest ** (band.statistic.spread_power or 1)
     return bool(not band.stretches and usual > limit > 0)
 
 
-def _is_far_below_zero(band: Band, values: Floats) -> bool:
-    if min(np.nanmin(values), np.nanmin(band.estimate)) < 0:
+def _is_far_below_zero(band: Band, least_value: float) -> bool:
+    if min(least_value, np.nanmin(band.estimate)) < 0:
         return False
     return bool(np.nanmin(band.reported[0]) < -_FAR_BELOW * np.nanmax(band.estimate) < 0)
 

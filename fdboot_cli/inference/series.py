@@ -78,7 +78,8 @@ def _doubts(
         of_subjects = curves.attributes.keys() & {Role.SUBJECT, Role.LIKELY_SUBJECT}
         if not curves.may_be_series or (of_subjects and not curves.count(Role.TIME)):
             return
-        values = np.where(np.isnan(values), np.nan_to_num(average(values)), values)
+        if (holes := np.isnan(values)).any():
+            values = np.where(holes, np.nan_to_num(average(values)), values)
         series = replace(curves, values=values)
         if likely := curves.attributes.get(Role.LIKELY_SUBJECT):
             series = series.having({Role.SUBJECT: likely}).by_subject()

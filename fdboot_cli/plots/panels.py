@@ -36,7 +36,7 @@ class Painter:
 
     def __init__(self, result: Result) -> None:
         self._result, self._axis = result, result.curves.axis
-        self._styles = styles_of(result.curves)
+        self._styles, self._has_holes = styles_of(result.curves), result.curves.has_holes
         self._lines, self._marks = Entries(), self._band_entries()
         self._in_view = _in_view(result)
         self._viewed = replace(result.curves, axis=self._axis.take(self._in_view.nonzero()[0]))
@@ -76,7 +76,7 @@ class Painter:
                 title, name = f"{name}: {title}" if titled else name, "Other groups"
             self._lines[name] = line
             label_panel(ax, self._viewed, title, band.statistic, band.panel)
-            if result.curves.has_holes and (separate or not index):
+            if self._has_holes and (separate or not index):
                 shown = [band] if separate else bands
                 counts = [(each.counts["n"], self._styles[each.group].colour) for each in shown]
                 marks.draw_counts(ax, self._axis, counts)
@@ -116,7 +116,7 @@ class Painter:
         title += f": {p_text(band.p_value) if band.p_value and not band.is_empty else 'no band'}"
         panel = band.panel if result.words.versus else None  # whose name is then the axis's too
         label_panel(ax, self._viewed, title, band.statistic, panel, result.words.quantity)
-        if result.curves.has_holes:
+        if self._has_holes:
             each = zip(("n_a", "n_b"), band.label.compared, strict=False)
             counts = [(band.counts[k], self._styles[x].colour) for k, x in each if k in band.counts]
             marks.draw_counts(ax, self._axis, counts or [(band.counts["n"], "0.3")])

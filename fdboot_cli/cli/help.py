@@ -65,12 +65,13 @@ class Command(click.Command):
             if isinstance(each, click.Option) and (record := each.get_help_record(ctx))
         }
         sections: dict[str, list[tuple[str, str]]] = {}
-        for each, record in records.items():
-            sections.setdefault(_HEADINGS.get(each, "Options"), []).append(record)
-        sections["Options"] = sections.pop("Options")  # last
         if ctx.meta.get(_BRIEF):
             by_key = {each.name: record for each, record in records.items()}
-            sections = {"Everyday options (--help shows all)": [by_key[k] for k in self.everyday]}
+            sections["Everyday options (--help shows all)"] = [by_key[k] for k in self.everyday]
+        else:
+            for each, record in records.items():
+                sections.setdefault(_HEADINGS.get(each, "Options"), []).append(record)
+            sections["Options"] = sections.pop("Options")  # last
         for heading, own in sections.items():
             with formatter.section(heading):
                 formatter.write_dl(own, col_max=26)

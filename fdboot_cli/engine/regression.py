@@ -125,7 +125,7 @@ class Regression(Source):
 
     @property
     def kinds(self) -> set[str]:
-        return {"wild", "shuffled"} if self.informing.min() < FEWEST_FOR_SIGNS else {"wild"}
+        return {"wild"}
 
     def estimate(self, statistics: Statistics) -> Results:
         return _side_by_side([fit.estimate() for fit in self._fits])

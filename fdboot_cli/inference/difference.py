@@ -128,8 +128,9 @@ class Difference(Question):
         for each in ordered:
             said, doubted = series.as_series(*each, settings)
             notes, warnings = notes + said, warnings + doubted
-        size = self._sizes(list(self._groups))
-        if not self._paired:
+        if self._paired:
+            size = self._sizes(list(self._groups))
+        else:
             sizes = [sample.n for sample in self._samples.values()]
             size = sizes_in_words(sizes, units.unit_name(self.units))
         target = (

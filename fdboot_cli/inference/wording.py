@@ -62,8 +62,11 @@ def bootstrap_words(
     """
     assert fits[0].bootstrap
     (level,), cell = settings.levels, fits[0].bootstrap.cell
-    method = f"{cell.method(settings.methods[-1], level).name} double" * settings.two_levels
-    method = " ".join(filter(None, [method, "wild" * ("wild" in fits[0].kinds)])) or "single"
+    is_wild = "wild" in fits[0].kinds
+    if settings.two_levels:
+        method = f"{cell.method(settings.methods[-1], level).name} double" + " wild" * is_wild
+    else:
+        method = "wild" if is_wild else "single"
     options = [f"B1 = {cell.B1}", *[f"B2 = {cell.B2}"] * settings.two_levels]
     options += [
         *(_choices(fits, settings) if choices is None else choices),

@@ -26,6 +26,10 @@ def draw_curves(curves: Curves, title: str, look: Look) -> list[Figure]:
     apart = [Role.PANEL, *[Role.GROUP] * bool(look.separate)]
     most = _MOST_IN_COLUMN if curves.recording else PANELS_ON_A_PAGE  # it stands above them
     pages, figures = in_pages(curves.rows_by(*apart), most), []
+    caption = f"{short(title)}. " * any(role in curves.attributes for role in apart)
+    if not (curves.groups or _is_few(curves)):
+        caption += "From the first curve (red) to the last (purple). "
+    caption = (caption + curves.credit).strip()
     for number, page in enumerate(pages, 1):
         places = in_rows(len(page) + 1, look, 1) if curves.recording else in_rows(len(page), look)
         axes, entries = list((sheet := Sheet(places, look)).axes), dict[str, Any]()
@@ -38,10 +42,6 @@ def draw_curves(curves: Curves, title: str, look: Look) -> list[Figure]:
                 names[-1] = curves.group_title(names[-1])
             panel = names[0] if Role.PANEL in curves.attributes else None
             label_panel(ax, curves, short(", ".join(names) or title), panel=panel)
-        caption = f"{short(title)}. " * bool(names)
-        if not (curves.groups or _is_few(curves)):
-            caption += "From the first curve (red) to the last (purple). "
-        caption = (caption + curves.credit).strip()
         figures.append(sheet.finish(entries, caption, (number, len(pages))))
     return figures
 

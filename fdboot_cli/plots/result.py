@@ -27,8 +27,7 @@ def draw_pages(result: Result, look: Look, new: NewFigure = Figure) -> list[Figu
     if separate is None:
         hiding = len(result.bands) <= PANELS_ON_A_PAGE and any(map(_hide_each_other, blocks))
         separate = hiding or len(blocks[0]) > len(COLOURS)
-    size = len(blocks[0]) if separate or result.words.null else 1
-    if (size := size + bool(result.groups)) > PANELS_ON_A_PAGE:
+    if (size := _panels_in(blocks[0], result, separate)) > PANELS_ON_A_PAGE:
         pages = [[part] for block in blocks for part in in_pages(block)]
     else:
         pages = in_pages(blocks, PANELS_ON_A_PAGE // size)
@@ -55,9 +54,13 @@ def draw_on(axes: Sequence[Axes], result: Result, look: Look) -> None:
         axes[0].set_title(look.title, loc="left", **AS_TYPED)
 
 
-def _places(result: Result, blocks: list[Block], look: Look, separate: bool) -> list[Place]:
+def _panels_in(block: Block, result: Result, separate: bool) -> int:
     """Bands with p-values have a panel each. Others share one, unless they are to be `separate`."""
-    size = len(blocks[0]) + bool(result.groups) if separate or result.words.null else 1
+    return len(block) + bool(result.groups) if separate or result.words.null else 1
+
+
+def _places(result: Result, blocks: list[Block], look: Look, separate: bool) -> list[Place]:
+    size = _panels_in(blocks[0], result, separate)
     if result.groups and size == 2:  # the two groups stand above their difference
         return [(2 * row + k, column) for row, column in in_rows(len(blocks), look) for k in (0, 1)]
     if size == 1 and not result.words.null:

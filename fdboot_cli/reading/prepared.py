@@ -13,7 +13,7 @@ from fdboot_cli.preparing import stage, steps
 from fdboot_cli.preparing.options import RESTART
 from fdboot_cli.reading.checks.missing import refuse_faulty_cells
 from fdboot_cli.reading.found import Found
-from fdboot_cli.reading.one_grid import SECONDS, padded, regridded, size_on
+from fdboot_cli.reading.one_grid import padded, regridded, size_on
 from fdboot_cli.reading.options import ReadOptions
 from fdboot_cli.reading.recordings import RECORDING
 
@@ -63,7 +63,8 @@ def _each_curve(found: Found, options: ReadOptions) -> Found:
         return found._replace(curves=replace(curves, values=values))
     axis = curves.axis
     if options.align or (axis.kind in ("position", "label") and options.bin):
-        unit = {3600: "Hours", 86_400: "Days"}.get(SECONDS.get(axis.kind, 0), axis.name)
+        units = {"clock": "Hours", "date": "Days", "day": "Days", "weekday": "Days"}
+        unit = units.get(axis.kind, axis.name)
         axis = replace(axis, kind="number", name=unit, labels=(), wraps=False)
     return Found(replace(curves, values=values, axis=axis), found.file_of, found.removal, times)
 

@@ -72,9 +72,8 @@ def refuse_faulty_cells(found: Found, options: ReadOptions) -> None:
 def _refusal(curves: Curves, bad: Flags, options: ReadOptions, locate: Locate) -> InputError:
     curve, point = np.argwhere(bad)[0]
     place, text = locate(curve, point)
-    more = {1: "", 2: ", as is 1 more cell"}.get(
-        bad.sum(), f", as are {bad.sum() - 1:,} more cells"
-    )
+    others = bad.sum() - 1
+    more = f", as {'is' if others == 1 else 'are'} {counted(others, 'more cell')}" if others else ""
     fact = (
         f"{place}: the value of {quoted(curves.names[curve])} at "
         f"{curves.axis.label(curves.axis.points[point])} is {_fault(text, options.na)}{more}."

@@ -8,7 +8,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import fdboot_cli
 from fdboot_cli.datasets import weather
-from fdboot_cli.plots import canvas
 
 from helpers import COMMAND, fdboot, read_exactly, refusal, simulate, write_config
 
@@ -22,13 +21,6 @@ def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     frame = pd.DataFrame(X, pd.Index([f"Ørsted {chr(97 + i)}" for i in range(24)], name="id"), T)
     frame.assign(arm=np.repeat(GROUPS, 12)).to_csv("curves.csv")
-
-
-@pytest.fixture
-def figures(monkeypatch):
-    seen, render = [], canvas.render
-    monkeypatch.setattr(canvas, "render", lambda f, *more: seen.append(f) or render(f, *more))
-    return seen
 
 
 def assert_draws(ax, rows):

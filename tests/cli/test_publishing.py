@@ -13,7 +13,6 @@ from numpy.testing import assert_array_equal
 
 import fdboot_cli
 from fdboot_cli.cli import console, main
-from fdboot_cli.plots import canvas
 from fdboot_cli.plots.groups import COLOURS
 
 from helpers import fdboot
@@ -29,12 +28,9 @@ def write(values=X, **columns):
 
 
 @pytest.fixture(autouse=True)
-def figures(tmp_path, monkeypatch):
+def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write(arm=ARMS)
-    seen, render = [], canvas.render
-    monkeypatch.setattr(canvas, "render", lambda f, *more: seen.append(f) or render(f, *more))
-    return seen
 
 
 def legend_of(figure):

@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 from fdboot_cli.cli import console, main
-from fdboot_cli.plots import canvas
 
 from helpers import fdboot, refusal
 
@@ -17,13 +16,10 @@ QUICK = "--B1=99", "--B2=39", "--overwrite"
 
 
 @pytest.fixture(autouse=True)
-def figures(tmp_path, monkeypatch):
+def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     frame = pd.DataFrame(X, columns=np.arange(1, 31) * 10)
     frame.assign(arm=np.repeat([*"abcd"], 12)).to_csv("f.csv", index=False)
-    seen, render = [], canvas.render
-    monkeypatch.setattr(canvas, "render", lambda f, *more: seen.append(f) or render(f, *more))
-    return seen
 
 
 def test_a_difference_is_said_on_the_datas_axis_and_in_its_unit():
@@ -36,9 +32,8 @@ def test_a_difference_is_said_on_the_datas_axis_and_in_its_unit():
     words = "difference", "f.csv", "--group=arm", "--ylabel=Load (kW)", "--summary=s.csv", *QUICK
     said = fdboot(*words).stdout
     gap = x[12:, 3].mean() - x[:12, 3].mean()
-    assert (
-        f"'b' is higher than '=a' from 3 March 2020 to 5 March 2020, by up to {gap:.1f} kW" in said
-    )
+    where = "from 3 March 2020 to 5 March 2020"
+    assert f"'b' is higher than '=a' {where}, by up to {gap:.1f} kW on 4 March 2020" in said
     assert said.splitlines()[-1].startswith("Methods: A 95% simultaneous")
     assert "cut-off" not in said and "cut-off" in fdboot(*words, "--verbose").stdout
     (row,) = pd.read_csv("s.csv").itertuples()

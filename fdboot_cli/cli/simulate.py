@@ -35,6 +35,7 @@ _OPTIONS = {
     "out": Option(_RUN, "DIR", "[default: results/<CONFIG's stem>]", Path),
     "set": Option(_RUN, "KEY=VALUE", "Override a config key.", texts, ()),
     "dry_run": Option(_RUN, None, "List the cells, and estimate time and memory.", flag, False),
+    "check": Option(_RUN, None, "Only check that the run can start.", flag, False),
     "accept_edit": Option(
         _RUN, None, "Resume although your own code was edited meanwhile.", flag, False
     ),
@@ -91,6 +92,9 @@ def simulate(config: Path, **given: Any) -> None:
         _print_forecast(sweep, todo, jobs)
         return
     run = FolderRun(sweep, out, share, overwrite, chosen.accept_edit)
+    if chosen.check:
+        log.info("The config is valid, and %s can take its results.", out)
+        return
     with contextlib.ExitStack() as stack:
         cluster = None
         if chosen.scheduler and run.todo.any():

@@ -101,6 +101,14 @@ def test_dry_run_lists_and_estimates_and_writes_nothing(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+def test_check_refuses_what_a_run_would_and_writes_nothing(tmp_path):
+    config, out = write_config(tmp_path), tmp_path / "out"
+    assert "is valid" in fdboot("simulate", config, "--check", "--out", out).stderr
+    assert not out.exists()
+    simulate(config, out)
+    assert "another run" in refusal("simulate", config, "--check", "--out", out, "--set=seed=1")
+
+
 def test_unwritable_folder(tmp_path):
     config = write_config(tmp_path)
     for out in (config, config / "below"):

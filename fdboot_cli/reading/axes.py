@@ -155,7 +155,8 @@ def _in_their_century(days: Floats) -> Floats:
     last = digits[np.diff(digits, append=digits[0] + 100).argmax()]
     latest = datetime.now(UTC).year + _YEARS_AHEAD
     last = latest - (latest - last) % 100
-    moved = months + 12 * (last - (last - years) % 100 - years)
+    shift = last - (last - years) % 100 - years
+    moved = months + shift.astype("m8[Y]")
     days[known] += (moved.astype("M8[D]") - months.astype("M8[D]")).astype(np.int64)
     return days
 

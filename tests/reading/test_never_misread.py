@@ -26,7 +26,7 @@ GRIDS = {
     "uneven": lambda k: k * (k + 1) / 4,
     "V": lambda k: f"V{k + 1}",
     "t": lambda k: f"t{k}",
-    "dates": lambda k: str(np.datetime64("2020-01-20") + k),
+    "dates": lambda k: str(np.datetime64("2020-01-20") + np.timedelta64(k, "D")),
     "clock": lambda k: f"{k // 2:02}:{k % 2 * 30:02}",
 }
 NAMES = {

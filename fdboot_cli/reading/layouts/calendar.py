@@ -52,7 +52,8 @@ def cut(moments: Integers, period: str, closing: bool = False) -> Cut:
             years = thursdays.astype("M8[Y]")
             day = (thursdays - years).astype(np.int64)
         return Cut(years, day // 7, Axis(np.ones(1), name="Week"), 1, day // 7 == 52)
-    leap = ((years + 1).astype("M8[D]") - years).astype(np.int64) == 366
+    next_years = years + np.timedelta64(1, "Y")
+    leap = (next_years.astype("M8[D]") - years).astype(np.int64) == 366
     by_date, clock = day - (leap & (day > 59)), moments - days * DAY
     if len(np.unique(day)) < len(np.unique(by_date)):  # as a satellite's every 16th day of the year
         return Cut(years, day * DAY + clock, Axis(np.ones(1), "day"), DAY, none)

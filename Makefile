@@ -1,7 +1,8 @@
 # Every target sets up .venv first. Simulations resume: run a target again if it was stopped,
 # or add FLAGS=--overwrite to compute it afresh.
 PYTHON ?= python3
-BIN := .venv/bin
+VENV := .venv
+BIN := $(VENV)/bin
 FLAGS ?=
 # In the order of the paper's Figures 1 to 6 (L2) and A.1 to A.6 (Linf).
 PAPER_STATISTICS := mean median_fm trimmed_median_radius trimmed_mean_fm trimmed_mean_radius variance
@@ -12,25 +13,25 @@ runs_of = $(patsubst configs/%.yaml,results/%,$(sort $(wildcard configs/$(1).yam
 .NOTPARALLEL:
 
 $(BIN)/python:
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV)
 
-.venv/installed: pyproject.toml | $(BIN)/python
+$(VENV)/installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-.venv/installed-%: pyproject.toml | $(BIN)/python
+$(VENV)/installed-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'
-	touch $@ .venv/installed
+	touch $@ $(VENV)/installed
 
-demo: .venv/installed
+demo: $(VENV)/installed
 	$(BIN)/fdboot simulate configs/demo.yaml --out build/demo --overwrite
 
-install: .venv/installed
+install: $(VENV)/installed
 
-test: .venv/installed-dev
+test: $(VENV)/installed-dev
 	$(BIN)/pytest -q -n 2
 
-quick: .venv/installed-dev
+quick: $(VENV)/installed-dev
 	$(BIN)/pytest -q -n 2 -m "not slow"
 
 # The tests again, with the lowest version of each library that pyproject.toml allows.
@@ -40,13 +41,13 @@ lowest:
 	build/lowest/bin/pip install --quiet --constraint build/lowest/constraints.txt --editable '.[dev]'
 	build/lowest/bin/pytest -q -n 2
 
-lint: .venv/installed-dev
+lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 
-results/%: configs/%.yaml .venv/installed always
+results/%: configs/%.yaml $(VENV)/installed always
 	$(BIN)/fdboot simulate $< $(FLAGS)
 
 table: results/table_b1
@@ -54,7 +55,7 @@ table: results/table_b1
 
 smooth: results/smooth
 
-figures: .venv/installed
+figures: $(VENV)/installed
 	number=0; for statistic in $(PAPER_STATISTICS); do number=$$((number + 1)); \
 	  for figure in $$number:L2 A.$$number:Linf; do \
 	    $(BIN)/fdboot plot results/table_b1 results/smooth --statistic $$statistic \
@@ -64,7 +65,7 @@ figures: .venv/installed
 	done
 	$(BIN)/python -m benchmarks.paper_claims
 
-weather: .venv/installed
+weather: $(VENV)/installed
 	$(BIN)/fdboot weather --out docs/weather.png --curves docs/stations.png --overwrite
 
 coverage: results/coverage
@@ -74,7 +75,7 @@ default-band: results/default_band results/default_band_rivals results/default_b
 	$(BIN)/python -m benchmarks.default_band
 
 # The studies that name a function of configs/rivals.py need the tools that it calls.
-differences: .venv/installed-bench $(foreach design,equal paired unequal,\
+differences: $(VENV)/installed-bench $(foreach design,equal paired unequal,\
   results/difference_$(design) results/difference_$(design)_spm1d)
 
 dependent: results/dependent_blocks results/dependent_memory results/dependent_other \
@@ -89,21 +90,21 @@ p-values: results/null_p_values results/null_p_values_small
 
 missing-points: results/missing_points
 
-families: .venv/installed-bench $(call runs_of,family_*)
+families: $(VENV)/installed-bench $(call runs_of,family_*)
 
-regression: .venv/installed-bench $(call runs_of,regression_*)
+regression: $(VENV)/installed-bench $(call runs_of,regression_*)
 
-permutation: .venv/installed-bench $(call runs_of,permutation_*)
+permutation: $(VENV)/installed-bench $(call runs_of,permutation_*)
 
-prediction: .venv/installed-bench $(call runs_of,prediction*)
+prediction: $(VENV)/installed-bench $(call runs_of,prediction*)
 
-tutorials: .venv/installed-dev
+tutorials: $(VENV)/installed-dev
 	$(BIN)/python tests/manual.py
 
-peers: .venv/installed-bench results/peer_bands
+peers: $(VENV)/installed-bench results/peer_bands
 
-bench: .venv/installed-bench
+bench: $(VENV)/installed-bench
 	$(BIN)/python -m benchmarks.speed
 
-scaling: .venv/installed
+scaling: $(VENV)/installed
 	$(BIN)/python -m benchmarks.scaling $(PARTS)

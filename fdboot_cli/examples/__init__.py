@@ -56,6 +56,11 @@ EXAMPLES = {
         partial(_shipped, "slurm_array.sh", "demo.yaml"),
         "./slurm_array.sh demo.yaml results/demo 4 --time=10",
     ),
+    "pbs": Example(
+        "a script that submits a simulation as a PBS job array",
+        partial(_shipped, "pbs_array.sh", "demo.yaml"),
+        "./pbs_array.sh demo.yaml results/demo 4 -l walltime=00:10:00",
+    ),
     "gait": Example(
         "simulated gait trials, with a table of subjects and an Excel sheet",
         _gait,

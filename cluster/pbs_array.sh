@@ -1,0 +1,1 @@
+../fdboot_cli/examples/files/pbs_array.sh

@@ -1,4 +1,4 @@
-"""Lets `import fdboot` stand for `import fdboot_cli`."""
+"""Lets `import fdboot` stand for `import fdboot_cli`, and `python -m fdboot` run the command."""
 
 import sys
 from typing import TYPE_CHECKING
@@ -8,4 +8,9 @@ import fdboot_cli
 if TYPE_CHECKING:
     from fdboot_cli import *  # noqa: F403
 
-sys.modules[__name__] = fdboot_cli
+if __name__ == "__main__":
+    from fdboot_cli.cli import main
+
+    main(prog_name="fdboot")
+else:
+    sys.modules[__name__] = fdboot_cli

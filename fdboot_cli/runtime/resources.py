@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from numbers import Integral
 from pathlib import Path, PurePosixPath
 
+import psutil
+
 from fdboot_cli.errors import InputError
 
 # Not every site confines a job to its cores, so the batch system's own count is asked too.
@@ -26,9 +28,7 @@ def usable_cores() -> int:
 
 def usable_memory() -> int:
     """In bytes: the least of the machine's memory, the cgroups' limits and Slurm's."""
-    limits = [2**40, *_cgroup_memory(), *_slurm_limits()]
-    with contextlib.suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    limits = [int(psutil.virtual_memory().total), *_cgroup_memory(), *_slurm_limits()]
     return min(limit for limit in limits if limit > 0)
 
 

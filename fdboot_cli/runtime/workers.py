@@ -12,9 +12,11 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+import psutil
 from threadpoolctl import threadpool_limits
 
 from fdboot_cli.errors import RunError
+from fdboot_cli.runtime import system
 from fdboot_cli.runtime.hushing import hush_libraries
 
 Progress = Callable[[float], None]  # called with the amount of work just finished
@@ -45,17 +47,20 @@ def prepare_worker() -> None:
     one_blas_thread()
 
 
+def _exit_with_parent(parent: int) -> None:
+    if system.IS_WINDOWS:  # an orphan keeps its parent's number there
+        with contextlib.suppress(psutil.NoSuchProcess):
+            psutil.Process(parent).wait()
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+    os._exit(1)
+
+
 def _start_worker(parent: int) -> None:
     """The parent alone answers signals, and a worker never outlives it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def follow_parent() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    if os.name == "posix":
-        threading.Thread(target=follow_parent, daemon=True).start()
+    threading.Thread(target=_exit_with_parent, args=(parent,), daemon=True).start()
     hush_libraries()
     prepare_worker()
 

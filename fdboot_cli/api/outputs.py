@@ -9,7 +9,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fdboot_cli.errors import InputError
-from fdboot_cli.runtime.files import check_writable, write_atomically, write_if_absent
+from fdboot_cli.runtime.files import (
+    check_writable,
+    retry_while_locked,
+    write_atomically,
+    write_if_absent,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -50,7 +55,8 @@ def check_outputs(
 
 def write_output(path: Path, content: bytes, overwrite: bool) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    if not overwrite and path.exists() and (earlier := path.read_bytes()) != content:
+    earlier = retry_while_locked(path.read_bytes) if path.exists() and not overwrite else None
+    if earlier is not None and earlier != content:
         names = (path.with_stem(f"{path.stem}.old{k}") for k in itertools.count(1))
         kept = next(name for name in names if not name.exists() and write_if_absent(name, earlier))
         log.warning(

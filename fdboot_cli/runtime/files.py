@@ -2,19 +2,48 @@
 
 import contextlib
 import os
+import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import ParamSpec, TypeVar
 
 from fdboot_cli.errors import InputError, RunError
 from fdboot_cli.writable import try_writing
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+_SECONDS_BETWEEN_TRIES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 0.6)
+
+
+def retry_while_locked(
+    action: Callable[Arguments, Result], *args: Arguments.args, **keywords: Arguments.kwargs
+) -> Result:
+    """Call `action`, and again for about two seconds while it raises PermissionError.
+
+    On Windows, a file that a virus scanner, an indexer or another shard has open cannot be
+    replaced or removed, and sometimes not opened. Other systems meet the same on a Windows disk
+    or share. A denial that lasts is raised as it is.
+    """
+    for seconds in _SECONDS_BETWEEN_TRIES:
+        try:
+            return action(*args, **keywords)
+        except PermissionError:
+            time.sleep(seconds)
+    return action(*args, **keywords)
+
+
+def remove(path: Path) -> None:
+    """Remove a file if it exists, and wait out a brief lock on it."""
+    retry_while_locked(path.unlink, missing_ok=True)
 
 
 @contextlib.contextmanager
 def _staged(path: Path, content: bytes | str) -> Iterator[Path]:
     staged = path.with_name(f".fdboot-{uuid.uuid4().hex}.tmp")
     try:
-        with staged.open("xb") as file:
+        with retry_while_locked(lambda: staged.open("xb")) as file:
             file.write(content.encode() if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
@@ -23,12 +52,12 @@ def _staged(path: Path, content: bytes | str) -> Iterator[Path]:
         raise RunError(f"Cannot write {path}: {error.strerror}.") from error
     finally:
         with contextlib.suppress(OSError):
-            staged.unlink()
+            remove(staged)
 
 
 def write_atomically(path: Path, content: bytes | str) -> None:
     with _staged(path, content) as staged:
-        staged.replace(path)
+        retry_while_locked(staged.replace, path)
 
 
 def write_if_absent(path: Path, content: bytes | str) -> bool:
@@ -39,7 +68,7 @@ def write_if_absent(path: Path, content: bytes | str) -> bool:
         except OSError:  # it exists, or this file system has no hard links
             if path.exists():
                 return False
-            staged.replace(path)
+            retry_while_locked(staged.replace, path)
     return True
 
 
@@ -50,7 +79,7 @@ def check_writable(folder: Path) -> None:
         existing = next(
             (each for each in (folder, *folder.parents) if os.path.lexists(each)), folder
         )
-        try_writing(existing)
+        try_writing(existing, remove)
     except OSError as error:
         raise InputError(
             f"Cannot write to {folder}: {error.strerror}. Choose another place for the output."

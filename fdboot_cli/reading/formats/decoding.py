@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from fdboot_cli.errors import InputError
+from fdboot_cli.runtime.files import retry_while_locked
 
 STANDARD_INPUT = Path("-")
 _MARKS = (
@@ -43,7 +44,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
     if path == STANDARD_INPUT:
         return _piped(sys.stdin.buffer, limit)
     try:
-        with path.open("rb") as file:
+        with retry_while_locked(lambda: path.open("rb")) as file:
             content = b"" if (too_large := path.stat().st_size > limit) else file.read(limit + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error

@@ -24,6 +24,10 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 class Program(click.Group):
+    def main(self, *args: Any, **options: Any) -> Any:
+        options.setdefault("windows_expand_args", False)  # each command expands only its paths
+        return super().main(*args, **options)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)  # in the order given, not the alphabet's
 

@@ -6,7 +6,9 @@ from typing import Any
 
 import click
 
+from fdboot_cli.cli.windows import expand_paths
 from fdboot_cli.options import FLAGS, OPPOSITES, OTHER_SPELLINGS, Option, Options
+from fdboot_cli.runtime import system
 
 PATH = click.Path(path_type=Path, readable=False)
 _BRIEF = "fdboot.brief_help"
@@ -47,6 +49,11 @@ class Command(click.Command):
     """`-h` shows only the `everyday` options, if there are any, and `--help` shows all."""
 
     everyday: Sequence[str] = ()
+
+    def invoke(self, ctx: click.Context) -> Any:
+        if system.IS_WINDOWS:
+            expand_paths(ctx)
+        return super().invoke(ctx)
 
     def get_help_option_names(self, ctx: click.Context) -> list[str]:
         return ["--help"] if self.everyday else super().get_help_option_names(ctx)

@@ -17,6 +17,7 @@ import click
 
 from fdboot_cli.cli.console import show_log
 from fdboot_cli.errors import InputError, RunError
+from fdboot_cli.runtime import system
 from fdboot_cli.runtime.hushing import libraries_hushed
 
 _GRACE_SECONDS = 3.0
@@ -34,8 +35,7 @@ class Program(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         # Left alone, BLAS starts a thread for every core of the node as it loads.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(errors="backslashreplace")
+        _print_any_character()
         show_log()
         with _signals_interrupt(), _rare_garbage_collection(), libraries_hushed():
             try:
@@ -55,6 +55,15 @@ class Program(click.Group):
                 if not isinstance(error, KeyboardInterrupt) and not _last_signal:
                     raise
                 _leave(ctx, 130, "Interrupted.", error)
+
+
+def _print_any_character() -> None:
+    """Windows gives a file or a pipe its legacy code page, which lacks even the minus sign."""
+    needs_utf8 = system.IS_WINDOWS and not os.environ.get("PYTHONIOENCODING")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = "utf-8" if needs_utf8 else stream.encoding
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 @contextlib.contextmanager

@@ -1,5 +1,6 @@
 """The command under a stand-in for Windows, whose shells expand neither patterns nor `~`."""
 
+import io
 import os
 import sys
 from pathlib import Path
@@ -92,3 +93,15 @@ def test_a_pattern_for_one_path_must_fit_only_one(typed):
     write_config(Path(), "a.yaml")
     write_config(Path(), "b.yaml")
     assert "*.yaml fits 2 paths" in typed("simulate", "*.yaml", status=2)
+
+
+@pytest.mark.parametrize(("chosen", "minus"), [("", "\u2212".encode()), ("cp1252", rb"\u2212")])
+def test_redirected_output_is_utf8_unless_the_user_chose(chosen, minus, typed, monkeypatch):
+    write_curves("a\u2212b.csv")
+    monkeypatch.setenv("PYTHONIOENCODING", chosen)
+    for stream, name, status in [("stdout", "a\u2212b.csv", 0), ("stderr", "a\u2212c.csv", 2)]:
+        file = io.TextIOWrapper(io.BytesIO(), "cp1252")
+        with monkeypatch.context() as patch:
+            patch.setattr(sys, stream, file)
+            typed("bands", name, *QUICK, status=status)
+        assert b"a" + minus in file.buffer.getvalue()

@@ -15,6 +15,7 @@ from fdboot_cli.runtime.files import (
     write_atomically,
     write_if_absent,
 )
+from fdboot_cli.runtime.same_file import identity, would_be_one_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,12 +38,14 @@ def check_outputs(
     for pattern in [path for path in inputs if not os.path.exists(path)]:
         with contextlib.suppress(InputError, OSError):  # reading will say what is wrong with it
             inputs = [*inputs, *expand([pattern])]
-    taken = [os.path.realpath(path) for path in inputs]
-    folders = [os.path.realpath(path) for path in inputs if os.path.isdir(path)]
+    read = {identity(path) for path in inputs}
+    folders = {identity(path) for path in inputs if os.path.isdir(path)}
+    written: list[Path] = []
     for path in filter(None, [*figures, *tables]):
-        if os.path.realpath(path) in taken:
-            raise InputError(f"{path} is already an input or an output. Choose another name.")
-        if any(Path(os.path.realpath(path)).is_relative_to(folder) for folder in folders):
+        taken = f"{path} is already an input or an output. Choose another name."
+        if identity(path) in read:
+            raise InputError(taken)
+        if any(identity(parent) in folders for parent in Path(os.path.realpath(path)).parents):
             raise InputError(
                 f"{path} would lie in a folder that is read, and be taken for curves the next "
                 "time. Give an output outside it, such as --out ../bands.png."
@@ -50,7 +53,9 @@ def check_outputs(
         if os.path.exists(path) and not path.is_file():
             raise InputError(f"{path} is not an ordinary file. Give the name of a file to write.")
         check_writable(path.parent)
-        taken.append(os.path.realpath(path))
+        if any(would_be_one_file(path, other) for other in written):
+            raise InputError(taken)
+        written.append(path)
 
 
 def write_output(path: Path, content: bytes, overwrite: bool) -> None:

@@ -35,6 +35,8 @@ class Program(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         # Left alone, BLAS starts a thread for every core of the node as it loads.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # threadpoolctl cannot limit Apple's Accelerate later, so a user's value must yield too.
+        os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
         _print_any_character()
         show_log()
         with _signals_interrupt(), _rare_garbage_collection(), libraries_hushed():

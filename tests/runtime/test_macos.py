@@ -1,12 +1,15 @@
 """What differs on macOS, against stand-ins for it."""
 
 import os
+import subprocess
+import sys
 import unicodedata
 from pathlib import Path
 
 import pytest
 
 from fdboot_cli.api.outputs import check_outputs
+from fdboot_cli.runtime.workers import in_parallel
 
 from helpers import refusal
 
@@ -16,6 +19,18 @@ SPELLINGS = [
     ("New/band.csv", "new/band.csv"),
     ("caf\u00e9.csv", "cafe\u0301.csv"),
 ]
+# Accelerate reads its variable once, when NumPy loads it.
+ACCELERATE = """
+import os, sys
+
+def note_loading(event, details):
+    if event == "import" and details[0] == "numpy":
+        print("Threads:", os.environ["VECLIB_MAXIMUM_THREADS"])
+
+sys.addaudithook(note_loading)
+from fdboot_cli.cli import main
+main(["inspect", "Trials"])
+"""
 
 
 @pytest.fixture
@@ -82,3 +97,14 @@ def test_files_without_numbers_are_told_apart_by_name(folder, monkeypatch):
     monkeypatch.setattr(os, "stat", without_number)
     check_outputs([], [Path("band.csv")], [Path("Trials")])
     assert "already an input" in refusal("bands", "band.csv", "--csv", "band.csv")
+
+
+def test_the_command_holds_accelerate_to_one_thread(folder, monkeypatch):
+    monkeypatch.setenv("VECLIB_MAXIMUM_THREADS", "8")
+    printed = subprocess.check_output([sys.executable, "-c", ACCELERATE], text=True)
+    assert printed.startswith("Threads: 1\n")
+
+
+def test_workers_hold_accelerate_to_one_thread(monkeypatch):
+    monkeypatch.setenv("VECLIB_MAXIMUM_THREADS", "8")
+    assert list(in_parallel(os.getenv, [("VECLIB_MAXIMUM_THREADS",)], jobs=2)) == ["1"]

@@ -12,7 +12,7 @@ from fdboot_cli.errors import in_words, quoted
 from fdboot_cli.inference.doubts import doubts_about_band
 from fdboot_cli.inference.fitting import Fit
 from fdboot_cli.inference.logarithms import in_own_units
-from fdboot_cli.inference.reach import doubts_about_reach
+from fdboot_cli.inference.reach import Reach, doubts_about_reach
 from fdboot_cli.inference.result import Band, Label, Result, Words, stretches_of
 from fdboot_cli.inference.sharing import Workers
 from fdboot_cli.inference.wording import cutoffs_in_words
@@ -22,11 +22,14 @@ from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread
 class Question(ABC):
     """Curves, and what is asked of them. Each kind is a file beside this one.
 
-    A simulation asks only for the `fits`, so anything that serves a reader belongs in the rest.
+    A simulation asks only for the fits and the doubts, so anything else that serves a reader
+    belongs in the rest.
     """
 
     units: Curves  # the independent curves, each with all of its panels
     levels: tuple[float, ...]
+    is_of_effects = False  # whether the bands are of differences or coefficients
+    is_prediction = False
 
     @property
     def level(self) -> float:
@@ -48,6 +51,22 @@ class Question(ABC):
     @abstractmethod
     def words(self, fits: Sequence[Fit]) -> Words: ...
 
+    @abstractmethod
+    def doubts(self) -> list[str]:
+        """Reasons to distrust any band from these curves."""
+
+    def doubts_at(self, level: float) -> list[str]:
+        """Further reasons to distrust the bands at one level."""
+        return []
+
+    def doubts_about(self, fit: Fit) -> list[str]:
+        """Further reasons to distrust the bands of one statistic."""
+        return []
+
+    def usual_changes(self) -> list[float]:
+        """For each label, what turns its band into an effect in the curves' own unit."""
+        return [1.0]
+
     def groups(self, fit: Fit) -> Mapping[tuple[str, str], Floats]:
         """The estimates that a figure shows ahead of the bands."""
         return {}
@@ -55,6 +74,7 @@ class Question(ABC):
 
 def answer(question: Question, jobs: int | None = 1, progress: Progress = no_progress) -> Result:
     units, level = question.units, question.level
+    (asked,) = question.levels
     bands, doubts = list[Band](), []
     with one_blas_thread():
         fits = question.fits(Workers(question.check(jobs), progress))
@@ -62,18 +82,24 @@ def answer(question: Question, jobs: int | None = 1, progress: Progress = no_pro
             labels = question.labels(fit)
             bands += _bands(fit, labels, units.panels or [None])
             said = [*doubts_about_band(fit, level, units.axis), *fit.doubts]
-            said += [doubt for label in labels for doubt in label.doubts]
+            said += question.doubts_about(fit)
             whose = labels[0].columns.get("statistic", "")
             whose += "" if fit.group is None else f", group {quoted(fit.group)}"
             doubts += [f"{whose}: {doubt}" for doubt in said]
         words = question.words(fits)
         groups = {fit.statistic: own for fit in fits if (own := question.groups(fit))}
-    doubts += doubts_about_reach(bands, units, words)
-    warnings = dict.fromkeys([*words.warnings, *doubts])
+    doubts += doubts_about_reach(bands, units, words, reach_of(question))
+    warnings = dict.fromkeys(
+        [*words.warnings, *question.doubts(), *question.doubts_at(asked), *doubts]
+    )
     steps = f" The curves were {in_words(units.steps)}." if units.steps else ""
     words = replace(words, warnings=[*warnings], methods=words.methods + steps)
     result = Result(units, level, bands, words, groups)
     return in_own_units(result) if units.log else result
+
+
+def reach_of(question: Question) -> Reach:
+    return Reach(question.units, question.is_of_effects, question.is_prediction)
 
 
 def _bands(fit: Fit, labels: list[Label], panels: Sequence[str | None]) -> Iterator[Band]:

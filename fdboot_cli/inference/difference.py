@@ -12,7 +12,7 @@ from fdboot_cli.curves.sample import Curves, average
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.batches.count_vectors import Counted
 from fdboot_cli.engine.contrasts import Contrast, contrasts_of, within_pairs
-from fdboot_cli.engine.sample import Sample
+from fdboot_cli.engine.lazy import lazy
 from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.engine.support import least_p_values
 from fdboot_cli.errors import choose, in_words, located, quoted
@@ -37,6 +37,8 @@ def contrasts_among(names: list[str], control: str | None = None) -> list[Contra
 
 class Difference(Question):
     """`curves` has two groups or more, A first. With `paired` None, shared subjects decide."""
+
+    is_of_effects = True
 
     def __init__(
         self, curves: Curves, settings: Settings, paired: bool | None, control: str | None = None
@@ -80,11 +82,6 @@ class Difference(Question):
 
     def labels(self, fit: Fit) -> list[Label]:
         statistic, labels = fit.statistic, []
-        doubted = [
-            f"in {quoted(name)}, {doubt}"
-            for name, group in self._groups.items()
-            for doubt in doubts.doubts_about_sample(fit, self._samples[name], group.names)
-        ]
         minus, title = "over" if self.units.log else "minus", self.units.group_title
         for first, second in self._contrasts:
             name = f"{first} {minus} {second}"
@@ -100,7 +97,6 @@ class Difference(Question):
                     (title(first, quoted), title(second, quoted)),
                     _counts(compared) if self.units.missing == "keep" else {},
                     None if statistic.spread_power else units.deviation_of(compared),
-                    doubts=doubted,
                     compared=(first, second),
                 )
             )
@@ -116,18 +112,35 @@ class Difference(Question):
             for name, x in self._samples.items()
         }
 
-    def words(self, fits: Sequence[Fit]) -> Words:
-        settings, notes, warnings = self.settings, list(self._notes), list(self._doubts)
-        warnings += doubts.doubts_about_repeats(self._curves, across_groups=self._is_unsaid)
-        warnings += doubts.doubts_about_trials(self._curves, settings.statistics)
-        ordered: list[tuple[str | None, Curves, Sample]] = [
-            (name, group, self._samples[name]) for name, group in self._groups.items()
+    def doubts(self) -> list[str]:
+        return [
+            *self._doubts,
+            *doubts.doubts_about_repeats(self._curves, across_groups=self._is_unsaid),
+            *doubts.doubts_about_trials(self._curves, self.settings.statistics),
+            *(doubt for each in self._series for doubt in each.doubts),
         ]
+
+    def doubts_about(self, fit: Fit) -> list[str]:
+        return [
+            f"in {quoted(name)}, {doubt}"
+            for name, group in self._groups.items()
+            for doubt in doubts.doubts_about_sample(fit, self._samples[name], group.names)
+        ]
+
+    @lazy
+    def _series(self) -> list[series.Remarks]:
         if self._paired:  # then it is the differences whose order matters
-            ordered = [(None, ordered[0][1], within_pairs(self._samples, self._contrasts))]
-        for each in ordered:
-            said, doubted = series.as_series(*each, settings)
-            notes, warnings = notes + said, warnings + doubted
+            first = next(iter(self._groups.values()))
+            differences = within_pairs(self._samples, self._contrasts)
+            return [series.as_series(None, first, differences, self.settings)]
+        return [
+            series.as_series(name, group, self._samples[name], self.settings)
+            for name, group in self._groups.items()
+        ]
+
+    def words(self, fits: Sequence[Fit]) -> Words:
+        settings = self.settings
+        notes = [*self._notes, *(note for each in self._series for note in each.notes)]
         if self._paired:
             size = self._sizes(list(self._groups))
         else:
@@ -140,7 +153,7 @@ class Difference(Question):
         )
         if self._control is not None and len(self._contrasts) > 1:
             target += f", each against the control {quoted(self._contrasts[0].b)},"
-        words = bootstrap_words(fits, self.units, settings, target, size, notes, warnings)
+        words = bootstrap_words(fits, self.units, settings, target, size, notes)
         return replace(words, null="no difference", quantity="Difference")
 
     def _sizes(self, names: list[str]) -> str:

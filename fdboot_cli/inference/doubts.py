@@ -1,6 +1,6 @@
 """Reasons to distrust a band, each in words that name its cause."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from statistics import harmonic_mean
 
 import numpy as np
@@ -9,12 +9,13 @@ from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.axis import Axis
 from fdboot_cli.curves.places import at, spoken
 from fdboot_cli.curves.sample import Curves
-from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.engine.arrays import Flags, Floats
 from fdboot_cli.engine.batches.count_vectors import Counted
 from fdboot_cli.engine.depths import DEPTHS, fm_by_mid_ranks
 from fdboot_cli.engine.estimates import Cloud, Estimates
-from fdboot_cli.engine.grid import Grid
-from fdboot_cli.engine.levels.cells import Cell
+from fdboot_cli.engine.lazy import lazy
+from fdboot_cli.engine.levels.bootstrap import Bootstrap
+from fdboot_cli.engine.methods import Cutoffs
 from fdboot_cli.engine.metrics import SUPT
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes.auto import FEWEST_FOR_PLAIN
@@ -28,35 +29,95 @@ _FEW_BEYOND_QUANTILE = 5
 _FEWEST_TO_PERMUTE = 6
 _UNEQUAL_TRIALS = 1.25
 _INFLATED = 2.5  # times the cut-off that the sample's own standard error would give
+SATURATED = "B1 or B2 is too small for the level that the band asks for, so it may be too narrow."
+_SUPT_FAILS = (
+    "supt gives a band that has no width, or is far too wide, where few curves differ from the "
+    "rest. Use the metric auto."
+)
+
+
+class BandChecks:
+    """What may be wrong with a fit's bands. Each check has an answer for each level."""
+
+    def __init__(self, bootstrap: Bootstrap, levels: Sequence[float]) -> None:
+        self._bootstrap = bootstrap
+        self._levels = np.array(levels)
+
+    @lazy
+    def commonest_share(self) -> float:
+        """The share of the resamples that have the commonest distance."""
+        distances = self._bootstrap.cloud.distances
+        ordered = distances[:, np.lexsort(distances)]
+        changes = np.flatnonzero((ordered[:, 1:] != ordered[:, :-1]).any(axis=0))
+        count = distances.shape[1]
+        return float(np.diff(changes, prepend=-1, append=count - 1).max() / count)
+
+    @lazy
+    def flat_share(self) -> float:
+        """The share of the resamples that have no standard error anywhere."""
+        errors = self._bootstrap.cloud.resampled.errors
+        if errors is None or not self._bootstrap.cell.metric.studentised:
+            return 0.0
+        return float(np.mean(~errors.any(axis=1)))
+
+    @lazy
+    def nearly_degenerate(self) -> Flags:
+        return (self.commonest_share > 0.5) | (self.flat_share > (1 - self._levels) / 2)
+
+    @staticmethod
+    def degenerate(limits: Limits) -> Flags:
+        return np.asarray((limits.lower == limits.upper).all(axis=(1, 2)))
+
+    def inflated(self, cutoffs: Cutoffs) -> Flags:
+        """Whether a cut-off is far above what it would be if no standard error could collapse."""
+        source, cell, cloud, _ = self._bootstrap
+        if not cell.metric.studentised:
+            return np.zeros(len(self._levels), bool)
+        steady = Estimates(cloud.resampled.curves, cloud.estimate.errors)
+        distances = cell.metric.distance(steady, cloud.estimate.curves[0], source.grid)
+        usual = np.quantile(distances.max(axis=0), self._levels)
+        return np.asarray(cutoffs.values.max(axis=0) > _INFLATED * usual)
+
+    def in_brief(self, limits: Limits) -> dict[str, Flags]:
+        """What `doubts_about_band` warns of, in words that hold for any sample."""
+        assert limits.cutoffs
+        found = {
+            "the bootstrap distribution is degenerate, or nearly so, and the level is only a "
+            "rough guide.": self.degenerate(limits) | self.nearly_degenerate,
+            SATURATED: limits.cutoffs.saturated,
+        }
+        if self._bootstrap.cell.metric == SUPT:
+            pinched = (limits.lower == limits.upper).any(axis=(1, 2))
+            found[_SUPT_FAILS] = pinched | self.inflated(limits.cutoffs)
+        return found
 
 
 def doubts_about_band(fit: Fit, level: float, axis: Axis) -> Iterator[str]:
     if not fit.bootstrap:
         return
-    (source, cell, cloud, _), (*_, reported) = fit.bootstrap, fit.limits.values()
-    cutoffs = [each.cutoffs for each in fit.limits.values() if each.cutoffs]
-    largest = max(each.values.max() for each in cutoffs)
-    if any((each.lower == each.upper).all() for each in fit.limits.values()):
+    _, cell, cloud, _ = fit.bootstrap
+    checks = BandChecks(fit.bootstrap, [level])
+    *_, reported = fit.limits.values()
+    cutoffs = [limits.cutoffs for limits in fit.limits.values() if limits.cutoffs]
+    if any(checks.degenerate(limits)[0] for limits in fit.limits.values()):
         yield (
             "the bootstrap distribution is degenerate: the resamples nearly always give the "
             "estimate itself, so the band has no width. That is not certainty."
         )
         return
-    commonest = np.unique(cloud.distances, axis=1, return_counts=True)[1].max() / cell.B1
-    errors = cloud.resampled.errors
-    flat = 0 if errors is None or not cell.metric.studentised else np.mean(~errors.any(axis=1))
-    if commonest > 0.5 or flat > (1 - level) / 2:
-        same = f"{commonest:.0%} of the resamples give one and the same distance"
-        alike = f"{flat:.0%} of the resamples hold only curves that are alike"
+    if checks.nearly_degenerate[0]:
+        cause = f"{checks.flat_share:.0%} of the resamples hold only curves that are alike"
+        if checks.commonest_share > 0.5:
+            cause = f"{checks.commonest_share:.0%} of the resamples give one and the same distance"
         yield (
-            f"the bootstrap distribution is nearly degenerate: {same if commonest > 0.5 else alike}"
-            ". The level is only a rough guide."
+            f"the bootstrap distribution is nearly degenerate: {cause}. The level is only a "
+            "rough guide."
         )
-    inflated = cell.metric.studentised and largest > _INFLATED * _steady_cutoff(
-        cell, cloud, level, source.grid
-    )
+    largest = max(cutoffs, key=lambda each: each.values.max())
+    inflated = checks.inflated(largest)[0]
     if cell.metric == SUPT:
-        yield from _doubts_about_supt(cloud, reported, largest if inflated else None, axis)
+        cutoff = largest.values.max() if inflated else None
+        yield from _doubts_about_supt(cloud, reported, cutoff, axis)
     if cutoffs[-1].saturated[0] and len(cutoffs) == 1:
         yield (
             f"{cell.B1} resamples are too few to give {cell.metric.sides} terms a cut-off each, so "
@@ -69,13 +130,6 @@ def doubts_about_band(fit: Fit, level: float, axis: Axis) -> Iterator[str]:
             f"so the double band{effect}. Raise both; if it persists, these curves are too few "
             "for this statistic."
         )
-
-
-def _steady_cutoff(cell: Cell, cloud: Cloud, level: float, grid: Grid) -> float:
-    """What it would be if no resample's standard error could collapse."""
-    steady = Estimates(cloud.resampled.curves, cloud.estimate.errors)
-    distances = cell.metric.distance(steady, cloud.estimate.curves[0], grid)
-    return float(np.quantile(distances.max(axis=0), level))
 
 
 def _doubts_about_supt(

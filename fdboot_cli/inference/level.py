@@ -12,6 +12,7 @@ from fdboot_cli.curves.stacking import on_grid_of
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.count_vectors import Counted
 from fdboot_cli.engine.contrasts import Contrast
+from fdboot_cli.engine.lazy import lazy
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes.permutation import Permutation
 from fdboot_cli.engine.statistics import MEAN, Statistic
@@ -94,21 +95,34 @@ class Level(Question):
                 deviation=None if statistic.spread_power else units.deviation_of([group.by_panel]),
                 counts={"n": units.counts_of(group.by_panel)} if group.missing == "keep" else {},
                 singled_out=[names[row] for row in _singled_out(sample, statistic)],
-                doubts=list(doubts.doubts_about_sample(fit, sample, names)),
             )
         ]
 
+    def doubts(self) -> list[str]:
+        return [
+            *doubts.doubts_about_repeats(self._curves, across_groups=False),
+            *doubts.doubts_about_trials(self._curves, self.settings.statistics),
+            *(doubt for each in self._series for doubt in each.doubts),
+        ]
+
+    def doubts_about(self, fit: Fit) -> list[str]:
+        names = self._groups[fit.group].names
+        return list(doubts.doubts_about_sample(fit, self._samples[fit.group], names))
+
+    @lazy
+    def _series(self) -> list[series.Remarks]:
+        return [
+            series.as_series(name, group, self._samples[name], self.settings)
+            for name, group in self._groups.items()
+        ]
+
     def words(self, fits: Sequence[Fit]) -> Words:
-        settings, notes = self.settings, list(self._notes)
-        warnings = list(doubts.doubts_about_repeats(self._curves, across_groups=False))
-        warnings += doubts.doubts_about_trials(self._curves, settings.statistics)
-        for name, group in self._groups.items():
-            said, doubted = series.as_series(name, group, self._samples[name], settings)
-            notes, warnings = notes + said, warnings + doubted
+        settings = self.settings
+        notes = [*self._notes, *(note for each in self._series for note in each.notes)]
         size = sizes_in_words([x.n for x in self._samples.values()], units.unit_name(self.units))
         whose = f"each group ({size.removesuffix(' group')})" if len(self._groups) > 1 else size
         target = f"the {in_words(each.name for each in settings.statistics)} of {whose}"
-        words = bootstrap_words(fits, self.units, settings, target, size, notes, warnings)
+        words = bootstrap_words(fits, self.units, settings, target, size, notes)
         if self._versus:
             return replace(words, null=f"no difference from {self._versus}", versus=self._versus)
         if settings.statistics != (MEAN,):

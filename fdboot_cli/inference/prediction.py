@@ -29,6 +29,8 @@ _FAR, _FAR_QUARTILES = 3.0, 3.0  # times the median score, and beyond the upper 
 
 
 class Prediction(Question):
+    is_prediction = True
+
     def __init__(self, curves: Curves, levels: tuple[float, ...]) -> None:
         if curves.count(Role.GROUP) > 1:
             group = curves.attributes[Role.GROUP]
@@ -73,16 +75,27 @@ class Prediction(Question):
         """Too few curves cannot guarantee the one that was asked for."""
         return min(*self.levels, self._reference.count / (self._reference.count + 1))
 
+    def doubts(self) -> list[str]:
+        return [
+            *doubts_about_repeats(self._curves, False),
+            *_far_curves(self._reference, self.units.names),
+        ]
+
+    def doubts_at(self, level: float) -> list[str]:
+        count = self._reference.count
+        needed = math.ceil(as_typed(level) / (1 - as_typed(level)))
+        if count >= needed:
+            return []
+        return [
+            f"{count:,} {unit_name(self.units)}s can guarantee only the level "
+            f"{percent(count / (count + 1))}, so the band has that level. The level that was "
+            f"asked for takes {needed:,}."
+        ]
+
     def words(self, fits: Sequence[Fit]) -> Words:
-        (asked,), count, unit = self.levels, self._reference.count, unit_name(self.units)
-        warnings, level = list(doubts_about_repeats(self._curves, False)), percent(self.level)
-        warnings += _far_curves(self._reference, self.units.names)
+        unit = unit_name(self.units)
+        level = percent(self.level)
         caption = f"From {self._size}, leaving out each {unit} in turn."
-        if count < (needed := math.ceil(as_typed(asked) / (1 - as_typed(asked)))):
-            warnings.append(
-                f"{count:,} {unit}s can guarantee only the level {level}, so the band has that "
-                f"level. The level that was asked for takes {needed:,}."
-            )
         panels = self.units.panels
         together = f", in all {len(panels)} panels together" * bool(panels)
         notes = [
@@ -95,7 +108,7 @@ class Prediction(Question):
             f"computed with fdboot {__version__} from {self._size}, by leaving out each {unit} in "
             "turn and ranking its largest standardised distance from the others' mean."
         )
-        return Words(notes, warnings, methods, caption, "prediction")
+        return Words(notes, [], methods, caption, "prediction")
 
     def judged(self, result: Result, new: Curves) -> Result:
         """The answer, with a verdict on each of the `new` curves."""

@@ -33,6 +33,8 @@ _CLEARLY, _ENOUGH_TO_TELL = 0.99, 499  # the level and B1 at which two slopes ar
 
 
 class Regression(Question):
+    is_of_effects = True
+
     def __init__(
         self,
         curves: Curves,
@@ -113,23 +115,32 @@ class Regression(Question):
             )
         return labels
 
+    def usual_changes(self) -> list[float]:
+        return [usual_change(self.design, effect) for effect in self.effects]
+
+    def doubts(self) -> list[str]:
+        names = [effect.name for effect in self.effects]
+        found = [
+            *self._doubts,
+            *checks.doubts_about_few(names, self._source.informing, unit_name(self.units)),
+            *checks.doubts_about_roles(self._curves, self.design),
+            *self._blends(),
+        ]
+        likely = self._curves.attributes.get(Role.LIKELY_SUBJECT)
+        if likely and likely.name not in self.design.formula.variables:
+            found += doubts_about_repeats(self._curves.ungrouped(), False)
+        return found
+
     def words(self, fits: Sequence[Fit]) -> Words:
-        curves, count, unit = self._curves, len(self._names), unit_name(self.units)
-        names, formula = [each.name for each in self.effects], self.design.formula
-        warnings = [*self._doubts, *checks.doubts_about_few(names, self._source.informing, unit)]
-        warnings += [*checks.doubts_about_roles(curves, self.design), *self._blends()]
-        likely = curves.attributes.get(Role.LIKELY_SUBJECT)
-        if likely and likely.name not in formula.variables:
-            warnings += doubts_about_repeats(curves.ungrouped(), False)
+        count, unit = len(self._names), unit_name(self.units)
+        formula = self.design.formula
         what = "averaged effect" if self._anova else "least-squares coefficient"
-        what += "s" * (len(names) > 1)
+        what += "s" * (len(self.effects) > 1)
         how = "random levels and CR3" if len(self.units.values) > count else "HC3"
         size = counted(count, unit)
         target = f"the {what} of {formula.text}, from {size} with {how} standard errors,"
         choices = ["anova"] * self._anova + self._choices
-        words = bootstrap_words(
-            fits, self.units, self.settings, target, size, self._notes, warnings, choices
-        )
+        words = bootstrap_words(fits, self.units, self.settings, target, size, self._notes, choices)
         averaged = " Each effect is averaged over the other factors."
         caption = words.caption + averaged * (self._anova and len(self.design.levels) > 1)
         return replace(words, null="no effect", quantity="Effect", caption=caption)

@@ -26,7 +26,6 @@ class Label:
     counts: Mapping[str, Integers] = field(default_factory=dict)  # [panel, point], with holes
     deviation: Floats | None = None  # [panel, point], in which a stretch's size is measured
     singled_out: Sequence[str] = ()  # the median curve, or the trimmed ones
-    doubts: Sequence[str] = ()
     compared: Sequence[str] = ()  # the groups of a contrast
     per: float = 1.0  # a slope times this is an effect in the curves' own unit
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,11 @@ _TOO_PERSISTENT = (
     "No band for such a series is honest: it shows no stable level to cover. Take out the trend, "
     "or use the changes from one curve to the next."
 )
+
+
+class Remarks(NamedTuple):
+    notes: list[str]
+    doubts: list[str]
 
 
 def time_order(curves: Curves) -> tuple[Integers, list[str]]:
@@ -49,9 +55,7 @@ def time_order(curves: Curves) -> tuple[Integers, list[str]]:
     return order, notes
 
 
-def as_series(
-    name: str | None, curves: Curves, sample: Sample, settings: Settings
-) -> tuple[list[str], list[str]]:
+def as_series(name: str | None, curves: Curves, sample: Sample, settings: Settings) -> Remarks:
     """Notes on what the scheme chooses from a group's sample, and doubts about its order.
 
     `curves` name the sample's rows.
@@ -68,7 +72,7 @@ def as_series(
                 f"{counted(round(effective), 'independent one')}."
             )
     values = sample.grid.by_panel(sample.curves)[:, 0] if curves.panels else sample.curves
-    return of_group(name, notes), of_group(name, _doubts(curves, values, asked, memory))
+    return Remarks(of_group(name, notes), of_group(name, _doubts(curves, values, asked, memory)))
 
 
 def _doubts(

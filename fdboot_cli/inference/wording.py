@@ -53,7 +53,6 @@ def bootstrap_words(
     target: str,
     size: str,
     notes: Iterable[str],
-    warnings: Iterable[str],
     choices: Sequence[str] | None = None,
 ) -> Words:
     """`target` is what the bands are for, and `size` is their n.
@@ -90,7 +89,7 @@ def bootstrap_words(
         caption += f" {_OUTLINE}"
     notes += _caveats(fits, cell, units, settings)
     shaded = "simultaneous" * (settings.metrics[0] not in NAMED_METRICS)
-    return Words(notes, [*settings.idle_options(), *warnings], methods, caption, shaded)
+    return Words(notes, list(settings.idle_options()), methods, caption, shaded)
 
 
 def article(level: str) -> str:

@@ -12,8 +12,8 @@ from fdboot_cli.engine.statistics import STATISTICS
 from fdboot_cli.runtime.files import write_atomically
 from fdboot_cli.simulation.config.loading import Origin
 from fdboot_cli.simulation.coverage_tables import with_schemes
-from fdboot_cli.simulation.folder.manifest import read_manifest
-from fdboot_cli.simulation.folder.store import RunFolder, read_results
+from fdboot_cli.simulation.storage.manifest import read_manifest
+from fdboot_cli.simulation.storage.store import RunFolder, read_results
 from fdboot_cli.simulation.study import Study
 from fdboot_cli.simulation.sweep import Sweep
 

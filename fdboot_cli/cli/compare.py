@@ -14,8 +14,8 @@ from fdboot_cli.errors import InputError
 def compare(run: Path) -> None:
     """Show a run beside the paper's Table B.1, row by row."""
     from fdboot_cli.simulation.coverage_tables import ROW_KEYS
-    from fdboot_cli.simulation.folder.store import read_results
     from fdboot_cli.simulation.paper import beside_paper, departures
+    from fdboot_cli.simulation.storage.store import read_results
 
     manifest, coverage = read_results(run)
     cells = beside_paper(coverage, manifest.config)

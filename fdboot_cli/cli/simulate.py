@@ -68,9 +68,9 @@ def simulate(config: Path, **given: Any) -> None:
     """
     from fdboot_cli.runtime.cluster import Cluster
     from fdboot_cli.simulation.config.loading import load_config
-    from fdboot_cli.simulation.folder.pieces import Shard
-    from fdboot_cli.simulation.own_code import OwnCodeError
+    from fdboot_cli.simulation.own_code.calling import OwnCodeError
     from fdboot_cli.simulation.runner import FolderRun
+    from fdboot_cli.simulation.storage.pieces import Shard
     from fdboot_cli.simulation.sweep import Sweep
 
     chosen = SimpleNamespace(**read_all(_OPTIONS, given))
@@ -155,8 +155,8 @@ def _print_forecast(sweep: "Sweep", todo: "Flags", jobs: int) -> None:
 @flags({"out": Option(_RUN, "DIR", "May be one of the DIRs."), "overwrite": _OVERWRITE}, "out")
 def merge(runs: tuple[Path, ...], out: str, overwrite: bool) -> None:
     """Join the shards of a run, and build its tables."""
-    from fdboot_cli.simulation.folder import shards
-    from fdboot_cli.simulation.folder.manifest import read_manifest
+    from fdboot_cli.simulation.storage import shards
+    from fdboot_cli.simulation.storage.manifest import read_manifest
 
     print_coverage(shards.merge(runs, Path(out), overwrite), read_manifest(Path(out)).config)
     log.info("The tables are in %s", out)

@@ -12,7 +12,7 @@ import numpy as np
 
 from fdboot_cli.engine.sample import has_stray_distances
 from fdboot_cli.simulation.config.keys import Config
-from fdboot_cli.simulation.populations import FilePopulation
+from fdboot_cli.simulation.populations.kinds import FilePopulation
 from fdboot_cli.simulation.study import Outcome, Study
 from fdboot_cli.simulation.sweep import Sweep
 

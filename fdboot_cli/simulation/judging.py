@@ -7,7 +7,7 @@ from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.methods import TIE_WEIGHTS
 from fdboot_cli.inference.fitting import Fit, Limits
 from fdboot_cli.simulation.config.keys import Config
-from fdboot_cli.simulation.scenario import Targets
+from fdboot_cli.simulation.scenarios.one_sample import Targets
 
 UNDEFINED = -1.0  # stands in the stored numbers for what a p-value does not have
 _ROUNDING = 1e-9

@@ -11,7 +11,7 @@ from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.streams import Purpose, Stream
 from fdboot_cli.inference.fitting import Limits
-from fdboot_cli.simulation.own_code import OwnFunction
+from fdboot_cli.simulation.own_code.calling import OwnFunction
 
 _LARGEST = 1e150
 

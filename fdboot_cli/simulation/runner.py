@@ -16,9 +16,9 @@ from fdboot_cli.simulation.config.loading import ConfigLike, load_config
 from fdboot_cli.simulation.coverage_tables import Tables, tables_of
 from fdboot_cli.simulation.dispatch import outcomes
 from fdboot_cli.simulation.environment import environment, versions
-from fdboot_cli.simulation.folder.manifest import Manifest, read_manifest
-from fdboot_cli.simulation.folder.pieces import PieceWriter, Shard
-from fdboot_cli.simulation.folder.store import RunFolder
+from fdboot_cli.simulation.storage.manifest import Manifest, read_manifest
+from fdboot_cli.simulation.storage.pieces import PieceWriter, Shard
+from fdboot_cli.simulation.storage.store import RunFolder
 from fdboot_cli.simulation.sweep import Sweep
 from fdboot_cli.simulation.tally import Tally
 

@@ -18,26 +18,26 @@ from fdboot_cli.inference.fitting import Limits
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.inference.sharing import Workers
 from fdboot_cli.runtime.workers import Progress, no_progress, one_blas_thread
-from fdboot_cli.simulation.comparison import Comparison
 from fdboot_cli.simulation.config.keys import Config, Group
 from fdboot_cli.simulation.config.loading import Origin
-from fdboot_cli.simulation.covariates import Covariates
 from fdboot_cli.simulation.environment import environment
-from fdboot_cli.simulation.holes import HOLES
 from fdboot_cli.simulation.judging import judge_fit, judge_limits, judge_p_value
-from fdboot_cli.simulation.large_sample import Truth
-from fdboot_cli.simulation.new_curves import NewCurves
-from fdboot_cli.simulation.own_code import Code, OwnCodeError, OwnFunction
+from fdboot_cli.simulation.own_code.calling import Code, OwnCodeError, OwnFunction
 from fdboot_cli.simulation.own_method import OwnMethod
-from fdboot_cli.simulation.own_population import GivenTruth, OwnPopulation
-from fdboot_cli.simulation.populations import (
+from fdboot_cli.simulation.populations.kinds import (
     FilePopulation,
     Finder,
     Panelled,
     Population,
     population_for,
 )
-from fdboot_cli.simulation.scenario import Scenario, Targets
+from fdboot_cli.simulation.populations.large_sample import Truth
+from fdboot_cli.simulation.populations.own import GivenTruth, OwnPopulation
+from fdboot_cli.simulation.processes.holes import HOLES
+from fdboot_cli.simulation.scenarios.comparison import Comparison
+from fdboot_cli.simulation.scenarios.covariates import Covariates
+from fdboot_cli.simulation.scenarios.new_curves import NewCurves
+from fdboot_cli.simulation.scenarios.one_sample import Scenario, Targets
 
 _FEWEST_TO_PREDICT = 3
 

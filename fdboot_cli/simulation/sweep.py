@@ -5,8 +5,8 @@ from fdboot_cli.runtime.resources import jobs_that_fit
 from fdboot_cli.runtime.workers import Progress, no_progress
 from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.config.loading import Origin
-from fdboot_cli.simulation.covariates import Covariates
-from fdboot_cli.simulation.own_code import Code
+from fdboot_cli.simulation.own_code.calling import Code
+from fdboot_cli.simulation.scenarios.covariates import Covariates
 from fdboot_cli.simulation.study import Outcome, Study
 
 

@@ -11,8 +11,8 @@ import psutil
 import pytest
 
 from fdboot_cli.simulation import environment
-from fdboot_cli.simulation.folder import pieces
-from fdboot_cli.simulation.folder.manifest import read_manifest
+from fdboot_cli.simulation.storage import pieces
+from fdboot_cli.simulation.storage.manifest import read_manifest
 from fdboot_cli.simulation.study import Study
 
 from helpers import (

@@ -10,8 +10,8 @@ import fdboot_cli
 from fdboot_cli.datasets import published
 from fdboot_cli.runtime.resources import usable_cores
 from fdboot_cli.simulation import environment
-from fdboot_cli.simulation.folder.manifest import FORMAT_VERSION
-from fdboot_cli.simulation.folder.store import read_results
+from fdboot_cli.simulation.storage.manifest import FORMAT_VERSION
+from fdboot_cli.simulation.storage.store import read_results
 
 from helpers import COMMAND, ROOT, SMALL, fdboot, read_exactly, refusal, simulate, write_config
 

@@ -21,7 +21,7 @@ from fdboot_cli.engine.statistics import MEAN, STATISTICS
 from fdboot_cli.engine.streams import Stream
 from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.simulation.config.loading import load_config
-from fdboot_cli.simulation.dependence import autoregression, fractional_noise
+from fdboot_cli.simulation.processes.dependence import autoregression, fractional_noise
 from fdboot_cli.simulation.study import Study
 
 import obvious

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from fdboot_cli import BootstrapWarning, bands
 from fdboot_cli.datasets import weather
 from fdboot_cli.engine.statistics import STATISTICS
-from fdboot_cli.simulation.shapes import SHAPES
+from fdboot_cli.simulation.processes.shapes import SHAPES
 
 QUICK = {"B1": 199, "B2": 99}
 NUMBERS = ["estimate", "lower", "upper"]

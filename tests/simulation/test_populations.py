@@ -8,7 +8,7 @@ from scipy import stats
 
 from fdboot_cli.datasets import weather
 from fdboot_cli.simulation.config.loading import load_config
-from fdboot_cli.simulation.shapes import SHAPES
+from fdboot_cli.simulation.processes.shapes import SHAPES
 from fdboot_cli.simulation.study import Study
 
 import obvious

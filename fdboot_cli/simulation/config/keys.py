@@ -20,7 +20,7 @@ from fdboot_cli.simulation.config.questions import Against, Predict, Regress
 from fdboot_cli.simulation.config.references import method_name, statistic_name
 from fdboot_cli.simulation.config.section import Section, filled, is_list, one, several
 from fdboot_cli.simulation.config.sweeps import further_groups, populations
-from fdboot_cli.simulation.own_code import Code, statistic_for
+from fdboot_cli.simulation.own_code.calling import Code, statistic_for
 from fdboot_cli.values import CURVE_COUNT, as_given, name, whole
 
 _READ = {key: option.read for key, option in SETTINGS.items()}

@@ -11,12 +11,12 @@ from pydantic import ValidationError
 from fdboot_cli.errors import InputError, located, quoted
 from fdboot_cli.reading.formats.decoding import decode, read_bytes
 from fdboot_cli.simulation.config import yaml_text
+from fdboot_cli.simulation.config.designs import read_design, subjects_in
 from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.config.references import Functions, with_references
 from fdboot_cli.simulation.config.section import problem_in
 from fdboot_cli.simulation.config.sweeps import SWEPT_KEYS
 from fdboot_cli.simulation.config.yaml_text import Key
-from fdboot_cli.simulation.designs import read_design, subjects_in
 
 ConfigLike = str | os.PathLike[str] | Mapping[str, Any]
 

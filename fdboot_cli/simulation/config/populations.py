@@ -16,10 +16,10 @@ from fdboot_cli.errors import InputError, KeyProblem
 from fdboot_cli.reading.options import READING, ReadOptions
 from fdboot_cli.simulation.config.references import reference
 from fdboot_cli.simulation.config.section import Section, filled, is_list, one, scalar
-from fdboot_cli.simulation.dependence import Draws, in_series
-from fdboot_cli.simulation.holes import HOLES
-from fdboot_cli.simulation.processes import COVARIANCES, DISTRIBUTIONS
-from fdboot_cli.simulation.shapes import SHAPES
+from fdboot_cli.simulation.processes.dependence import Draws, in_series
+from fdboot_cli.simulation.processes.distributions import COVARIANCES, DISTRIBUTIONS
+from fdboot_cli.simulation.processes.holes import HOLES
+from fdboot_cli.simulation.processes.shapes import SHAPES
 from fdboot_cli.values import (
     number,
     whole,

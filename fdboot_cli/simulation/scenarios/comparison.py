@@ -21,14 +21,14 @@ from fdboot_cli.inference.difference import Difference, contrasts_among
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.config.questions import Against
-from fdboot_cli.simulation.dependence import DependentDraws, in_pairs, mixed
-from fdboot_cli.simulation.large_sample import Truth, from_large_sample, size_for
-from fdboot_cli.simulation.populations import (
+from fdboot_cli.simulation.populations.kinds import (
     FilePopulation,
     Finder,
     Population,
 )
-from fdboot_cli.simulation.scenario import Scenario, numbered_blocks
+from fdboot_cli.simulation.populations.large_sample import Truth, from_large_sample, size_for
+from fdboot_cli.simulation.processes.dependence import DependentDraws, in_pairs, mixed
+from fdboot_cli.simulation.scenarios.one_sample import Scenario, numbered_blocks
 
 
 class Further:

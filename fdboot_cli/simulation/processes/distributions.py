@@ -11,7 +11,7 @@ import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.schemes.covariance_roots import correlation_root
-from fdboot_cli.simulation.dependence import Draws
+from fdboot_cli.simulation.processes.dependence import Draws
 
 _NORMAL = NormalDist()
 

@@ -12,10 +12,10 @@ from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.errors import InputError
 from fdboot_cli.reading.layouts.given_grid import listed_grid
 from fdboot_cli.simulation.config.populations import Process
-from fdboot_cli.simulation.dependence import Draws
-from fdboot_cli.simulation.large_sample import Truth, from_large_sample, size_for
-from fdboot_cli.simulation.own_code import OwnFunction
-from fdboot_cli.simulation.populations import Population, refuse_deepest_curve
+from fdboot_cli.simulation.own_code.calling import OwnFunction
+from fdboot_cli.simulation.populations.kinds import Population, refuse_deepest_curve
+from fdboot_cli.simulation.populations.large_sample import Truth, from_large_sample, size_for
+from fdboot_cli.simulation.processes.dependence import Draws
 
 _TRIES = 500  # of two curves each; in a sparse population most are alike
 

@@ -12,7 +12,7 @@ from fdboot_cli.errors import InputError, choose, listing, located
 from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.config.sweeps import SWEPT_KEYS
 from fdboot_cli.simulation.coverage_tables import usual_level, with_schemes
-from fdboot_cli.simulation.folder.store import read_results
+from fdboot_cli.simulation.storage.store import read_results
 
 log = logging.getLogger(__name__)
 

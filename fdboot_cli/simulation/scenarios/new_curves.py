@@ -14,8 +14,8 @@ from fdboot_cli.inference.prediction import Prediction
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.config.questions import Predict
-from fdboot_cli.simulation.populations import Finder, Population
-from fdboot_cli.simulation.scenario import Scenario, Targets, numbered_blocks
+from fdboot_cli.simulation.populations.kinds import Finder, Population
+from fdboot_cli.simulation.scenarios.one_sample import Scenario, Targets, numbered_blocks
 
 _INTERPRETER, _COPIES = 250_000_000, 16  # bytes, and arrays of the curves' size
 

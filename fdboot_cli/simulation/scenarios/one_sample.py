@@ -18,10 +18,10 @@ from fdboot_cli.inference.answer import Question
 from fdboot_cli.inference.level import Level
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.simulation.config.populations import Process
-from fdboot_cli.simulation.dependence import Draws
-from fdboot_cli.simulation.holes import HOLES
-from fdboot_cli.simulation.large_sample import Truth
-from fdboot_cli.simulation.populations import Finder, Population
+from fdboot_cli.simulation.populations.kinds import Finder, Population
+from fdboot_cli.simulation.populations.large_sample import Truth
+from fdboot_cli.simulation.processes.dependence import Draws
+from fdboot_cli.simulation.processes.holes import HOLES
 
 
 class Targets(NamedTuple):

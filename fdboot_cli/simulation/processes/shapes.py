@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.simulation.dependence import Draws
+from fdboot_cli.simulation.processes.dependence import Draws
 
 
 class Shape(NamedTuple):

@@ -15,10 +15,10 @@ from fdboot_cli.runtime.files import check_writable, write_atomically, write_if_
 from fdboot_cli.simulation import coverage_tables
 from fdboot_cli.simulation.corrections import generation_of
 from fdboot_cli.simulation.coverage_tables import Tables
-from fdboot_cli.simulation.folder import manifest as manifests
-from fdboot_cli.simulation.folder import pieces
-from fdboot_cli.simulation.folder.manifest import DamagedManifest, Manifest, read_manifest
-from fdboot_cli.simulation.folder.pieces import Piece, Shard, find_pieces
+from fdboot_cli.simulation.storage import manifest as manifests
+from fdboot_cli.simulation.storage import pieces
+from fdboot_cli.simulation.storage.manifest import DamagedManifest, Manifest, read_manifest
+from fdboot_cli.simulation.storage.pieces import Piece, Shard, find_pieces
 from fdboot_cli.simulation.study import Outcome
 from fdboot_cli.simulation.tally import Tally
 

@@ -15,15 +15,15 @@ from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.errors import InputError, choose, listing, located
 from fdboot_cli.inference.regression import Regression
 from fdboot_cli.inference.settings import Settings
-from fdboot_cli.simulation import designs
+from fdboot_cli.simulation.config import designs
+from fdboot_cli.simulation.config.designs import Design
 from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.config.loading import Origin
 from fdboot_cli.simulation.config.questions import Dropout
-from fdboot_cli.simulation.designs import Design
-from fdboot_cli.simulation.large_sample import Truth
-from fdboot_cli.simulation.own_code import Code, OwnFunction
-from fdboot_cli.simulation.populations import Finder, Population
-from fdboot_cli.simulation.scenario import Scenario, Targets
+from fdboot_cli.simulation.own_code.calling import Code, OwnFunction
+from fdboot_cli.simulation.populations.kinds import Finder, Population
+from fdboot_cli.simulation.populations.large_sample import Truth
+from fdboot_cli.simulation.scenarios.one_sample import Scenario, Targets
 
 
 class Covariates(Scenario):

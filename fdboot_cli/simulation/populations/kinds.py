@@ -24,10 +24,19 @@ from fdboot_cli.reading.file_list import list_files, side_files
 from fdboot_cli.reading.samples import read_curves
 from fdboot_cli.simulation.config.loading import Origin
 from fdboot_cli.simulation.config.populations import Process
-from fdboot_cli.simulation.dependence import Draws
-from fdboot_cli.simulation.large_sample import LARGE_SAMPLE, Truth, from_large_sample, size_for
-from fdboot_cli.simulation.processes import DISTRIBUTIONS, deviation_and_root, mean_function
-from fdboot_cli.simulation.shapes import SHAPES
+from fdboot_cli.simulation.populations.large_sample import (
+    LARGE_SAMPLE,
+    Truth,
+    from_large_sample,
+    size_for,
+)
+from fdboot_cli.simulation.processes.dependence import Draws
+from fdboot_cli.simulation.processes.distributions import (
+    DISTRIBUTIONS,
+    deviation_and_root,
+    mean_function,
+)
+from fdboot_cli.simulation.processes.shapes import SHAPES
 
 Finder = Callable[[Statistic, Tuning], Truth]
 

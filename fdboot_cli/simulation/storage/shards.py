@@ -11,10 +11,10 @@ from fdboot_cli.errors import InputError, numbered, shell_words
 from fdboot_cli.runtime.files import write_atomically
 from fdboot_cli.simulation import corrections
 from fdboot_cli.simulation.coverage_tables import Tables
-from fdboot_cli.simulation.folder import pieces
-from fdboot_cli.simulation.folder.manifest import read_manifest
-from fdboot_cli.simulation.folder.pieces import Shard
-from fdboot_cli.simulation.folder.store import RunFolder
+from fdboot_cli.simulation.storage import pieces
+from fdboot_cli.simulation.storage.manifest import read_manifest
+from fdboot_cli.simulation.storage.pieces import Shard
+from fdboot_cli.simulation.storage.store import RunFolder
 from fdboot_cli.simulation.tally import Tally
 
 log = logging.getLogger(__name__)

@@ -1,0 +1,1 @@
+"""A user's own functions: finding their code, telling its versions apart, and calling it."""

@@ -1,6 +1,5 @@
 """How every command ends: a message and an exit status, never a traceback for a user's mistake."""
 
-import _thread
 import atexit
 import contextlib
 import gc
@@ -8,8 +7,6 @@ import io
 import os
 import signal
 import sys
-import threading
-import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -19,8 +16,8 @@ from fdboot_cli.cli.console import show_log
 from fdboot_cli.errors import InputError, RunError
 from fdboot_cli.runtime import system
 from fdboot_cli.runtime.hushing import libraries_hushed
+from fdboot_cli.runtime.interrupts import handling_signals, was_interrupted
 
-_GRACE_SECONDS = 3.0
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
@@ -39,7 +36,11 @@ class Program(click.Group):
         os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
         _print_any_character()
         show_log()
-        with _signals_interrupt(), _rare_garbage_collection(), libraries_hushed():
+        with (
+            handling_signals([signal.SIGINT, signal.SIGTERM], ignore_after_one=True),
+            _rare_garbage_collection(),
+            libraries_hushed(),
+        ):
             try:
                 return super().invoke(ctx)
             except InputError as error:
@@ -54,7 +55,7 @@ class Program(click.Group):
                 _leave(ctx, 1, f"Error: {error}", error)
             except (KeyboardInterrupt, SystemError) as error:
                 # An interrupt inside compiled code comes out wrapped.
-                if not isinstance(error, KeyboardInterrupt) and not _last_signal:
+                if not isinstance(error, KeyboardInterrupt) and not was_interrupted():
                     raise
                 _leave(ctx, 130, "Interrupted.", error)
 
@@ -83,41 +84,3 @@ def _rare_garbage_collection() -> Iterator[None]:
 def _leave(ctx: click.Context, status: int, message: str, error: BaseException) -> None:
     click.echo("\n".join([message, *getattr(error, "__notes__", [])]), err=True)
     ctx.exit(status)
-
-
-_last_signal = 0.0
-
-
-def _interrupt(number: int, frame: Any) -> None:
-    """A second signal hard on the first must not break off the saving that the first began."""
-    global _last_signal
-    if not _last_signal or time.monotonic() - _last_signal > _GRACE_SECONDS:
-        _last_signal = time.monotonic()
-        raise KeyboardInterrupt
-
-
-def _raise_again(event: Any) -> None:
-    """Python drops an interrupt that lands in a callback from C, as the compiler makes many."""
-    global _last_signal
-    if isinstance(event.exc_value, KeyboardInterrupt):
-        _last_signal = 0.0
-        threading.Timer(0.05, _thread.interrupt_main, [signal.SIGTERM]).start()
-    else:
-        sys.__unraisablehook__(event)
-
-
-@contextlib.contextmanager
-def _signals_interrupt() -> Iterator[None]:
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = {
-        number: signal.signal(number, _interrupt) for number in (signal.SIGINT, signal.SIGTERM)
-    }
-    hook, sys.unraisablehook = sys.unraisablehook, _raise_again
-    try:
-        yield
-    finally:
-        sys.unraisablehook = hook
-        for number, handler in previous.items():
-            signal.signal(number, signal.SIG_IGN if _last_signal else handler)

@@ -10,14 +10,20 @@ from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.schemes.fractional import correlations
 
 Generator = np.random.Generator
-Latent = Callable[[Generator, int, int], Floats]  # standard normals, dependent down each column
+# Gives so many rows and columns of standard normals, which are dependent down each column.
+Latent = Callable[[Generator, int, int], Floats]
 
 
 class DependentDraws:
-    """Stands in for a Generator. Each array that it gives has a row for each curve."""
+    """A stand-in for a NumPy generator, whose arrays have a dependent row for each curve.
+
+    Every number is a transform of a latent standard normal. A single curve therefore has the
+    distribution that it would have with a plain generator.
+    """
 
     def __init__(self, rng: Generator, latent: Latent) -> None:
-        self._rng, self._latent = rng, latent
+        self._rng = rng
+        self._latent = latent
 
     def standard_normal(self, size: tuple[int, int]) -> Floats:
         return self._latent(self._rng, *size)
@@ -47,42 +53,63 @@ Draws = Generator | DependentDraws
 
 def in_pairs(
     strengths: Sequence[float],
-    each: Callable[[Generator], Draws],
+    draws_for_group: Callable[[Generator], Draws],
     rng: Generator,
     rows: int,
     columns: int,
 ) -> Floats:
-    """Equal groups of rows, each correlated with the first by its strength. `each` draws one."""
-    shape = rows // (len(strengths) + 1), columns
-    first = each(rng).standard_normal(shape)
-    return np.concatenate(
-        [first, *(mixed(x, first, each(rng).standard_normal(shape))[1] for x in strengths)]
-    )
+    """Draw standard normals for equally large groups whose rows are paired with the first's.
+
+    Parameters
+    ----------
+    strengths
+        The correlation of each further group with the first.
+    draws_for_group
+        Gives the source of one group's numbers, which sets the dependence within the group.
+    rng
+        The source of all random numbers.
+    rows, columns
+        The shape of the result, in which the groups stand one below another.
+    """
+    shape = (rows // (len(strengths) + 1), columns)
+    first = draws_for_group(rng).standard_normal(shape)
+    groups = [first]
+    for strength in strengths:
+        independent = draws_for_group(rng).standard_normal(shape)
+        groups.append(correlated_with(first, independent, strength))
+    return np.concatenate(groups)
 
 
-def mixed(correlation: float, first: Floats, other: Floats) -> tuple[Floats, Floats]:
-    return first, correlation * first + np.sqrt(1 - correlation**2) * other
+def correlated_with(first: Floats, independent: Floats, correlation: float) -> Floats:
+    """Mix two centred draws into one of the same variance, with this correlation to the first."""
+    return correlation * first + np.sqrt(1 - correlation**2) * independent
 
 
 def autoregression(rho: float, rng: Generator, rows: int, columns: int) -> Floats:
-    """The first row is drawn from the stationary distribution."""
+    """Draw a stationary first-order autoregression down each column."""
     series = rng.standard_normal((rows, columns))
     for i in range(1, rows):
-        series[i] = mixed(rho, series[i - 1], series[i])[1]
+        series[i] = correlated_with(series[i - 1], series[i], rho)
     return series
 
 
 def fractional_noise(memory: float, rng: Generator, rows: int, columns: int) -> Floats:
-    """Exactly, by embedding its covariance in a circulant matrix (Davies and Harte, 1987)."""
+    """Draw noise with long memory down each column.
+
+    The draw is exact: it embeds the covariance in a circulant matrix (Davies and Harte, 1987).
+    """
     half = correlations(memory, rows + 1)
-    roots = np.sqrt(np.maximum(np.fft.rfft(np.r_[half, half[-2:0:-1]]).real, 0))
+    circulant_row = np.concatenate([half, half[-2:0:-1]])
+    eigenvalues = np.fft.rfft(circulant_row).real
+    roots = np.sqrt(np.maximum(eigenvalues, 0))
     white = np.fft.rfft(rng.standard_normal((2 * rows, columns)), axis=0)
     return np.fft.irfft(roots[:, None] * white, axis=0)[:rows]
 
 
 def in_series(rng: Generator, rho: float, memory: float) -> Draws:
-    if not (rho or memory):
-        return rng
-    return DependentDraws(
-        rng, partial(autoregression, rho) if rho else partial(fractional_noise, memory)
-    )
+    """Give the source of random numbers for curves that follow one another in time."""
+    if rho:
+        return DependentDraws(rng, partial(autoregression, rho))
+    if memory:
+        return DependentDraws(rng, partial(fractional_noise, memory))
+    return rng

@@ -24,15 +24,32 @@ COVARIANCES: dict[str, Callable[[Floats, Floats, float], Floats]] = {
 
 @dataclass(frozen=True)
 class Distribution:
-    """`reshape` keeps the mean 0 and variance 1 of the Gaussian curves that it is given.
+    """A distribution of curves that is made by transforming Gaussian ones.
 
-    `quantile` is of one reshaped value, from a share and the parameter.
+    Attributes
+    ----------
+    reshape
+        Transforms Gaussian curves, given the parameter, and keeps their mean 0 and variance 1.
+    quantile
+        Gives a quantile of one transformed value, from a probability and the parameter.
+    parameter
+        The key of the config that holds the parameter, if there is one.
+    symmetric
+        Whether a curve and its mirror image about the mean are equally likely.
     """
 
     reshape: Callable[[Floats, float, Draws], Floats]
     quantile: Callable[[float, float], float]
     parameter: str | None = None
     symmetric: bool = True
+
+
+def _gaussian(z: Floats, parameter: float, rng: Draws) -> Floats:
+    return z
+
+
+def _gaussian_quantile(share: float, parameter: float) -> float:
+    return _NORMAL.inv_cdf(share)
 
 
 def _student_t(z: Floats, df: float, rng: Draws) -> Floats:
@@ -45,27 +62,32 @@ def _student_t_quantile(share: float, df: float) -> float:
     return float(stdtrit(df, share)) * math.sqrt((df - 2) / df)
 
 
-def _lognormal(z: Floats | float, sigma: float) -> Any:
+def _standardised_exponential(z: Floats | float, sigma: float) -> Any:
     return np.expm1(sigma * z - sigma**2 / 2) / np.sqrt(np.expm1(sigma**2))
 
 
+def _lognormal(z: Floats, sigma: float, rng: Draws) -> Floats:
+    return _standardised_exponential(z, sigma)
+
+
+def _lognormal_quantile(share: float, sigma: float) -> float:
+    return _standardised_exponential(_NORMAL.inv_cdf(share), sigma)
+
+
 DISTRIBUTIONS = {
-    "gaussian": Distribution(lambda z, parameter, rng: z, lambda share, _: _NORMAL.inv_cdf(share)),
+    "gaussian": Distribution(_gaussian, _gaussian_quantile),
     "student_t": Distribution(_student_t, _student_t_quantile, "df"),
-    "lognormal": Distribution(
-        lambda z, sigma, rng: _lognormal(z, sigma),
-        lambda share, sigma: _lognormal(_NORMAL.inv_cdf(share), sigma),
-        "sigma",
-        symmetric=False,
-    ),
+    "lognormal": Distribution(_lognormal, _lognormal_quantile, "sigma", symmetric=False),
 }
 
 
 def mean_function(t: Floats) -> Floats:
+    """Give the mean curve that all of the distributions share."""
     return 11 * t * (1 - t)
 
 
 @lru_cache(maxsize=1)
 def deviation_and_root(covariance: str, scale: float, points: int) -> tuple[Floats, Floats]:
+    """Give the standard deviation at each point, and a root of the correlation matrix."""
     t = np.linspace(0, 1, points)
     return correlation_root(COVARIANCES[covariance](t[:, None], t, scale))

@@ -8,16 +8,21 @@ from fdboot_cli.engine.arrays import Flags
 
 
 def gaps(n: int, points: int, rng: np.random.Generator) -> Flags:
-    """Four curves in five have one gap, of up to a fifth of the points."""
-    lengths = rng.integers(1, max(points // 5, 1) + 1, (n, 1)) * (rng.random((n, 1)) < 0.8)
+    """Mark the missing points when four curves in five have a gap of up to a fifth of the grid."""
+    longest = max(points // 5, 1)
+    lengths = rng.integers(1, longest + 1, (n, 1))
+    has_gap = rng.random((n, 1)) < 0.8
+    lengths = np.where(has_gap, lengths, 0)
     starts = rng.integers(0, points - lengths + 1)
-    return (starts <= np.arange(points)) & (np.arange(points) < starts + lengths)
+    positions = np.arange(points)
+    return (starts <= positions) & (positions < starts + lengths)
 
 
 def dropout(n: int, points: int, rng: np.random.Generator) -> Flags:
-    """Each curve ends early with chance a half, anywhere after the first quarter."""
+    """Mark the missing points when half of the curves end early, after the first quarter."""
     ends = rng.integers(max(points // 4, 1), points, (n, 1))
-    return (np.arange(points) >= ends) & (rng.random((n, 1)) < 0.5)
+    ends_early = rng.random((n, 1)) < 0.5
+    return ends_early & (np.arange(points) >= ends)
 
 
 HOLES: dict[str, Callable[[int, int, np.random.Generator], Flags]] = {

@@ -27,7 +27,7 @@ from fdboot_cli.simulation.populations.kinds import (
     Population,
 )
 from fdboot_cli.simulation.populations.large_sample import Truth, from_large_sample, size_for
-from fdboot_cli.simulation.processes.dependence import DependentDraws, in_pairs, mixed
+from fdboot_cli.simulation.processes.dependence import DependentDraws, correlated_with, in_pairs
 from fdboot_cli.simulation.scenarios.one_sample import Scenario, numbered_blocks
 
 
@@ -161,7 +161,10 @@ class Comparison(Scenario):
             a, mean = first.draw(n, rng), others[0].mean
             return [
                 a,
-                *(mean + mixed(x, a - mean, first.draw(n, rng) - mean)[1] for x in self._strengths),
+                *(
+                    mean + correlated_with(a - mean, first.draw(n, rng) - mean, x)
+                    for x in self._strengths
+                ),
             ]
         pairs = DependentDraws(rng, partial(in_pairs, self._strengths, self.process.draws))
         return np.split(first.draw(len(self.names) * n, pairs), len(self.names))

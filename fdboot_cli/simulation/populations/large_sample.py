@@ -1,17 +1,17 @@
-"""A population value that has no closed form, from a large sample, with its error."""
+"""A true value that has no closed form, from a large sample, with its standard error."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.written_out import WrittenOut
-from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Purpose, Stream
 from fdboot_cli.engine.tuning import Tuning
+from fdboot_cli.simulation.populations.base import Population
+from fdboot_cli.simulation.populations.truth import Truth
 
 LARGE_SAMPLE = 100_000
 _MOST_VALUES = 20_000_000  # for a user's own code, on a long grid
@@ -19,27 +19,21 @@ _DEPTH_REFERENCE = 2_000
 _PARTS = 10
 
 
-class Truth(NamedTuple):
-    value: Floats
-    origin: str  # how it was found, for run.json
-
-
 def size_for(points: int) -> int:
+    """Give the number of curves in the large sample, which is smaller on a long grid."""
     return min(LARGE_SAMPLE, _MOST_VALUES // points)
 
 
 def from_large_sample(
-    draw: Callable[[int, np.random.Generator], Floats],
-    size: int,
-    grid: Grid,
-    statistic: Statistic,
-    tuning: Tuning,
+    population: Population, size: int, statistic: Statistic, tuning: Tuning
 ) -> Truth:
+    """Find a true value from one sample of `size` curves, which is the same in every run."""
+
     def value(curves: Floats) -> Floats:
-        sample = Sample(curves, grid, tuning)
+        sample = Sample(curves, population.grid, tuning)
         return np.array(statistic.value(_LargeSample(sample, sample.curves.T.copy()))[0])
 
-    curves = draw(size, Stream(0, LARGE_SAMPLE).generator(Purpose.POPULATION))
+    curves = population.draw(size, Stream(0, LARGE_SAMPLE).generator(Purpose.POPULATION))
     origin = f"from {size:,} curves"
     if statistic.depth and not statistic.depth.pointwise:
         origin += f", with depths among the first {_DEPTH_REFERENCE:,}"
@@ -49,7 +43,7 @@ def from_large_sample(
 
 
 class _LargeSample(WrittenOut):
-    """Too large for a table of all pairs: such depths are taken among a part of it."""
+    """A sample too large for a table of all pairs, whose depths are taken among a part of it."""
 
     def scores(self, depth: Any) -> Floats:
         if depth.pointwise:

@@ -1,6 +1,6 @@
-"""A population, and population values, from the user's own functions."""
+"""A population, and true values, from the user's own functions."""
 
-from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -13,40 +13,35 @@ from fdboot_cli.errors import InputError
 from fdboot_cli.reading.layouts.given_grid import listed_grid
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.own_code.calling import OwnFunction
-from fdboot_cli.simulation.populations.kinds import Population, refuse_deepest_curve
-from fdboot_cli.simulation.populations.large_sample import Truth, from_large_sample, size_for
+from fdboot_cli.simulation.populations.base import Population, refuse_deepest_curve
+from fdboot_cli.simulation.populations.large_sample import from_large_sample, size_for
+from fdboot_cli.simulation.populations.truth import Truth
 from fdboot_cli.simulation.processes.dependence import Draws
 
 _TRIES = 500  # of two curves each; in a sparse population most are alike
 
 
-class OwnPopulation:
-    """Curves from the user's `draw(n, rng)`."""
-
-    sha256: str | None = None
-    notes: Sequence[str] = ()
+class OwnPopulation(Population):
+    """A population whose curves come from the user's `draw(n, rng)`."""
 
     def __init__(self, process: Process, function: OwnFunction) -> None:
-        self._process, self._function, self._points = process, function, 0
+        self._process = process
+        self._function = function
+        self._points = 0  # the first sample sets the number of points for all later ones
         first = self.draw(2, np.random.default_rng(0))
         self._points = first.shape[1]
         check_shape(*first.shape)
         function.check_repeatable(lambda: (2, np.random.default_rng(0)))
-        others = (self.draw(2, np.random.default_rng(seed)) for seed in range(1, _TRIES))
-        if all(np.array_equal(first, other) for other in others):
-            raise function.fault(
-                "it gives the same curves whatever `rng` is, so every replication would have the "
-                "same sample. Set no seed in it, and take its random numbers from `rng`."
-            )
+        self._refuse_constant_sample(first)
         points = listed_grid(process.grid or "0:1", self._points)
         if (np.diff(points) <= 0).any():
             raise InputError("the points of `grid` must rise.")
         self.grid = Grid(points)
 
     def draw(self, n: int, rng: Draws) -> Floats:
-        given = self._function(n, rng)
+        returned = self._function(n, rng)
         try:
-            curves = np.asarray(given, np.float64)
+            curves = np.asarray(returned, np.float64)
         except (TypeError, ValueError):
             curves = np.empty(0)
         if curves.ndim != 2 or curves.shape != (n, self._points or curves.shape[1]):
@@ -67,24 +62,38 @@ class OwnPopulation:
 
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
         refuse_deepest_curve(statistic, self._process)
-        return from_large_sample(self.draw, size_for(len(self.grid)), self.grid, statistic, tuning)
+        return from_large_sample(self, size_for(len(self.grid)), statistic, tuning)
+
+    def _refuse_constant_sample(self, first: Floats) -> None:
+        others = (self.draw(2, np.random.default_rng(seed)) for seed in range(1, _TRIES))
+        if all(np.array_equal(first, other) for other in others):
+            raise self._function.fault(
+                "it gives the same curves whatever `rng` is, so every replication would have the "
+                "same sample. Set no seed in it, and take its random numbers from `rng`."
+            )
 
 
 class GivenTruth:
-    """The user's `truth(statistic, t)`; where that gives None, the population's own value."""
+    """A finder that asks the user's `truth(statistic, t)`, and the population if it gives None."""
 
     def __init__(self, population: Population, function: OwnFunction) -> None:
-        self._population, self._function = population, function
+        self._population = population
+        self._function = function
         function.check_repeatable(lambda: ("mean", population.grid.points.copy()))
 
     def __call__(self, statistic: Statistic, tuning: Tuning) -> Truth:
-        points = self._population.grid.points
-        if (given := self._function(statistic.name, points.copy())) is None:
+        returned = self._ask(statistic)
+        if returned is None:
             return self._population.truth(statistic, tuning)
+        length = len(self._population.grid.points)
+        problem = f"it must return {length} finite numbers, or None."
         try:
-            value = np.array(np.broadcast_to(np.asarray(given, np.float64), points.shape))
-        except (TypeError, ValueError):
-            value = np.full(1, np.nan)
+            value = np.array(np.broadcast_to(np.asarray(returned, np.float64), length))
+        except (TypeError, ValueError) as error:
+            raise self._function.fault(problem) from error
         if not np.isfinite(value).all():
-            raise self._function.fault(f"it must return {len(points)} finite numbers, or None.")
+            raise self._function.fault(problem)
         return Truth(value, f"from {self._function.reference}")
+
+    def _ask(self, statistic: Statistic) -> Any:
+        return self._function(statistic.name, self._population.grid.points.copy())

@@ -14,34 +14,37 @@ from fdboot_cli.inference.prediction import Prediction
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.config.questions import Predict
-from fdboot_cli.simulation.populations.kinds import Finder, Population
+from fdboot_cli.simulation.populations.base import Population
+from fdboot_cli.simulation.populations.truth import Finder
 from fdboot_cli.simulation.scenarios.one_sample import Scenario, Targets, numbered_blocks
 
-_INTERPRETER, _COPIES = 250_000_000, 16  # bytes, and arrays of the curves' size
+_INTERPRETER_BYTES = 250_000_000
+_COPIES_OF_CURVES = 16  # that are in memory at one time
 
 
 class NewCurves(Scenario):
+    """A reference sample, whose prediction band is held against curves of new subjects."""
+
     def __init__(
         self, population: Population, process: Process, truth: Finder, keys: Predict
     ) -> None:
         super().__init__(population, process, truth)
         self._keys = keys
-        self._shift = process.shifted(
-            keys.shift if process.shift is None else process.shift, population.grid
-        )
+        shift = keys.shift if process.shift is None else process.shift
+        self._shift = process.shifted(shift, population.grid)
 
     def draw(self, stream: Stream) -> Curves:
         trials = self._keys.trials
         subjects = numbered_blocks("subject", (trials,) * stream.n)
-        values = self._curves(subjects.values - 1, stream)
+        values = self._draw_for(subjects.values - 1, stream)
         return self.as_curves(values, {Role.SUBJECT: subjects} if trials > 1 else None)
 
     def question(self, curves: Curves, settings: Settings) -> Question:
         return Prediction(curves, settings.levels)
 
     def targets(self, truth: Floats, stream: Stream) -> Targets:
-        """Each new curve is of a new subject."""
-        new = self._curves(np.arange(self._keys.new), stream.for_group(1))
+        """Draw one curve for each new subject. For the power, the same curves are shifted."""
+        new = self._draw_for(np.arange(self._keys.new), stream.for_group(1))
         return Targets(new, new + self._shift)
 
     def data(self, curves: Curves) -> Mapping[str, Any]:
@@ -50,9 +53,9 @@ class NewCurves(Scenario):
 
     def bytes_needed(self, n: int, settings: Settings) -> int:
         rows = n * self._keys.trials + self._keys.new
-        return _INTERPRETER + 8 * _COPIES * rows * len(self.population.grid)
+        return _INTERPRETER_BYTES + 8 * _COPIES_OF_CURVES * rows * len(self.population.grid)
 
-    def _curves(self, subjects: Any, stream: Stream) -> Floats:
+    def _draw_for(self, subjects: Any, stream: Stream) -> Floats:
         draws = self.process.draws(stream.generator(Purpose.SAMPLE))
         if not self._keys.shared:
             return self.population.draw(len(subjects), draws)

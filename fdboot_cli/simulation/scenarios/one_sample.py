@@ -18,57 +18,73 @@ from fdboot_cli.inference.answer import Question
 from fdboot_cli.inference.level import Level
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.simulation.config.populations import Process
-from fdboot_cli.simulation.populations.kinds import Finder, Population
-from fdboot_cli.simulation.populations.large_sample import Truth
+from fdboot_cli.simulation.populations.base import Population
+from fdboot_cli.simulation.populations.truth import Finder, Truth
 from fdboot_cli.simulation.processes.dependence import Draws
 from fdboot_cli.simulation.processes.holes import HOLES
 
 
 class Targets(NamedTuple):
-    """Curves in rows. Coverage is the share of `inside` that a band holds."""
+    """The curves, in rows, that a band is held against.
+
+    Coverage is the share of `inside` that the band holds. Power is the share of `outside` that it
+    does not hold.
+    """
 
     inside: Floats
-    outside: Floats  # and power the share of these that it does not
+    outside: Floats
 
 
 class Scenario:
-    """One sample, and the band for its level. The other questions refine this."""
+    """One sample, and the band for its statistic. The other scenarios refine this one."""
 
     def __init__(self, population: Population, process: Process, truth: Finder) -> None:
-        self.population, self.process, self.find_truth = population, process, truth
+        self.population = population
+        self.process = process
+        self.find_truth = truth
 
     def draw(self, stream: Stream) -> Curves:
-        """As a user would have read them."""
+        """Draw the curves of one replication, in the form in which a user would have read them."""
         draws = self.process.draws(stream.generator(Purpose.SAMPLE))
-        return self.as_curves(self.with_holes(self.population.draw(stream.n, draws), stream))
+        values = self.population.draw(stream.n, draws)
+        return self.as_curves(self.with_holes(values, stream))
 
     def question(self, curves: Curves, settings: Settings) -> Question:
+        """Give the analysis that the matching command would make of the curves."""
         return Level(curves, settings)
 
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
+        """Find the true value of what the band estimates."""
         return self.find_truth(statistic, tuning)
 
     def targets(self, truth: Floats, stream: Stream) -> Targets:
+        """Give the curves that one replication's bands are held against."""
         return Targets(truth[None], np.zeros((1, len(truth))))
 
     def data(self, curves: Curves) -> Mapping[str, Any]:
-        """The columns that a user's method is given."""
+        """Give the columns that a user's method is given."""
         return {}
 
     def bytes_needed(self, n: int, settings: Settings) -> int:
+        """Give the memory that one replication needs."""
         return settings.bytes_needed(n, len(self.population.grid))
 
     def with_holes(self, curves: Floats, stream: Stream) -> Floats:
-        if not (make_holes := HOLES.get(self.process.missing)):
+        """Put NaN at the points that `missing` takes out, which are the same in all panels."""
+        if self.process.missing not in HOLES:
             return curves
+        make_holes = HOLES[self.process.missing]
         grid = self.population.grid
         holes = make_holes(len(curves), len(grid.points), stream.generator(Purpose.HOLES))
         return np.where(np.tile(holes, grid.panels), np.nan, curves)
 
     def as_curves(self, values: Floats, more: Attributes | None = None) -> Curves:
+        """Give the rows of `values` a grid, names and any `more` attributes."""
         grid = self.population.grid
-        panels = tuple(map(str, range(1, grid.panels + 1))) if grid.panels > 1 else ()
-        attributes = {Role.NAME: _numbered(len(values)), **(more or {})}
+        panels: tuple[str, ...] = ()
+        if grid.panels > 1:
+            panels = tuple(str(number) for number in range(1, grid.panels + 1))
+        attributes = {Role.NAME: _numbered_names(len(values)), **(more or {})}
         return Curves(values, Axis(grid.points), attributes, panels=panels)
 
     @lazy
@@ -76,20 +92,30 @@ class Scenario:
         return self.find_truth(MEAN, Tuning()).value
 
     def deviations(self, subjects: Integers, shared: float, draws: Draws) -> Floats:
-        """From the mean. The share `shared` of the variance lies between the rows' subjects."""
-        own = self.population.draw(len(subjects), draws) - self.mean
+        """Draw each row's deviation from the mean, with a random intercept for its subject.
+
+        Parameters
+        ----------
+        subjects
+            The subject of each row, numbered from 0.
+        shared
+            The share of the variance that lies between subjects.
+        draws
+            The source of random numbers.
+        """
+        residuals = self.population.draw(len(subjects), draws) - self.mean
         if not shared:
-            return own
-        levels = self.population.draw(int(subjects.max()) + 1, draws) - self.mean
-        return np.sqrt(shared) * levels[subjects] + np.sqrt(1 - shared) * own
+            return residuals
+        intercepts = self.population.draw(int(subjects.max()) + 1, draws) - self.mean
+        return np.sqrt(shared) * intercepts[subjects] + np.sqrt(1 - shared) * residuals
 
 
 @lru_cache(maxsize=32)
-def _numbered(count: int) -> Column:
+def _numbered_names(count: int) -> Column:
     return Column.of("name", (f"curve {k + 1}" for k in range(count)))
 
 
 @lru_cache(maxsize=32)
 def numbered_blocks(name: str, sizes: tuple[int, ...]) -> Column:
-    """1 for the first so many rows, 2 for the next, and so on."""
+    """Make a column with 1 in the first `sizes[0]` rows, 2 in the next `sizes[1]`, and so on."""
     return Column.of(name, np.repeat(np.arange(len(sizes)) + 1, sizes))

@@ -8,7 +8,9 @@ from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.populations.base import Population, refuse_deepest_curve
-from fdboot_cli.simulation.populations.large_sample import LARGE_SAMPLE, from_large_sample, size_for
+from fdboot_cli.simulation.populations.calls import LARGE_SAMPLE, size_for
+from fdboot_cli.simulation.populations.large_sample import from_large_sample
+from fdboot_cli.simulation.populations.structure import Structure
 from fdboot_cli.simulation.populations.truth import Truth
 from fdboot_cli.simulation.processes.dependence import Draws
 from fdboot_cli.simulation.processes.distributions import (
@@ -27,6 +29,10 @@ class ProcessPopulation(Population):
         self._process = process
         self.grid = Grid(np.linspace(0, 1, process.points))
 
+    @property
+    def structure(self) -> Structure:
+        return _structure_of(self._process)
+
     def draw(self, n: int, rng: Draws) -> Floats:
         deviation, root = self._deviation_and_root()
         gaussian = rng.standard_normal((n, len(self.grid))) @ root.T
@@ -37,7 +43,8 @@ class ProcessPopulation(Population):
         points = len(self.grid)
         for_covariance = 32 * points**2
         if not statistic.is_known:
-            return for_covariance + 32 * points * size_for(points)
+            bytes_per_value = 80 if self._process.memory else 32  # for a series' transforms
+            return for_covariance + bytes_per_value * points * size_for(points)
         if self._distribution.symmetric or statistic.depth is None:
             return for_covariance
         if not statistic.depth.pointwise:
@@ -85,6 +92,10 @@ class ShapePopulation(Population):
         self._shape = SHAPES[process.distribution]
         self.grid = Grid(self._shape.grid)
 
+    @property
+    def structure(self) -> Structure:
+        return _structure_of(self._process)
+
     def draw(self, n: int, rng: Draws) -> Floats:
         return self._shape.draw(self.grid.points, n, rng)
 
@@ -94,3 +105,9 @@ class ShapePopulation(Population):
 
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
         return from_large_sample(self, LARGE_SAMPLE, statistic, tuning)
+
+
+def _structure_of(process: Process) -> Structure:
+    if process.rho or process.memory:
+        return Structure(in_series=process.draws)
+    return Structure()

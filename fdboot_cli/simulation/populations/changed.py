@@ -1,5 +1,7 @@
 """One group of a comparison: a population whose curves may be spread and shifted."""
 
+from dataclasses import replace
+
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.lazy import lazy
 from fdboot_cli.engine.statistics import MEAN, Statistic
@@ -7,7 +9,9 @@ from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.config.questions import Against
 from fdboot_cli.simulation.populations.base import Population
-from fdboot_cli.simulation.populations.large_sample import from_large_sample, size_for
+from fdboot_cli.simulation.populations.calls import size_for
+from fdboot_cli.simulation.populations.large_sample import from_large_sample
+from fdboot_cli.simulation.populations.structure import Structure
 from fdboot_cli.simulation.populations.truth import Finder, Truth
 from fdboot_cli.simulation.processes.dependence import Draws
 
@@ -51,11 +55,28 @@ class ChangedPopulation(Population):
             curves = mean + self.against.spread * (curves - mean)
         return curves + self._shift
 
-    def change_value(self, value: Floats, statistic: Statistic) -> Floats:
-        """Give a built-in statistic's value after the change, from its value before."""
+    def change_truth(self, before: Truth, statistic: Statistic) -> Truth:
+        """Give a built-in statistic's true value after the change, from that before."""
+        factor = self.against.spread ** (statistic.spread_power or 1)
+        replaced = None
+        if before.replaced is not None:
+            replaced = self._change_value(before.replaced, statistic)
+        return replace(
+            before,
+            value=self._change_value(before.value, statistic),
+            error=None if before.error is None else factor * before.error,
+            replaced=replaced,
+            parts=None,
+        )
+
+    def _change_value(self, value: Floats, statistic: Statistic) -> Floats:
         if statistic.spread_power:
             return value * self.against.spread**statistic.spread_power
         return self.change(value)
+
+    @property
+    def structure(self) -> Structure:
+        return self.source.structure
 
     def draw(self, n: int, rng: Draws) -> Floats:
         return self.change(self.source.draw(n, rng))
@@ -67,4 +88,4 @@ class ChangedPopulation(Population):
         if not statistic.is_known:
             return from_large_sample(self, size_for(len(self.grid)), statistic, tuning)
         before = self.find_source_truth(statistic, tuning)
-        return Truth(self.change_value(before.value, statistic), before.origin)
+        return self.change_truth(before, statistic)

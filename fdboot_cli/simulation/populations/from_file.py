@@ -22,7 +22,7 @@ from fdboot_cli.reading.samples import read_curves
 from fdboot_cli.simulation.config.loading import Origin
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.populations.base import Population
-from fdboot_cli.simulation.populations.large_sample import size_for
+from fdboot_cli.simulation.populations.calls import size_for
 from fdboot_cli.simulation.populations.truth import Truth
 from fdboot_cli.simulation.processes.dependence import Draws
 

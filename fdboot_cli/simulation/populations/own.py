@@ -7,6 +7,7 @@ import numpy as np
 from fdboot_cli.curves.limits import LARGEST_VALUE, check_shape
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.grid import Grid
+from fdboot_cli.engine.lazy import lazy
 from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.errors import InputError
@@ -14,7 +15,9 @@ from fdboot_cli.reading.layouts.given_grid import listed_grid
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.own_code.calling import OwnFunction
 from fdboot_cli.simulation.populations.base import Population, refuse_deepest_curve
-from fdboot_cli.simulation.populations.large_sample import from_large_sample, size_for
+from fdboot_cli.simulation.populations.calls import size_for
+from fdboot_cli.simulation.populations.large_sample import from_large_sample
+from fdboot_cli.simulation.populations.structure import Structure, find_structure
 from fdboot_cli.simulation.populations.truth import Truth
 from fdboot_cli.simulation.processes.dependence import Draws
 
@@ -37,6 +40,10 @@ class OwnPopulation(Population):
         if (np.diff(points) <= 0).any():
             raise InputError("the points of `grid` must rise.")
         self.grid = Grid(points)
+
+    @lazy
+    def structure(self) -> Structure:
+        return find_structure(self.draw, size_for(len(self.grid)), self._function.reference)
 
     def draw(self, n: int, rng: Draws) -> Floats:
         returned = self._function(n, rng)

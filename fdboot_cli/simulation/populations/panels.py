@@ -1,6 +1,7 @@
 """The population of a config with `panels`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,9 @@ from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.simulation.populations.base import Population
-from fdboot_cli.simulation.populations.large_sample import from_large_sample, size_for
+from fdboot_cli.simulation.populations.calls import size_for
+from fdboot_cli.simulation.populations.large_sample import from_large_sample
+from fdboot_cli.simulation.populations.structure import Structure
 from fdboot_cli.simulation.populations.truth import Finder, Truth
 from fdboot_cli.simulation.processes.dependence import Draws
 
@@ -34,6 +37,10 @@ class Panelled(Population):
         self.sha256 = population.sha256
         self.notes = population.notes
 
+    @property
+    def structure(self) -> Structure:
+        return self._population.structure
+
     def draw(self, n: int, rng: Draws) -> Floats:
         return np.hstack([unit * self._population.draw(n, rng) for unit in self._units])
 
@@ -44,7 +51,13 @@ class Panelled(Population):
         if not statistic.is_known:  # no rule says how a user's statistic follows the unit
             return from_large_sample(self, size_for(len(self.grid)), statistic, tuning)
         single = self._find_truth(statistic, tuning)
-        return Truth(self._in_all_units(single.value, statistic), single.origin)
+        value = self._in_all_units(single.value, statistic)
+        truth = Truth(value, single.origin, corrected=single.corrected, warnings=single.warnings)
+        if single.error is not None:
+            truth = replace(truth, error=self._in_all_units(single.error, statistic))
+        if single.replaced is not None:
+            truth = replace(truth, replaced=self._in_all_units(single.replaced, statistic))
+        return truth
 
     def _in_all_units(self, single: Floats, statistic: Statistic) -> Floats:
         power = statistic.spread_power or 1

@@ -1,6 +1,7 @@
 """The groups of a config with `against`, and the true differences between them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -21,10 +22,11 @@ from fdboot_cli.inference.settings import Settings
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.config.questions import Against
 from fdboot_cli.simulation.populations.base import Population
+from fdboot_cli.simulation.populations.calls import size_for
 from fdboot_cli.simulation.populations.changed import ChangedPopulation
 from fdboot_cli.simulation.populations.from_file import FilePopulation
-from fdboot_cli.simulation.populations.large_sample import from_large_sample, size_for
-from fdboot_cli.simulation.populations.truth import Finder, Truth
+from fdboot_cli.simulation.populations.large_sample import error_from_parts, from_large_sample
+from fdboot_cli.simulation.populations.truth import ROUNDING, Finder, Truth
 from fdboot_cli.simulation.processes.dependence import DependentDraws, correlated_with, in_pairs
 from fdboot_cli.simulation.scenarios.one_sample import Scenario, numbered_blocks
 
@@ -96,19 +98,68 @@ class Comparison(Scenario):
 
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
         if self._needs_large_samples(statistic):
-            first = from_large_sample(
-                self._first, size_for(len(self._first.grid)), statistic, tuning
-            )
-            values = [group.truth(statistic, tuning).value for group in self._further]
+            difference = self._from_large_samples(statistic, tuning)
+        elif self._file_groups:
+            difference = self._between_file_groups(statistic, tuning)
         else:
-            find_first = self._first.truth if self._file_groups else self.find_truth
-            first = find_first(statistic, tuning)
-            values = [
-                group.change_value(group.find_source_truth(statistic, tuning).value, statistic)
-                for group in self._further
-            ]
-        value = self._differences([first.value, *values])
-        return Truth(value, f"a difference of values, each {first.origin}")
+            difference = self._within_one_population(statistic, tuning)
+        if self._is_drawn_about_corrected_mean(statistic):
+            difference = replace(difference, corrected=True)
+        return difference
+
+    def _from_large_samples(self, statistic: Statistic, tuning: Tuning) -> Truth:
+        """Measure each group on the same random numbers, so that most of the error cancels."""
+        first = from_large_sample(self._first, size_for(len(self._first.grid)), statistic, tuning)
+        truths = [first, *(group.truth(statistic, tuning) for group in self._further)]
+        parts = self._differences([np.asarray(truth.parts) for truth in truths])
+        return replace(self._difference_of(truths), error=error_from_parts(parts))
+
+    def _between_file_groups(self, statistic: Statistic, tuning: Tuning) -> Truth:
+        truths = [self._first.truth(statistic, tuning)]
+        for group in self._further:
+            truths.append(group.change_truth(group.source.truth(statistic, tuning), statistic))
+        return self._difference_of(truths)
+
+    def _within_one_population(self, statistic: Statistic, tuning: Tuning) -> Truth:
+        """Derive every group's value from the first's, whose error they therefore share."""
+        first = self.find_truth(statistic, tuning)
+        truths = [first, *(group.change_truth(first, statistic) for group in self._further)]
+        difference = self._difference_of(truths)
+        if first.error is None:
+            return difference
+        errors = [np.asarray(truth.error) for truth in truths]
+        if self._mixes_curves and statistic == MEAN:
+            # The mixture is taken about the mean as it was found, and so magnifies its error.
+            for number, correlation in enumerate(self._correlations, start=1):
+                errors[number] = correlated_with(errors[number], errors[number], correlation)
+        error = np.abs(self._differences(errors))
+        if error.any():
+            return replace(difference, error=error)
+        if any(group.against.n for group in self._further):
+            return difference  # a population that depends on n still makes the groups differ
+        return replace(difference, warnings=())  # the doubtful value has cancelled
+
+    def _difference_of(self, truths: Sequence[Truth]) -> Truth:
+        """Take the contrasts between the groups' true values, without a standard error."""
+        value = self._differences([truth.value for truth in truths])
+        uncorrected = self._differences([truth.uncorrected for truth in truths])
+        difference = Truth(uncorrected, f"a difference of values, each {truths[0].origin}")
+        for truth in truths:
+            difference = difference.with_warnings(*truth.warnings)
+        # A correction that is the same in all groups cancels, but for rounding.
+        rounding = ROUNDING * np.nanmax(np.abs([truth.uncorrected for truth in truths]))
+        if (np.abs(value - uncorrected) > rounding).any():
+            return replace(difference, value=value, corrected=True, replaced=uncorrected)
+        return difference
+
+    def _is_drawn_about_corrected_mean(self, statistic: Statistic) -> bool:
+        """Tell whether a correction of the mean has moved a group, as the statistic sees it."""
+        if statistic.spread_power:
+            return False
+        if self._mixes_curves and self.true_mean.corrected:
+            return True
+        spread_groups = [group for group in self._further if group.against.spread != 1]
+        return any(group.source_mean.corrected for group in spread_groups)
 
     def _needs_large_samples(self, statistic: Statistic) -> bool:
         """Tell whether a group is changed, and no rule says how the statistic follows that."""

@@ -88,8 +88,12 @@ class Scenario:
         return Curves(values, Axis(grid.points), attributes, panels=panels)
 
     @lazy
+    def true_mean(self) -> Truth:
+        return self.find_truth(MEAN, Tuning())
+
+    @property
     def mean(self) -> Floats:
-        return self.find_truth(MEAN, Tuning()).value
+        return self.true_mean.value
 
     def deviations(self, subjects: Integers, shared: float, draws: Draws) -> Floats:
         """Draw each row's deviation from the mean, with a random intercept for its subject.

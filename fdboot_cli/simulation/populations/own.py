@@ -18,7 +18,7 @@ from fdboot_cli.simulation.populations.base import Population, refuse_deepest_cu
 from fdboot_cli.simulation.populations.calls import size_for
 from fdboot_cli.simulation.populations.large_sample import from_large_sample
 from fdboot_cli.simulation.populations.structure import Structure, find_structure
-from fdboot_cli.simulation.populations.truth import Truth
+from fdboot_cli.simulation.populations.truth import Finder, Truth
 from fdboot_cli.simulation.processes.dependence import Draws
 
 _TRIES = 500  # of two curves each; in a sparse population most are alike
@@ -92,7 +92,7 @@ class GivenTruth:
         returned = self._ask(statistic)
         if returned is None:
             return self._population.truth(statistic, tuning)
-        length = len(self._population.grid.points)
+        length = len(self._population.grid)
         problem = f"it must return {length} finite numbers, or None."
         try:
             value = np.array(np.broadcast_to(np.asarray(returned, np.float64), length))
@@ -102,5 +102,19 @@ class GivenTruth:
             raise self._function.fault(problem)
         return Truth(value, f"from {self._function.reference}")
 
+    def gives(self, statistic: Statistic) -> bool:
+        """Tell whether the user's function has a value for this statistic."""
+        return self._ask(statistic) is not None
+
     def _ask(self, statistic: Statistic) -> Any:
         return self._function(statistic.name, self._population.grid.points.copy())
+
+
+def refuse_given_value(truth: Finder, statistic: Statistic, change: str) -> None:
+    """Refuse a given value of a user's statistic, which cannot be carried through `change`."""
+    if isinstance(truth, GivenTruth) and truth.gives(statistic):
+        raise InputError(
+            f"`truth` gives a value for {statistic.name}, but no rule says how your statistic "
+            f"follows {change}, so that value cannot be used. Let `truth` return None for it; "
+            "its true value then comes from a large sample."
+        )

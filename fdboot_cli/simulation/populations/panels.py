@@ -11,6 +11,7 @@ from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.simulation.populations.base import Population
 from fdboot_cli.simulation.populations.calls import size_for
 from fdboot_cli.simulation.populations.large_sample import from_large_sample
+from fdboot_cli.simulation.populations.own import refuse_given_value
 from fdboot_cli.simulation.populations.structure import Structure
 from fdboot_cli.simulation.populations.truth import Finder, Truth
 from fdboot_cli.simulation.processes.dependence import Draws
@@ -45,6 +46,8 @@ class Panelled(Population):
         return np.hstack([unit * self._population.draw(n, rng) for unit in self._units])
 
     def bytes_for_truth(self, statistic: Statistic) -> int:
+        if not statistic.is_known:
+            refuse_given_value(self._find_truth, statistic, "the units of `panels`")
         return len(self._units) * self._population.bytes_for_truth(statistic)
 
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:

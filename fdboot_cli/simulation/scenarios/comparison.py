@@ -26,6 +26,7 @@ from fdboot_cli.simulation.populations.calls import size_for
 from fdboot_cli.simulation.populations.changed import ChangedPopulation
 from fdboot_cli.simulation.populations.from_file import FilePopulation
 from fdboot_cli.simulation.populations.large_sample import error_from_parts, from_large_sample
+from fdboot_cli.simulation.populations.own import refuse_given_value
 from fdboot_cli.simulation.populations.truth import ROUNDING, Finder, Truth
 from fdboot_cli.simulation.processes.dependence import DependentDraws, correlated_with, in_pairs
 from fdboot_cli.simulation.scenarios.one_sample import Scenario, numbered_blocks
@@ -44,6 +45,11 @@ class Comparison(Scenario):
         self._file_groups: list[FilePopulation] = []
         self._file_has_pairs = False
         if isinstance(population, FilePopulation) and population.curves.groups:
+            if process.truth:
+                raise InputError(
+                    "`truth` has no effect when a file's groups are compared, since each group's "
+                    "own curves give its true value. Remove `truth`."
+                )
             self._file_groups, self._file_has_pairs = _groups_in_file(population.curves, against)
             self._first: Population = self._file_groups[0]
             self._further = [
@@ -62,6 +68,8 @@ class Comparison(Scenario):
 
     def check(self, statistic: Statistic) -> None:
         """Refuse a statistic whose true difference cannot be found."""
+        if self._needs_large_samples(statistic):
+            refuse_given_value(self.find_truth, statistic, "a group's `spread` or `shift`")
         if self._mixes_curves and not (statistic == MEAN or statistic.spread_power):
             raise InputError(
                 f"{statistic.name} has no population value for pairs that are mixed from a file's "

@@ -1,6 +1,7 @@
 """A config with `predict`: a reference sample, and the new curves that its band should hold."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,14 +9,17 @@ import numpy as np
 from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Purpose, Stream
+from fdboot_cli.engine.tuning import Tuning
+from fdboot_cli.errors import InputError
 from fdboot_cli.inference.answer import Question
 from fdboot_cli.inference.prediction import Prediction
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.config.questions import Predict
 from fdboot_cli.simulation.populations.base import Population
-from fdboot_cli.simulation.populations.truth import Finder
+from fdboot_cli.simulation.populations.truth import Finder, Truth
 from fdboot_cli.simulation.scenarios.one_sample import Scenario, Targets, numbered_blocks
 
 _INTERPRETER_BYTES = 250_000_000
@@ -29,6 +33,11 @@ class NewCurves(Scenario):
         self, population: Population, process: Process, truth: Finder, keys: Predict
     ) -> None:
         super().__init__(population, process, truth)
+        if process.truth and not keys.shared:
+            raise InputError(
+                "`truth` has no effect on `predict` without `shared`, since the band is held "
+                "against new curves. Remove `truth`."
+            )
         self._keys = keys
         shift = keys.shift if process.shift is None else process.shift
         self._shift = process.shifted(shift, population.grid)
@@ -41,6 +50,13 @@ class NewCurves(Scenario):
 
     def question(self, curves: Curves, settings: Settings) -> Question:
         return Prediction(curves, settings.levels)
+
+    def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
+        """Give the mean if the curves are drawn about it. No band is held against this value."""
+        if self._keys.shared:
+            return replace(self.true_mean, error=None, warnings=())
+        unused = np.zeros(len(self.population.grid))
+        return Truth(unused, "not needed: the band is held against new curves")
 
     def targets(self, truth: Floats, stream: Stream) -> Targets:
         """Draw one curve for each new subject. For the power, the same curves are shifted."""

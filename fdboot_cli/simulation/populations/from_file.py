@@ -13,8 +13,9 @@ from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.batches.count_vectors import Counted
 from fdboot_cli.engine.exact import as_typed
 from fdboot_cli.engine.sample import Sample
-from fdboot_cli.engine.statistics import Statistic
+from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.engine.tuning import Tuning
+from fdboot_cli.errors import InputError
 from fdboot_cli.inference.doubts import doubts_about_repeats
 from fdboot_cli.inference.units import grid_of, units_to_resample
 from fdboot_cli.reading.file_list import list_files, side_files
@@ -23,6 +24,11 @@ from fdboot_cli.simulation.config.loading import Origin
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.populations.base import Population
 from fdboot_cli.simulation.populations.calls import size_for
+from fdboot_cli.simulation.populations.large_sample import (
+    agree,
+    depends_on_order,
+    from_large_sample,
+)
 from fdboot_cli.simulation.populations.truth import Truth
 from fdboot_cli.simulation.processes.dependence import Draws
 
@@ -48,9 +54,14 @@ class FilePopulation(Population):
         return self._values[rng.integers(len(self._values), size=n)]
 
     def bytes_for_truth(self, statistic: Statistic) -> int:
+        if self.has_holes and statistic != MEAN:
+            raise InputError(
+                f"{statistic.name} has no population value among curves with holes. Use mean, or "
+                "give `missing: drop` or `missing: interpolate`."
+            )
         needed = 64 * self._values.size
         if not statistic.is_known:
-            needed += 24 * size_for(len(self.grid)) * len(self.grid)
+            needed += 48 * size_for(len(self.grid)) * len(self.grid)
         if statistic.depth and not statistic.depth.pointwise:
             needed += 24 * len(self._values) ** 2
         return needed
@@ -66,7 +77,22 @@ class FilePopulation(Population):
             return Truth(variance ** (statistic.spread_power / 2), f"exact, over {count:,} curves")
         copies = self._copies_for(statistic, tuning)
         value = statistic.value(Counted.whole(sample, copies))[0].copy()
-        return Truth(value, f"of the {count:,} curves with {copies:,} copies of each")
+        of_copies = Truth(value, f"of the {count:,} curves with {copies:,} copies of each")
+        if statistic.is_known:
+            return of_copies
+        return self._checked_on_drawn_curves(of_copies, statistic, tuning)
+
+    def _checked_on_drawn_curves(
+        self, of_copies: Truth, statistic: Statistic, tuning: Tuning
+    ) -> Truth:
+        """Check a user's statistic, which may see that the copies of a curve stand together."""
+        drawn = from_large_sample(self, size_for(len(self.grid)), statistic, tuning)
+        assert drawn.error is not None
+        if depends_on_order(self, statistic, tuning) and not agree(
+            of_copies.value, drawn.value, drawn.error
+        ):
+            return replace(drawn, corrected=True, replaced=of_copies.value)
+        return of_copies.with_warnings(*drawn.warnings)
 
     def _copies_for(self, statistic: Statistic, tuning: Tuning) -> int:
         """Give the number of copies of each curve that stands in for an infinite sample."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.pairing import match_up
-from fdboot_cli.curves.sample import Curves
+from fdboot_cli.curves.sample import Curves, average
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.contrasts import side_by_side
 from fdboot_cli.engine.statistics import MEAN, Statistic
@@ -126,7 +126,34 @@ class Comparison(Scenario):
         truths = [self._first.truth(statistic, tuning)]
         for group in self._further:
             truths.append(group.change_truth(group.source.truth(statistic, tuning), statistic))
-        return self._difference_of(truths)
+        difference = self._difference_of(truths)
+        if any(truth.error is not None for truth in truths):
+            # The sum of two errors bounds that of the difference, however they are correlated.
+            by_group = {
+                name: np.zeros_like(truth.value) if truth.error is None else truth.error
+                for name, truth in zip(self.names, truths, strict=True)
+            }
+            return replace(difference, error=side_by_side(self.contrasts, by_group, np.add))
+        if self._file_has_pairs and any(group.has_holes for group in self._file_groups):
+            return self._over_complete_pairs(difference)
+        return difference
+
+    def _over_complete_pairs(self, of_group_means: Truth) -> Truth:
+        """Take the mean difference over the pairs that have each point, as the band does."""
+        samples = [self._file_groups[0].curves.values]
+        for changed, group in zip(self._further, self._file_groups[1:], strict=True):
+            samples.append(changed.change(group.curves.values))
+        value = average(self._differences(samples))
+        rounding = ROUNDING * np.nanmax(np.abs(samples))
+        differs = np.abs(value - of_group_means.value) > rounding
+        if not differs.any():
+            return of_group_means
+        return Truth(
+            np.where(differs, value, of_group_means.value),
+            f"exact, over those of {len(samples[0]):,} pairs that have each point",
+            corrected=True,
+            replaced=of_group_means.value,
+        )
 
     def _within_one_population(self, statistic: Statistic, tuning: Tuning) -> Truth:
         """Derive every group's value from the first's, whose error they therefore share."""

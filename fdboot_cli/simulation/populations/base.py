@@ -9,6 +9,7 @@ from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.errors import InputError
 from fdboot_cli.simulation.config.populations import Process
+from fdboot_cli.simulation.populations.layout import Layout
 from fdboot_cli.simulation.populations.structure import Structure
 from fdboot_cli.simulation.populations.truth import Truth
 from fdboot_cli.simulation.processes.dependence import Draws
@@ -35,6 +36,11 @@ class Population(Protocol):
     def structure(self) -> Structure:
         """What must be allowed for when a true value is found from a large sample."""
         return Structure()
+
+    @property
+    def layout(self) -> Layout:
+        """What the rows of all samples have in common."""
+        return Layout()
 
     def draw(self, n: int, rng: Draws) -> Floats:
         """Draw a sample, with a curve in each of its n rows."""

@@ -17,6 +17,7 @@ from fdboot_cli.simulation.own_code.calling import OwnFunction
 from fdboot_cli.simulation.populations.base import Population, refuse_deepest_curve
 from fdboot_cli.simulation.populations.calls import size_for
 from fdboot_cli.simulation.populations.large_sample import from_large_sample
+from fdboot_cli.simulation.populations.layout import Layout, find_layout
 from fdboot_cli.simulation.populations.structure import Structure, find_structure
 from fdboot_cli.simulation.populations.truth import Finder, Truth
 from fdboot_cli.simulation.processes.dependence import Draws
@@ -44,6 +45,10 @@ class OwnPopulation(Population):
     @lazy
     def structure(self) -> Structure:
         return find_structure(self.draw, size_for(len(self.grid)), self._function.reference)
+
+    @lazy
+    def layout(self) -> Layout:
+        return find_layout(self.draw, len(self.grid), self._function.reference)
 
     def draw(self, n: int, rng: Draws) -> Floats:
         returned = self._function(n, rng)

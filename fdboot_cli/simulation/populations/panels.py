@@ -11,6 +11,7 @@ from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.simulation.populations.base import Population
 from fdboot_cli.simulation.populations.calls import size_for
 from fdboot_cli.simulation.populations.large_sample import from_large_sample
+from fdboot_cli.simulation.populations.layout import Layout
 from fdboot_cli.simulation.populations.own import refuse_given_value
 from fdboot_cli.simulation.populations.structure import Structure
 from fdboot_cli.simulation.populations.truth import Finder, Truth
@@ -41,6 +42,10 @@ class Panelled(Population):
     @property
     def structure(self) -> Structure:
         return self._population.structure
+
+    @property
+    def layout(self) -> Layout:
+        return self._population.layout
 
     def draw(self, n: int, rng: Draws) -> Floats:
         return np.hstack([unit * self._population.draw(n, rng) for unit in self._units])

@@ -75,6 +75,13 @@ class Comparison(Scenario):
                 f"{statistic.name} has no population value for pairs that are mixed from a file's "
                 "or a function's curves. Use mean, variance or sd, or a file that has the pairs."
             )
+        mixes_spreads = self._mixes_curves and statistic.spread_power
+        if mixes_spreads and self.population.layout.row_means_differ:
+            raise InputError(
+                f"{statistic.name} has no population value for pairs that are mixed from this "
+                "function's curves: their mean depends on the row, so mixing changes their spread. "
+                "Return the curves in a random order, as with rng.permutation(curves)."
+            )
 
     def draw(self, stream: Stream) -> Curves:
         first, *further = self._draw_unchanged(stream.n, stream.generator(Purpose.SAMPLE))
@@ -113,7 +120,7 @@ class Comparison(Scenario):
             difference = self._within_one_population(statistic, tuning)
         if self._is_drawn_about_corrected_mean(statistic):
             difference = replace(difference, corrected=True)
-        return difference
+        return difference.with_warnings(*self.population.layout.warnings)
 
     def _from_large_samples(self, statistic: Statistic, tuning: Tuning) -> Truth:
         """Measure each group on the same random numbers, so that most of the error cancels."""

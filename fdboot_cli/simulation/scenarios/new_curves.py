@@ -53,10 +53,11 @@ class NewCurves(Scenario):
 
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
         """Give the mean if the curves are drawn about it. No band is held against this value."""
+        warnings = self.population.layout.warnings
         if self._keys.shared:
-            return replace(self.true_mean, error=None, warnings=())
+            return replace(self.true_mean, error=None, warnings=warnings)
         unused = np.zeros(len(self.population.grid))
-        return Truth(unused, "not needed: the band is held against new curves")
+        return Truth(unused, "not needed: the band is held against new curves", warnings=warnings)
 
     def targets(self, truth: Floats, stream: Stream) -> Targets:
         """Draw one curve for each new subject. For the power, the same curves are shifted."""

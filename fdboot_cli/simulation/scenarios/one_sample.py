@@ -55,7 +55,7 @@ class Scenario:
 
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
         """Find the true value of what the band estimates."""
-        return self.find_truth(statistic, tuning)
+        return self.find_truth(statistic, tuning).with_warnings(*self.population.layout.warnings)
 
     def targets(self, truth: Floats, stream: Stream) -> Targets:
         """Give the curves that one replication's bands are held against."""

@@ -95,7 +95,7 @@ def test_an_ordinary_population_keeps_the_value_of_one_large_sample(name):
     [
         (shared_offset, "mean", 0),
         (lambda n, rng: rng.normal(scale=0.05) + normal(n, rng), "median", 0),
-        (lambda n, rng: rng.choice([0, 3], p=[0.9, 0.1]) + normal(n, rng), "mean", 0.3),
+        (lambda n, rng: rng.choice([0, 3], p=[0.95, 0.05]) + normal(n, rng), "mean", 0.15),
         (lambda n, rng: rng.choice([1, 2]) * normal(n, rng), "variance", 2.5),
     ],
 )

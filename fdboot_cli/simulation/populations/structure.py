@@ -31,6 +31,9 @@ _FIRST_CALLS = 100  # of each of two sizes, for every population
 _FURTHER_LARGE_CALLS = 5  # for a suspicious one
 # With five degrees of freedom, chance makes a variance this many times too large once in 1e9.
 _VARIANCE_RATIO = 10
+# In samples ten times as large, a shared draw inflates the variance up to ten times as much. An
+# autoregression does so less than three times as much, even with a coefficient of 0.99.
+_GROWTH = 4
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,10 @@ def find_structure(draw: Draw, size: int, name: str) -> Structure:
     differs = small.gap > _CERTAIN
     # Samples may vary too much just because neighbouring curves are dependent, and the large one
     # may differ just because the population depends on n. So neither sign is enough alone.
-    if (differs & small.varies_too_much).any() or survey.large_samples_disagree(medium.inflation):
+    has_both_signs = (differs & small.varies_too_much).any()
+    # This shows a draw that affects few samples, and so perhaps none of the large ones.
+    inflation_grows = (medium.inflation > _GROWTH * small.inflation).any()
+    if has_both_signs or inflation_grows or survey.large_samples_disagree(medium.inflation):
         warning = (
             f"the curves of one sample from {name} share a random draw, so that even large "
             "samples disagree. The true value is that of the curves of many samples together, in "

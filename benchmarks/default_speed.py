@@ -19,6 +19,7 @@ from fdboot_cli.engine.streams import Stream
 from fdboot_cli.inference.options import SIZES
 from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.study import Study
+from fdboot_cli.simulation.sweep import Sweep
 
 Row = tuple[str, str]
 
@@ -30,7 +31,7 @@ def drawn_from(study: Study, n: int) -> tuple[Sample, Stream]:
 
 def drawn(n: int, **process: object) -> tuple[Sample, Stream]:
     config = {"n": n, "B1": 99, "B2": 99, "R": 1, "statistic": "mean", "metric": "auto"}
-    return drawn_from(Study(*load_config(config | {"process": process})), n)
+    return drawn_from(Sweep(*load_config(config | {"process": process})).studies[0], n)
 
 
 def bootstrap(source: Source, cell: Cell, lowest_level: float | None = None) -> Round:

@@ -105,7 +105,7 @@ def two_jobs() -> Iterator[Row]:
 
 
 def growth() -> Iterator[Row]:
-    base = load_config(TABLE, ["ties=inclusive"])[0].resolved() | {
+    base = load_config(TABLE, ["ties=inclusive"])[0][0].resolved() | {
         "n": 300,
         "R": 1,
         "B1": 99,

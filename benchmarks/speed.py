@@ -11,6 +11,7 @@ from fdboot_cli.engine.levels.bootstrap import double_bootstrap
 from fdboot_cli.runtime.workers import prepare_worker
 from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.study import Study
+from fdboot_cli.simulation.sweep import Sweep
 
 TABLE = ROOT / "configs" / "table_b1.yaml"
 TABLE_R = 20  # a tenth of the table; its time grows linearly
@@ -48,7 +49,7 @@ def contests() -> list[Contest]:
 
 
 def study_of(statistic: str, smooth: bool) -> Study:
-    return Study(*load_config(TABLE, [f"statistic={statistic}", f"smooth={smooth}"]))
+    return Sweep(*load_config(TABLE, [f"statistic={statistic}", f"smooth={smooth}"])).studies[0]
 
 
 def with_distances(peer: peers.Peer, study: Study, n: int) -> Round:
@@ -63,7 +64,9 @@ def with_distances(peer: peers.Peer, study: Study, n: int) -> Round:
 
 
 def ours(study: Study, n: int, smooth: bool) -> Round:
-    ((scheme, settings),), tasks = study.settings.items(), []
+    (settings,) = study.settings.values()
+    scheme = settings.scheme
+    tasks = []
     cells = [cell for cell, _ in settings.cells(n)]
     source = scheme(*default_speed.drawn_from(study, n))
     double_bootstrap(source, cells, share=lambda made, *_: tasks.append(made) or [])

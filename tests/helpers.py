@@ -21,6 +21,10 @@ from fdboot_cli.cli import main
 from fdboot_cli.engine.metrics import Metric
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.streams import Stream
+from fdboot_cli.simulation.config.loading import load_config
+from fdboot_cli.simulation.plan.analyses import analyses_of
+from fdboot_cli.simulation.replication import Replication, Task
+from fdboot_cli.simulation.sweep import Sweep
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "fdboot_cli"]
@@ -121,6 +125,27 @@ def read_as_advised(path, *words, tries=3):
     raise AssertionError(result.stderr)
 
 
+def study_of(config, settings=()):
+    """Of a config with one population, and no swept number."""
+    (study,) = Sweep(*load_config(config, settings)).studies
+    return study
+
+
+def measured(study, replication=0):
+    """One replication at the study's first n, as [statistic, metric, B1, B2, method, level, k].
+
+    The last axis has the coverage, the width, the saturation and, if there is one, the power.
+    """
+    config = study.config
+    first = (config.n[0], config.schemes[0].name)
+    analyses = tuple(x for x in analyses_of(config, "") if (x.n, x.scheme) == first)
+    outcome = Replication(Task(study, analyses), replication, record=False).run()
+    names = ["coverage", "width", "saturated", *["power"] * config.has_power]
+    axes = config.statistic, config.metric, config.B1, config.B2, config.methods, config.levels
+    values = outcome.values[:, [outcome.measures.index(name) for name in names]]
+    return values.reshape(*map(len, axes), len(names))
+
+
 def source_of(study, n):
     """What resamples the first replication's sample."""
     scheme, config = study.config.schemes[0], study.config
@@ -133,5 +158,5 @@ def simulated_limits(study, replication=0):
     seen, band = [], Metric.band
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Metric, "band", lambda *given: seen.append(band(*given)) or seen[-1])
-        study.replicate(0, replication)
+        measured(study, replication)
     return np.concatenate(seen, axis=-1)[:, 0]

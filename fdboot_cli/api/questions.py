@@ -1,7 +1,7 @@
 """The Python functions. Each reads its curves, asks its question, and wraps the answer."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -21,12 +21,6 @@ from fdboot_cli.options import is_given
 from fdboot_cli.reading.from_files import paths_in
 from fdboot_cli.reading.options import READING
 from fdboot_cli.reading.samples import title_of
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from fdboot_cli.simulation.config.loading import ConfigLike
-    from fdboot_cli.simulation.coverage_tables import Tables
 
 
 @with_keywords(READING)
@@ -177,27 +171,3 @@ def predict(curves: Any, grid: ArrayLike | None = None, **options: Any) -> resul
                 result = question.judged(result, others)
         call.write(result)
         return results.Prediction(result, sample, call, question)
-
-
-@overload
-def simulate(config: "ConfigLike", *, jobs: int | None = None) -> "pd.DataFrame": ...
-@overload
-def simulate(
-    config: "ConfigLike", *, jobs: int | None = None, all_tables: Literal[True]
-) -> "Tables": ...
-def simulate(config: "ConfigLike", *, jobs: int | None = None, all_tables: bool = False) -> Any:
-    """Run a coverage simulation, and return what `fdboot simulate` writes to coverage.csv.
-
-    `config` is the path of a YAML file, or a mapping with the same keys, in which your own
-    functions may stand for themselves. `jobs` defaults to the cores that this process may use, and
-    changes no number. With `all_tables` it returns the tables `coverage`, `errors` and `gaps`.
-
-    >>> config = dict(n=20, B1=19, B2=19, R=4, statistic="mean", metric="L2", levels=0.9)
-    >>> simulate(config, jobs=1)["method"].tolist()
-    ['single', 'double', 'calibrated']
-    """
-    from fdboot_cli.simulation.runner import run_in_memory
-
-    with calling({}, {}):
-        tables = run_in_memory(config, jobs)
-        return tables if all_tables else tables.coverage

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from fdboot_cli.cli.coverage_text import aligned
+from fdboot_cli.cli.console import aligned
 from fdboot_cli.cli.help import PATH, command
 from fdboot_cli.errors import InputError
 
@@ -13,12 +13,13 @@ from fdboot_cli.errors import InputError
 @click.argument("run", metavar="DIR", type=PATH)
 def compare(run: Path) -> None:
     """Show a run beside the paper's Table B.1, row by row."""
-    from fdboot_cli.simulation.coverage_tables import ROW_KEYS
     from fdboot_cli.simulation.paper import beside_paper, departures
-    from fdboot_cli.simulation.storage.store import read_results
+    from fdboot_cli.simulation.results import open_runs
+    from fdboot_cli.simulation.summary.appendix import ROW_KEYS
 
-    manifest, coverage = read_results(run)
-    cells = beside_paper(coverage, manifest.config)
+    results = open_runs([run])
+    results.require_tables()
+    cells = beside_paper(results)
     if cells.empty:
         raise InputError(
             f"{run} has no row of Table B.1. That takes the method double, smooth: false, n of 100 "
@@ -45,5 +46,5 @@ def compare(run: Path) -> None:
         f"se is this run's Monte Carlo standard error (R = {cells['R'].iloc[0]}). "
         "The paper has its own, and rounds to 0.01."
     )
-    for note in departures(manifest.config):
+    for note in departures(results):
         click.echo(f"Note: {note}.")

@@ -40,6 +40,18 @@ def duration(seconds: float) -> str:
     return f"{seconds:.{int(seconds < 10)}f} s"
 
 
+def aligned(rows: list[list[str]], left: int = 1) -> str:
+    """A plain table whose first `left` columns are flush left."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if i < left else cell.rjust(width)
+            for i, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    )
+
+
 def share_done(share: float) -> str:
     """
     >>> share_done(0.004), share_done(0.426), share_done(0.998)

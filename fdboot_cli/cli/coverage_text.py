@@ -1,17 +1,17 @@
-"""A run's coverage, as `simulate` and `merge` print it."""
+"""A run's results, as `simulate` and `merge` print them. Each table has its own error."""
 
 import math
-from typing import TYPE_CHECKING
 
 import click
+import pandas as pd
 
-from fdboot_cli.cli.console import log
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from fdboot_cli.simulation.config.keys import Config
-    from fdboot_cli.simulation.coverage_tables import Tables
+from fdboot_cli.cli.console import aligned, log
+from fdboot_cli.simulation import cautions
+from fdboot_cli.simulation.plan.columns import MEASURES
+from fdboot_cli.simulation.plan.rows import Plan
+from fdboot_cli.simulation.results import Run
+from fdboot_cli.simulation.summary import appendix
+from fdboot_cli.simulation.summary.shares import wilson_interval
 
 _MEANINGS = {
     "single": "how often the single bootstrap's band covers the population value",
@@ -23,91 +23,164 @@ _MEANINGS = {
 }
 _OWN = "how often this band covers the population value"
 _NEW_CURVES = "the share of new curves that lie wholly inside this band"
+_L2_BALL = "Under L2 this is the coverage of the L2 ball about the estimate, which is not drawn."
+_L2_LIMITS = "limits: how often the limits that are drawn under L2 hold the whole population value"
 
 
-def aligned(rows: list[list[str]], left: int = 1) -> str:
-    """A plain table whose first `left` columns are flush left."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.ljust(width) if i < left else cell.rjust(width)
-            for i, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in rows
-    )
+def print_results(run: Run) -> None:
+    plan = run.plan
+    performance = appendix.with_titles_in_words(plan, run.performance)
+    for method, scheme, rows in appendix.each_method(plan, performance):
+        name = method if scheme == "iid" else f"{method}, {scheme}"
+        _print_method(plan, name, rows)
+    _print_other_measures(plan, performance)
+    _print_gaps(run, performance)
+    for message in [*cautions.after_the_run(run), *cautions.about_errors_of_truths(run)]:
+        log.warning("%s", message)
 
 
-def _print_by_level(rows: "pd.DataFrame", value: str) -> None:
-    from fdboot_cli.simulation.coverage_tables import by_level, row_keys
+def _print_method(plan: Plan, name: str, rows: pd.DataFrame) -> None:
+    method = rows["method"].iloc[0]
+    is_prediction = plan.first.question == "predict"
+    if appendix.is_test(rows) and rows["R"].any():
+        if rows["power"].notna().any():
+            heading = f"{name}: how often this test's p-value is at most 1 minus the level"
+            _print_table(plan, heading, rows, "power", with_failures=True)
+            click.echo()
+        return
+    heading = f"{name}: {_NEW_CURVES if is_prediction else _MEANINGS.get(method, _OWN)}"
+    under_l2 = rows[(rows["metric"] == "L2") & rows["seconds_shared"]]
+    if len(under_l2):
+        heading += f"\n{_L2_BALL}"
+    _print_table(plan, heading, rows, "coverage", with_failures=True)
+    if method != "double" and under_l2["limits_coverage"].notna().any():
+        _print_table(plan, _L2_LIMITS, under_l2, "limits_coverage")
+    has_rivals = any(config.own_methods for config in plan.configs)
+    if has_rivals or plan.first.question in ("regress", "predict"):
+        _print_table(plan, "width: from its lower to its upper limit, on average", rows, "width")
+    if _is_tested(plan):
+        finding = (
+            "a shifted new curve leaves it"
+            if is_prediction
+            else "that band excludes zero somewhere"
+        )
+        if not rows["seconds_shared"].any():
+            finding += ", or the method's p-value, if it gives one, is at most 1 minus the level"
+        _print_table(plan, f"power: how often {finding}", rows, "power")
+    click.echo()
 
-    table, form = by_level(rows, value), "{:.3g}" if value == "width" else "{:.2f}"
-    body = [[*map(str, key), *(_number(form, x) for x in row)] for key, row in table.iterrows()]
-    click.echo(
-        aligned([[*row_keys(rows), *map(str, table.columns)], *body], 1 + ("process" in rows))
-    )
+
+def _is_tested(plan: Plan) -> bool:
+    if plan.first.question == "predict":
+        return any(config.predict and config.predict.shift for config in plan.configs)
+    return plan.first.question is not None
+
+
+def _print_table(
+    plan: Plan, heading: str, rows: pd.DataFrame, measure: str, with_failures: bool = False
+) -> None:
+    """One measure of one method, with a column for each level."""
+    keys = appendix.row_keys(plan, rows)
+    form = "{:.3g}" if measure == "width" else "{:.2f}"
+    table = appendix.by_level(rows, keys, measure).map(lambda value: _number(form, value))
+    for share in ("failed", "warned"):
+        is_notable = share == "failed" or not rows["seconds_shared"].any()
+        if with_failures and is_notable and (rows[share] > 0).any():
+            largest = appendix.by_level(rows, keys, share).max(axis=1)
+            table[share] = largest.map(lambda value: f"{100 * value:.3g}%")
+    body = [[*labels, *row] for labels, row in table.iterrows()]
+    click.echo(heading)
+    click.echo(aligned([[*keys, *table.columns], *body], left=keys.index("statistic") + 1))
+    click.echo(_error_in_words(rows, measure))
+
+
+def _error_in_words(rows: pd.DataFrame, measure: str) -> str:
+    fewest, most = rows["R"].min(), rows["R"].max()
+    words = f"R = {most}" if fewest == most else f"R = {fewest} to {most}"
+    if (rows["failed"] > 0).any():
+        words += ", in which the method worked"
+    largest = rows[f"{measure}_se"].max()
+    is_share = measure != "width"
+    if largest > 0 or (largest == 0 and not is_share):
+        words += f"; standard errors up to {largest:{'.3f' if is_share else '.2g'}}"
+    for extreme in (1, 0):
+        counts = rows.loc[rows[measure] == extreme, "R"]
+        if is_share and len(counts):
+            lower, upper = wilson_interval(extreme, counts.min())
+            digits = max(2, math.ceil(-math.log10(upper - lower)) + 1)
+            words += (
+                f"; {extreme * counts.min()} of {counts.min()} has the 95% Wilson interval "
+                f"{lower:.{digits}f} to {upper:.{digits}f}"
+            )
+    return words
 
 
 def _number(form: str, value: float) -> str:
     return "-" if math.isnan(value) else form.format(value)
 
 
-def _print_gaps(gaps: "pd.DataFrame", measures: list[str]) -> None:
-    """Against the first method, at one level. `double` is no band, and has nothing to compare."""
-    from fdboot_cli.simulation.coverage_tables import row_keys, usual_level, with_schemes
+def _with_error(row: pd.Series, measure: str, form: str) -> str:
+    if math.isnan(row[measure]):
+        return "-"
+    error_form = form.replace("+", "").replace("3g", "2g")
+    return f"{form.format(row[measure])} ({_number(error_form, row[f'{measure}_se'])})"
 
-    gaps = gaps[(gaps["method"] != "double") & (gaps["other"] != "double")]
-    if gaps.empty or gaps["R"].iloc[0] == 1:
-        return
-    first, level = gaps["other"].iloc[0], usual_level(gaps)
-    gaps = with_schemes(gaps[(gaps["other"] == first) & (gaps["level"] == level)])
-    keys = ["method", *row_keys(gaps), *["scheme"] * (gaps["scheme"].nunique() > 1)]
+
+def _print_rows(plan: Plan, rows: pd.DataFrame, measures: list[str], form: str) -> None:
+    keys = ["method", *appendix.row_keys(plan, rows)]
+    if rows["resampling"].nunique() > 1:
+        keys.append("resampling")
     body = [
-        [str(row[key]) for key in keys]
-        + [_number(f"{{:+.3f}} ({row[x + '_se']:.3f})", row[x]) for x in measures]
-        for _, row in gaps.iterrows()
+        [appendix.label_in_words(row[key]) for key in keys]
+        + [_with_error(row, measure, form) for measure in measures]
+        for _, row in rows.iterrows()
     ]
-    click.echo(f"gap: each method minus {first} at the level {level:g}, with its standard error")
-    click.echo(aligned([[*keys, *measures], *body], 2 + ("process" in gaps)) + "\n")
+    click.echo(aligned([[*keys, *measures], *body], left=keys.index("statistic") + 1) + "\n")
 
 
-def _is_shifted(config: "Config") -> bool:
-    return any(each and each.shift for each in (config.predict, *config.process))
+def _print_other_measures(plan: Plan, performance: pd.DataFrame) -> None:
+    """Only where a user's method gives an estimate or numbers of its own."""
+    own_measures = [
+        name
+        for name in performance
+        if f"{name}_se" in performance and name not in (*MEASURES, *plan.labels)
+    ]
+    of_own_methods = performance[~performance["seconds_shared"]]
+    measures = [x for x in ("bias", "rmse", *own_measures) if of_own_methods[x].notna().any()]
+    if not measures:
+        return
+    level = appendix.usual_level(performance)
+    rows = performance[(performance["level"] == level) & (performance["method"] != "double")]
+    click.echo(f"other measures at the level {level:g}, with their standard errors")
+    _print_rows(plan, rows.dropna(subset=measures, how="all"), measures, "{:.3g}")
 
 
-def print_coverage(tables: "Tables", config: "Config") -> None:
-    from fdboot_cli.simulation.coverage_tables import with_schemes
-
-    coverage, of_new = tables.coverage, config.predict is not None
-    is_tested = bool(config.against or config.regress or _is_shifted(config))
-    for (method, scheme), rows in with_schemes(coverage).groupby(["method", "scheme"], sort=False):
-        name, is_test = method + f", {scheme}" * (scheme != "iid"), rows["width"].isna().all()
-        if is_test:
-            click.echo(f"{name}: how often this test's p-value is at most 1 minus the level")
-            _print_by_level(rows, "power")
-        else:
-            click.echo(f"{name}: {_NEW_CURVES if of_new else _MEANINGS.get(method, _OWN)}")
-            _print_by_level(rows, "coverage")
-        if not is_test and (config.own_methods or config.regress or of_new):
-            click.echo("width: from its lower to its upper limit, on average")
-            _print_by_level(rows, "width")
-        if not is_test and is_tested:
-            found = (
-                "a shifted new curve leaves it" if of_new else "that band excludes zero somewhere"
-            )
-            click.echo(f"power: how often {found}")
-            _print_by_level(rows, "power")
-        R = rows["R"].iloc[0]
-        error = f"; standard errors up to {rows['se'].max():.3f}" if R > 1 and not is_test else ""
-        click.echo(f"R = {R}{error}\n")
-    _print_gaps(
-        tables.gaps, ["coverage"] + ["power"] * bool(is_tested or coverage["width"].hasnans)
+def _print_gaps(run: Run, performance: pd.DataFrame) -> None:
+    """Against the first method, at one level. `double` is no band, and has nothing to compare."""
+    plan = run.plan
+    bands = performance[performance["method"] != "double"]
+    if bands.empty or performance["R"].max() < 2:
+        return
+    level = appendix.usual_level(bands)
+    of_method = ["method", *plan.names_of("method")]
+    first = bands[of_method].iloc[0].dropna()
+    later, earlier = run.averages.pairs.T
+    gaps = performance.iloc[later][plan.labels.columns].reset_index(drop=True)
+    others = performance.iloc[earlier].reset_index(drop=True)
+    is_against_first = (others[first.index] == first).all(axis=1)
+    is_first = (gaps[first.index] == first).all(axis=1)
+    is_shown = (
+        is_against_first & ~is_first & (gaps["method"] != "double") & (gaps["level"] == level)
     )
-    worst = coverage.loc[coverage["saturated"].idxmax()]
-    if worst["saturated"] > 0:
-        log.warning(
-            "Calibration saturated in up to %.1f%% of a cell's replications (%s, %s, n = %d, "
-            "level %g): B1 or B2 was too small for the level that it asked for. "
-            "See the column `saturated` in coverage.csv.",
-            100 * worst["saturated"],
-            *worst[["statistic", "metric", "n", "level"]],
-        )
+    if not is_shown.any():
+        return
+    name = " ".join(
+        [first["method"], *(f"{k}={appendix.label_in_words(v)}" for k, v in first[1:].items())]
+    )
+    heading = f"gap: each method minus {name} at the level {level:g}, with its standard error"
+    if (performance["failed"] > 0).any():
+        heading += ", where both worked"
+    has_tests = performance["width"].hasnans and performance["power"].notna().any()
+    measures = ["coverage", "power"] if _is_tested(plan) or has_tests else ["coverage"]
+    click.echo(heading)
+    _print_rows(plan, gaps.join(run.averages.gaps)[is_shown], measures, "{:+.3f}")

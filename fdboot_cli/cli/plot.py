@@ -50,7 +50,7 @@ def plot(runs: tuple[Path, ...], **given: Any) -> None:
     Give two folders to draw a plain and a smooth run together.
     """
     from fdboot_cli.plots.coverage import draw_coverage
-    from fdboot_cli.simulation.storage.selecting import rows_to_plot
+    from fdboot_cli.simulation.publishing.figure_rows import rows_to_plot
 
     out, overwrite, error, x, y = read_all(_OUTPUT, given).values()
     check_outputs([out])

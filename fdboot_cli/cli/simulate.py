@@ -2,24 +2,39 @@
 
 import contextlib
 import re
-from itertools import product
 from pathlib import Path
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from fdboot_cli.api.options import BANDS
-from fdboot_cli.cli.console import duration, log, meter, show_log
-from fdboot_cli.cli.coverage_text import aligned, print_coverage
+from fdboot_cli.cli.console import log, meter, show_log
 from fdboot_cli.cli.help import PATH, command, flags
-from fdboot_cli.errors import InputError, RunError, counted
+from fdboot_cli.errors import InputError, RunError
 from fdboot_cli.options import Option, read_all, texts
 from fdboot_cli.values import flag, number
 
-if TYPE_CHECKING:
-    from fdboot_cli.engine.arrays import Flags
-    from fdboot_cli.simulation.sweep import Sweep
+_USUAL_WAIT = 30.0
+_SECONDS_IN = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86_400}
+
+
+def _wall_time(text: str) -> float:
+    """
+    >>> _wall_time("1.5h"), _wall_time("30 min"), _wall_time("1-02:00:00")
+    (5400.0, 1800.0, 93600.0)
+    """
+    clock = re.fullmatch(r"\s*(?:(\d+)-)?(\d+):(\d\d):(\d\d)\s*", text)
+    with_unit = re.fullmatch(r"\s*(\d+\.?\d*)\s*(s|m|min|h|d)\s*", text.lower())
+    seconds = 0.0
+    if clock:
+        parts = zip(clock.groups("0"), (86_400, 3600, 60, 1), strict=True)
+        seconds = sum(float(part) * unit for part, unit in parts)
+    elif with_unit:
+        seconds = float(with_unit[1]) * _SECONDS_IN[with_unit[2]]
+    if not seconds:
+        raise InputError("expected a time with its unit, such as 30min, 2h or 02:00:00.")
+    return seconds
 
 
 def _shard(text: str) -> tuple[int, int]:
@@ -35,9 +50,12 @@ _OPTIONS = {
     "out": Option(_RUN, "DIR", "[default: results/<CONFIG's stem>]", Path),
     "set": Option(_RUN, "KEY=VALUE", "Override a config key.", texts, ()),
     "dry_run": Option(_RUN, None, "List the cells, and estimate time and memory.", flag, False),
+    "wall_time": Option(
+        _RUN, "TIME", "With --dry-run: how many shards end in, say, 2h.", _wall_time
+    ),
     "check": Option(_RUN, None, "Only check that the run can start.", flag, False),
     "accept_edit": Option(
-        _RUN, None, "Resume although your own code was edited meanwhile.", flag, False
+        _RUN, None, "Keep the replications from before an edit of your code.", flag, False
     ),
     "overwrite": _OVERWRITE,
     "quiet": BANDS["quiet"]._replace(heading=_RUN),
@@ -47,9 +65,8 @@ _OPTIONS = {
     "wait": Option(
         _WHERE,
         "SECONDS",
-        "How long the Dask cluster may be without workers.",
+        "How long the Dask cluster may be without workers.  [default: 30]",
         number(lambda x: x > 0, "above 0"),
-        30,
     ),
 }
 
@@ -63,100 +80,104 @@ _OPTIONS = {
 def simulate(config: Path, **given: Any) -> None:
     """Measure how often bands cover, as the YAML file CONFIG says.
 
-    The same command again continues a run that was stopped. A config that names your own functions
-    runs their code.
+    The same command again continues a run that was stopped, and computes only what a changed config
+    adds. A config that names your own functions runs their code.
     """
+    from fdboot_cli.cli.coverage_text import print_results
+    from fdboot_cli.cli.dry_run import print_forecast
     from fdboot_cli.runtime.cluster import Cluster
+    from fdboot_cli.simulation import cautions
     from fdboot_cli.simulation.config.loading import load_config
-    from fdboot_cli.simulation.own_code.calling import OwnCodeError
-    from fdboot_cli.simulation.runner import FolderRun
+    from fdboot_cli.simulation.runner.continuing import UnusedKey
+    from fdboot_cli.simulation.runner.folder_run import FolderRun, work_left
     from fdboot_cli.simulation.storage.pieces import Shard
     from fdboot_cli.simulation.sweep import Sweep
 
     chosen = SimpleNamespace(**read_all(_OPTIONS, given))
     show_log(chosen.quiet)
+    _check_options(chosen)
     sweep = Sweep(*load_config(config, chosen.set))
     for note in dict.fromkeys(note for study in sweep.studies for note in study.population.notes):
         log.info("Population: %s", note)
-    jobs = sweep.jobs_that_fit(chosen.jobs)
-    if chosen.jobs and jobs < chosen.jobs:
-        log.warning("Using %d of the %d jobs asked for, to fit in memory.", jobs, chosen.jobs)
-    out, overwrite = chosen.out or Path("results", config.stem), chosen.overwrite
-    share = Shard(*chosen.shard) if chosen.shard else None
+    out = chosen.out or Path("results", config.stem)
+    shard = Shard(*chosen.shard) if chosen.shard else None
+    try:
+        run = FolderRun(sweep, out, shard, chosen.overwrite, chosen.accept_edit)
+        work = run.work
+    except InputError as error:
+        if not chosen.dry_run or isinstance(error, UnusedKey):
+            raise
+        log.warning("A real run would stop here: %s", error)
+        work = work_left(sweep, shard)
+    for message in cautions.before_the_run(sweep):
+        log.warning("%s", message)
+    for message in cautions.about_true_values(sweep) if work else ():
+        log.warning("%s", message)
     if chosen.dry_run:
-        try:
-            todo = FolderRun(sweep, out, share, overwrite, chosen.accept_edit).todo
-        except InputError as error:
-            log.warning("A real run would stop here: %s", error)
-            todo = (share or Shard()).mask(sweep.config)
-        _print_forecast(sweep, todo, jobs)
+        print_forecast(sweep, work, chosen.jobs or sweep.jobs_that_fit(None), chosen.wall_time)
         return
-    run = FolderRun(sweep, out, share, overwrite, chosen.accept_edit)
     if chosen.check:
         log.info("The config is valid, and %s can take its results.", out)
         return
+    jobs = sweep.jobs_that_fit(chosen.jobs)
+    if chosen.jobs and jobs < chosen.jobs:
+        log.warning("Using %d of the %d jobs asked for, to fit in memory.", jobs, chosen.jobs)
     with contextlib.ExitStack() as stack:
         cluster = None
-        if chosen.scheduler and run.todo.any():
-            cluster = stack.enter_context(
-                contextlib.closing(Cluster(chosen.scheduler, chosen.wait))
-            )
+        if chosen.scheduler and work:
+            cluster = Cluster(chosen.scheduler, chosen.wait or _USUAL_WAIT)
+            stack.callback(cluster.close)
         try:
-            tables, was_done = run.finish(jobs, cluster, meter)
+            results, was_done = run.finish(jobs, cluster, meter)
         except (KeyboardInterrupt, RunError, OSError, MemoryError) as error:
-            again = "the same command" + (" without --overwrite" if overwrite else "")
-            if isinstance(error, OwnCodeError):
-                again += ", with --accept-edit if your mending changes none of their numbers"
-            error.add_note(f"Finished replications are kept in {out}. To resume, run {again}.")
+            error.add_note(_how_to_go_on(error, out, chosen.overwrite))
             raise
     if was_done:
-        click.echo(
-            f"Nothing to do: {f'shard {share} of ' if share else ''}{out} is already complete.",
-            err=True,
-        )
-    if tables is not None:
-        print_coverage(tables, sweep.config)
+        part = f"shard {shard} of " if shard else ""
+        click.echo(f"Nothing to do: {part}{out} is already complete.", err=True)
+    if results:
+        print_results(results)
         log.info("The tables are in %s", out)
     elif not was_done:
-        log.info("Shard %s is done. When all are, build the tables with `fdboot merge`.", share)
+        log.info("Shard %s is done. When all are, build the tables with `fdboot merge`.", shard)
 
 
-def _print_forecast(sweep: "Sweep", todo: "Flags", jobs: int) -> None:
-    from fdboot_cli.simulation.forecast import seconds_per_replication, wall_seconds
+def _check_options(chosen: SimpleNamespace) -> None:
+    if chosen.wall_time and not chosen.dry_run:
+        raise InputError("--wall-time is for planning, and limits no run. Add --dry-run.")
+    if chosen.wait and not chosen.scheduler:
+        log.warning("--wait has no effect without --scheduler.")
+    if chosen.jobs and chosen.scheduler and not chosen.dry_run:
+        log.warning("--jobs has no effect with --scheduler, whose workers do the computing.")
 
-    config = sweep.config
-    cells = [
-        [*map(str, cell), str(n), scheme.title]
-        for n, scheme, _ in sweep.studies[0].config.groups
-        for cell in product(config.statistic, config.metric, config.B1, config.B2)
-    ]
-    click.echo(aligned([["statistic", "metric", "B1", "B2", "n", "resampling"], *cells], left=2))
-    click.echo(
-        f"{counted(len(cells), 'cell')}, for {', '.join(config.methods)} at "
-        f"{counted(len(config.levels), 'level')}.\n"
-    )
-    core_seconds = 0.0
-    for group, its_todo in zip(config.groups, todo, strict=True):
-        if left := int(its_todo.sum()):
-            each = seconds_per_replication(sweep.studies[group.process], group)
-            core_seconds += each * left
-            kind = f"{config.process[group.process].title}, " * (len(config.process) > 1)
-            kind += f"n = {group.n}, {group.scheme.title}"
-            click.echo(f"{kind}: {counted(left, 'replication')} to do, {each:.3g} s each")
-    click.echo(
-        f"Estimated time: {duration(wall_seconds(core_seconds, jobs))} with --jobs {jobs} "
-        f"({core_seconds / 3600:.3g} core-hours)\n"
-        f"Estimated memory: {sweep.bytes_per_job / 1e6:,.0f} MB for each job"
-    )
+
+def _how_to_go_on(error: BaseException, out: Path, overwrite: bool) -> str:
+    from fdboot_cli.simulation.own_code.calling import OwnCodeError
+    from fdboot_cli.simulation.replication import SampleRefused
+    from fdboot_cli.simulation.runner.always_failing import AlwaysFails
+
+    again = "the same command without --overwrite" if overwrite else "the same command"
+    kept = f"Finished replications are kept in {out}"
+    if not isinstance(error, OwnCodeError | SampleRefused | AlwaysFails):
+        return f"{kept}. To resume, run {again}."
+    advice = f"{kept}, and `fdboot replay` shows a replication's whole traceback."
+    if not isinstance(error, AlwaysFails):
+        advice += " To count such failures and go on, add `on_error: record` to the config "
+        advice += f"and run {again}."
+    if not isinstance(error, SampleRefused):
+        advice += (
+            " After mending your code, add --accept-edit if that changes none of their numbers."
+        )
+    return advice
 
 
 @command("fdboot merge shards/* --out results/study")
 @click.argument("runs", metavar="DIR...", nargs=-1, required=True, type=PATH)
 @flags({"out": Option(_RUN, "DIR", "May be one of the DIRs."), "overwrite": _OVERWRITE}, "out")
 def merge(runs: tuple[Path, ...], out: str, overwrite: bool) -> None:
-    """Join the shards of a run, and build its tables."""
-    from fdboot_cli.simulation.storage import shards
-    from fdboot_cli.simulation.storage.manifest import read_manifest
+    """Join the shards of a run, or runs with different cells, and build the tables."""
+    from fdboot_cli.cli.coverage_text import print_results
+    from fdboot_cli.simulation.runner import merging
 
-    print_coverage(shards.merge(runs, Path(out), overwrite), read_manifest(Path(out)).config)
+    print_results(merging.merge(runs, Path(out), overwrite))
     log.info("The tables are in %s", out)

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,6 +11,7 @@ from fdboot_cli.curves.attributes import Role, own_columns
 from fdboot_cli.curves.axis import Axis
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.inference.result import Band, Result, Stretch
+from fdboot_cli.runtime.cells import as_cell
 
 Table = dict[str, list[Any]]
 
@@ -106,17 +106,8 @@ def _from_rows(header: list[str], rows: Sequence[Sequence[Any]]) -> Table:
 
 
 def as_csv(table: Table) -> bytes:
-    text, columns = io.StringIO(), (map(_cell, column) for column in table.values())
+    text, columns = io.StringIO(), (map(as_cell, column) for column in table.values())
     csv.writer(text, lineterminator="\n").writerows(
-        [map(_cell, table), *zip(*columns, strict=True)]
+        [map(as_cell, table), *zip(*columns, strict=True)]
     )
     return text.getvalue().encode()
-
-
-def _cell(value: Any) -> Any:
-    """A spreadsheet would run a cell that starts like a formula."""
-    if not isinstance(value, str):
-        return value if value == value else None
-    risky = value.startswith(tuple("=+-@\t\r"))
-    number = risky and re.fullmatch(r"[-+](\d*[.,]?\d+([eE][-+]?\d+)?|\d+:[\d:.]+)", value)
-    return "'" + value if risky and not number else value

@@ -4,7 +4,7 @@ import contextlib
 import os
 import time
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import ParamSpec, TypeVar
 
@@ -40,11 +40,12 @@ def remove(path: Path) -> None:
 
 
 @contextlib.contextmanager
-def _staged(path: Path, content: bytes | str) -> Iterator[Path]:
+def _staged(path: Path, content: bytes | str | Iterable[str]) -> Iterator[Path]:
     staged = path.with_name(f".fdboot-{uuid.uuid4().hex}.tmp")
     try:
         with retry_while_locked(lambda: staged.open("xb")) as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+            for part in [content] if isinstance(content, bytes | str) else content:
+                file.write(part.encode() if isinstance(part, str) else part)
             file.flush()
             os.fsync(file.fileno())
         yield staged
@@ -55,7 +56,8 @@ def _staged(path: Path, content: bytes | str) -> Iterator[Path]:
             remove(staged)
 
 
-def write_atomically(path: Path, content: bytes | str) -> None:
+def write_atomically(path: Path, content: bytes | str | Iterable[str]) -> None:
+    """The content may come in parts, of which only one at a time need be in memory."""
     with _staged(path, content) as staged:
         retry_while_locked(staged.replace, path)
 

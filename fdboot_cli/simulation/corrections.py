@@ -1,11 +1,9 @@
 """Which stored replications a later correction has outdated. docs/upgrading.md lists them.
 
-A generation is the run folder format of the release that computed a replication, or else that of
-the last correction before it.
+A replication's generation is the run folder format that came with the last correction before it.
 """
 
-import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,16 +11,10 @@ import numpy as np
 from fdboot_cli.engine.sample import has_stray_distances
 from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.populations.kinds import FilePopulation
-from fdboot_cli.simulation.study import Outcome, Study
-from fdboot_cli.simulation.sweep import Sweep
+from fdboot_cli.simulation.study import Study
 
-CURRENT = 3
-_GENERATIONS = {"0.1.0": 2}  # by version; format 1 recorded none with its replications
+LAST_FOR_FILES = 3  # the last generation that changed the bands of a file's curves, or of very few
 _NEVER = 1e-9  # a chance too small to matter
-
-
-def generation_of(environment: str) -> int:
-    return _GENERATIONS.get(json.loads(environment)["fdboot"], CURRENT) if environment else 1
 
 
 class Correction(NamedTuple):
@@ -68,37 +60,30 @@ def _findings_without_support(study: Study) -> bool:
     return n == 2 or share >= 0.5 or len(curves) * (4 * share * (1 - share)) ** n > _NEVER
 
 
+def _true_value_was_wrong(study: Study) -> bool:
+    return any(truth.corrected for truth in study.truths.values())
+
+
 CORRECTIONS = [
     Correction(2, _misses_without_width),
     Correction(2, _negative_band_depth_weights),
     Correction(2, _radius_ties),
     Correction(3, _findings_without_support),
+    Correction(5, _true_value_was_wrong),
 ]
 
 
-def may_be_touched(config: Config) -> bool:
-    """As far as can be told without the population, as in a merge."""
+def has_file_or_few_curves(config: Config) -> bool:
+    """Whether a correction up to LAST_FOR_FILES may touch it, as far as a merge can tell."""
     return any(process.data for process in config.process) or config.fewest_curves < 4
 
 
-def oldest_valid(sweep: Sweep, stored: Iterable[Outcome]) -> int:
-    """The first generation whose replications of this run have today's numbers."""
-    old = {generation_of(each.environment): each for each in stored}
-    old.pop(CURRENT, None)
-    if not old or not may_be_touched(sweep.config):
-        return 1
-    oldest = max(
-        (
-            c.generation
-            for c in CORRECTIONS
-            if c.generation > min(old) and any(map(c.touches, sweep.studies))
-        ),
-        default=1,
-    )
-    # A file that is now read differently is another population, and any replication shows that.
-    for generation, outcome in old.items():
-        if generation >= oldest and any(process.data for process in sweep.config.process):
-            again = sweep.replicate(outcome.group, outcome.replication)
-            if not np.allclose(again.values[..., 1], outcome.values[..., 1], rtol=1e-4, atol=0):
-                oldest = generation + 1
-    return oldest
+def oldest_valid(study: Study) -> int:
+    """The first generation whose replications of this study have today's numbers."""
+    generations = [
+        correction.generation
+        for correction in CORRECTIONS
+        if correction.generation > LAST_FOR_FILES or has_file_or_few_curves(study.config)
+        if correction.touches(study)
+    ]
+    return max(generations, default=1)

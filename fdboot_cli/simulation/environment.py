@@ -10,8 +10,11 @@ import numpy as np
 
 from fdboot_cli._version import __version__
 from fdboot_cli.engine.streams import Purpose, Stream
+from fdboot_cli.errors import InputError
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "joblib")
+CURRENT_GENERATION = 5
+_GENERATIONS = {"0.1.0": 2, "0.2.0": 3, "0.3.0": 3, "0.4.0": 3}  # of the earlier releases
 
 
 @cache
@@ -36,3 +39,26 @@ def streams_hash() -> str:
 def environment() -> str:
     """As JSON, so that it can be stored and compared."""
     return json.dumps(versions() | {"streams": streams_hash()}, sort_keys=True)
+
+
+def generation_of(environment: str) -> int:
+    """Which corrections a replication has; see `corrections`. Format 1 stored no environment."""
+    if not environment:
+        return 1
+    return _GENERATIONS.get(json.loads(environment)["fdboot"], CURRENT_GENERATION)
+
+
+def admit(environment: str, contributors: list[str]) -> None:
+    """Add to a run's contributors. Refuses one whose random draws are not those of the others."""
+    if not environment or environment in contributors:
+        return
+    new = json.loads(environment)
+    for old in map(json.loads, contributors):
+        if len({old.get("streams"), new.get("streams")} - {None}) > 1:
+            raise InputError(
+                f"this run has replications from NumPy {old['numpy']}, and NumPy "
+                f"{new['numpy']} draws other random numbers, so the two cannot be mixed. Use "
+                f"numpy=={old['numpy']} in every shard and worker, or start afresh in another "
+                "folder."
+            )
+    contributors.append(environment)

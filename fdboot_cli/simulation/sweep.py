@@ -1,58 +1,229 @@
-"""A whole config: a study for each of its populations, and the user's code that they run."""
+"""A whole config, ready to run: a study for each population and each swept number."""
 
-from fdboot_cli.errors import located
+import warnings
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property, partial
+
+import numpy as np
+
+from fdboot_cli.engine.streams import Stream
+from fdboot_cli.errors import InputError, KeyProblem, RunError, located
 from fdboot_cli.runtime.resources import jobs_that_fit
-from fdboot_cli.runtime.workers import Progress, no_progress
+from fdboot_cli.runtime.workers import one_blas_thread
 from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.config.loading import Origin
-from fdboot_cli.simulation.own_code.calling import Code
+from fdboot_cli.simulation.config.pinned import PinnedConfig
+from fdboot_cli.simulation.own_code.calling import Code, OwnFunction
+from fdboot_cli.simulation.own_method import OwnMethod, WrongForm
+from fdboot_cli.simulation.plan.analyses import Analysis, hash_of
+from fdboot_cli.simulation.plan.rows import Plan
+from fdboot_cli.simulation.replication import FAILURES, Task
 from fdboot_cli.simulation.scenarios.covariates import Covariates
-from fdboot_cli.simulation.study import Outcome, Study
+from fdboot_cli.simulation.study import Populations, Study
+
+_MOST_POINTWISE_ROWS = 5_000_000
+_TRIALS = 5  # samples on which a user's method is tried, until it gives an answer
+
+
+class MethodRefused(InputError, RunError):
+    """It is found before work starts, and is a RunError too for the programs that expect one."""
 
 
 class Sweep:
-    """Each study is made as if it stood alone, so that it gives the numbers that it would alone."""
+    """Each study is made as if it stood alone, so that it gives the numbers that it would alone.
 
-    def __init__(self, config: Config, source: Origin | None = None) -> None:
-        self.config, self.source = config, source or Origin()
-        with located(self.source.place()):
-            self.code = Code.find(config.references, self.source.folder, self.source.functions)
-        self.studies = [Study(each, self.source, self.code) for each in config.each_alone()]
+    Making a sweep checks all that can be checked before work starts.
+    """
+
+    def __init__(self, parts: Sequence[Config], source: Origin) -> None:
+        self.config = parts[0]  # for the keys that are never swept
+        self.source = source
+        with located(source.place()):
+            self.code = Code.find(self.config.references, source.folder, source.functions)
+        populations: Populations = {}
+        self.studies = [
+            Study(config, source, self.code, populations)
+            for part in parts
+            for config in part.each_alone()
+        ]
+        self.pinned = self._pinned(parts)
+        with located(source.place()):
+            self.plan = Plan([self.pinned])
+        self._name_studies()
+        self._check_columns()
         self.bytes_per_job = max(study.bytes_per_job for study in self.studies)
         self.jobs_that_fit(1)
-        for study in self.studies:
-            study.check_own_code()
+        self._check_given_truths()
+        with one_blas_thread(), warnings.catch_warnings(action="ignore"):  # the run counts them
+            for study in self.studies:
+                self._check_own_code(study)
+
+    @cached_property
+    def versions(self) -> dict[str, str]:
+        """Of each of the user's functions."""
+        return {reference: self.code.version(reference) for reference in self.config.references}
 
     @property
-    def design_sha256(self) -> str | None:
-        scenario = self.studies[0].scenario
-        return scenario.sha256 if isinstance(scenario, Covariates) else None
+    def fingerprint(self) -> str:
+        return hash_of([self.plan.fingerprint, self.versions])
 
     @property
-    def data_sha256(self) -> str | list[str | None] | None:
-        hashes = [study.population.sha256 for study in self.studies]
-        return hashes if len(hashes) > 1 and any(hashes) else hashes[0]
+    def tasks(self) -> list[Task]:
+        """All analyses, once each, with those together that share their samples."""
+        together: dict[tuple[int, int], list[Analysis]] = defaultdict(list)
+        seen: set[str] = set()
+        for number, of_study in enumerate(self.plan.analyses):
+            for analysis in of_study:
+                if analysis.key not in seen:
+                    together[number, analysis.n].append(analysis)
+                seen.add(analysis.key)
+        return [
+            Task(self.studies[number], tuple(analyses))
+            for (number, _), analyses in together.items()
+        ]
 
     @property
     def origins_of_truths(self) -> dict[str, str]:
         return {
-            f"{study.process.title}: " * (len(self.studies) > 1) + name: truth.origin
+            f"{study.title}: {name}" if study.title else name: truth.origin
             for study in self.studies
             for name, truth in study.truths.items()
         }
+
+    @property
+    def errors_of_truths(self) -> dict[str, float]:
+        """For each condition and statistic, the true value's standard error, averaged over t."""
+        errors: dict[str, float] = {}
+        for study, analyses in zip(self.studies, self.plan.analyses, strict=True):
+            for condition, statistic in {(x.condition, x.statistic): None for x in analyses}:
+                error = study.truths[statistic].error
+                if error is not None:
+                    key = f"{condition} {statistic}"
+                    errors[key] = max(float(np.mean(error)), errors.get(key, 0.0))
+        return errors
 
     def jobs_that_fit(self, jobs: int | None) -> int:
         with located(self.source.place()):
             return jobs_that_fit(jobs, self.bytes_per_job, "Lower n, B1, B2 or process.points.")
 
-    def replicate(
-        self, group: int, replication: int, jobs: int = 1, progress: Progress = no_progress
-    ) -> Outcome:
-        process, own = divmod(group, len(self.studies[0].config.groups))
-        return (
-            self.studies[process].replicate(own, replication, jobs, progress)._replace(group=group)
+    def _check_given_truths(self) -> None:
+        """Refuse a `truth` that would give one value for all values of a statistic's parameter."""
+        columns = [column for column in self.plan.columns if column.section == "statistic"]
+        for column in columns:
+            name = column.path[-1]
+            by_statistic = self.plan.labels.groupby("statistic")[column.name].nunique()
+            for study in self.studies:
+                if not study.process.truth:
+                    continue
+                truth = OwnFunction(self.code, study.process.truth)
+                if column.is_argument and truth.accepts(name):
+                    continue
+                for statistic in by_statistic.index[by_statistic > 1]:
+                    if study.is_given_a_truth(statistic):
+                        remedy = (
+                            f"Give it a parameter {name}, or let" if column.is_argument else "Let"
+                        )
+                        raise InputError(
+                            f"{self.source.place('process', 'truth')}: {study.process.truth} is "
+                            f"not told {name}, and so gives {statistic} one true value for all "
+                            f"values of it. {remedy} it return None for {statistic}."
+                        )
+
+    def _pinned(self, parts: Sequence[Config]) -> PinnedConfig:
+        of_first_part = self.studies[: len(self.config.process)]
+        scenario = self.studies[0].scenario
+        command = [str(self.source.path or "CONFIG")]
+        command += [word for setting in self.source.settings for word in ("--set", setting)]
+        return PinnedConfig(
+            tuple(parts),
+            data_sha256=tuple(study.population.sha256 for study in of_first_part),
+            design_sha256=scenario.sha256 if isinstance(scenario, Covariates) else None,
+            command=tuple(command),
         )
 
-    def warm_up(self) -> None:
-        for study in self.studies:
-            study.warm_up()
+    def _name_studies(self) -> None:
+        plan = self.plan
+        swept = [x for x in plan.columns if x.name in plan.columns_within_populations]
+        for number, study in enumerate(self.studies):
+            words = [plan.title_in_words(number)] if plan.has_several_populations else []
+            for column in (column for column in swept if column.section != "method"):
+                values = (column.value_in(x.parameters) for x in plan.analyses[number])
+                value = next((value for value in values if value is not None), None)
+                if value is not None:
+                    words.append(f"{column.name}={value}")
+            study.title = " ".join(words) or None
+            for method in study.own_methods.values():
+                method.taken_names = {column.name for column in plan.columns}
+
+    def _check_columns(self) -> None:
+        for column in self.plan.columns:
+            name = column.path[-1]
+            if column.is_argument and column.name != name:
+                entries = self.config.own_methods + self.config.own_statistics
+                entry = next((call.entry for call in entries if name in call.args), ())
+                problem = KeyProblem(
+                    (column.section, *entry, "args", name),
+                    f"each argument has a column in the tables, and {name} is the name of another. "
+                    "Rename the argument.",
+                )
+                raise self.source.refusal(problem)
+        if self.config.pointwise:
+            points = sum(self.studies[row.study].points for row in self.plan.rows)
+            if points > _MOST_POINTWISE_ROWS:
+                raise InputError(
+                    f"{self.source.place('pointwise')}: pointwise.csv would have {points:,} rows, "
+                    f"and the limit is {_MOST_POINTWISE_ROWS:,}. Ask for fewer levels or cells."
+                )
+
+    def _check_own_code(self, study: Study) -> None:
+        """Refuse a statistic or a method that cannot be called, or not repeated."""
+        config = study.config
+        if not (config.own_statistics or config.own_methods):
+            return
+        stream = Stream(config.seed, min(config.n))
+        for call in config.own_statistics:
+            with located(self.source.place("statistic", *call.entry, "args")):
+                OwnFunction(self.code, call.function, call.args).check_arguments(1)
+        for call, method in study.own_methods.items():
+            with located(self.source.place("method", *call.entry, "args")):
+                method.function.check_arguments(4, method.keywords(study.population.grid.points))
+        try:
+            curves = study.scenario.draw(stream)
+        except FAILURES:
+            return  # the run tells of that, with the replication
+        with located(self.source.place()):
+            for call in config.own_statistics:
+                statistic = OwnFunction(self.code, call.function, call.args)
+                statistic.check_repeatable(lambda: (curves.values[: stream.n].copy(),))
+            given = curves, study.scenario.data(curves), config.levels[0], stream
+            for method in study.own_methods.values():
+                keywords = method.keywords(study.population.grid.points)
+                method.function.check_repeatable(partial(method.arguments, *given), **keywords)
+        for call, method in study.own_methods.items():
+            try:
+                _try_method(study, method)
+            except WrongForm as error:
+                place = self.source.place("method", *call.entry)
+                raise MethodRefused(f"{place}: {error}") from error
+
+
+def _try_method(study: Study, method: OwnMethod) -> None:
+    """Raise if its first answer has the wrong form. All later ones must have the same form."""
+    config = study.config
+    for replication in range(min(_TRIALS, config.R)):
+        stream = Stream(config.seed, min(config.n), replication)
+        try:
+            curves = study.scenario.draw(stream)
+            arguments = method.arguments(
+                curves, study.scenario.data(curves), config.levels[0], stream
+            )
+            given = method.function(*arguments, **method.keywords(study.population.grid.points))
+            method.read(given, curves, len(study.band_names))
+        except WrongForm as error:
+            raise error.during(
+                f"in a trial of replication {replication + 1} at n = {stream.n}"
+            ) from None
+        except FAILURES:
+            continue  # the run tells of that, with the replication
+        return

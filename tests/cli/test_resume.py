@@ -11,8 +11,8 @@ import psutil
 import pytest
 
 from fdboot_cli.simulation import environment
+from fdboot_cli.simulation.replication import Replication
 from fdboot_cli.simulation.storage import pieces
-from fdboot_cli.simulation.storage.manifest import read_manifest
 from fdboot_cli.simulation.study import Study
 
 from helpers import (
@@ -41,13 +41,16 @@ def clean(config, tmp_path):
 @pytest.fixture
 def computed(monkeypatch):
     """The replications that this process computes from here on."""
-    seen, replicate = [], Study.replicate
+    seen = []
+    run = Replication.run
 
-    def spy(study, group, replication, *rest):
-        seen.append(replication)
-        return replicate(study, group, replication, *rest)
+    def spy(replication):
+        outcome = run(replication)
+        if not replication._task.most_resamples:
+            seen.append(outcome.replication)
+        return outcome
 
-    monkeypatch.setattr(Study, "replicate", spy)
+    monkeypatch.setattr(Replication, "run", spy)
     return seen
 
 
@@ -94,7 +97,7 @@ def test_another_run_is_refused_and_overwrite_spares_the_users_files(config, cle
         path.write_text("mine")
     before = snapshot(out)
     message = refusal("simulate", config, "--out", out, *other)
-    assert "seed (0 against 1)" in message and "method (" in message and "B1" not in message
+    assert "seed (0 against 1)" in message and "B1" not in message
     assert "R (6 against 2)" in refusal("simulate", config, "--out", out, "--set", "R=2")
     assert snapshot(out) == before
     assert simulate(config, out, *other, "--overwrite") == simulate(
@@ -128,7 +131,8 @@ def test_a_full_disk_keeps_what_was_saved(config, clean, computed, tmp_path, mon
 
 def test_pieces_hold_many_replications_each(tmp_path, monkeypatch):
     monkeypatch.setattr(pieces, "_SAVE_SECONDS", 0)
-    monkeypatch.setattr(pieces, "_FULL_BYTES", 0)
+    monkeypatch.setattr(pieces, "_FULL_BYTES", 16 * 10**6)
+    monkeypatch.setattr(pieces, "_BYTES_OF_AN_OUTCOME", 10**6)
     config = write_config(tmp_path, R=20)
     clean = simulate(config, tmp_path / "out")
     assert len(list(tmp_path.glob("out/pieces/*"))) == 3
@@ -181,11 +185,12 @@ def test_shards_and_twins_share_one_folder_at_once(config, clean, tmp_path):
 def finish_with_r_beyond_what_is_stored(config, out, tmp_path):
     """Lower R, which only an edit can do, so that the test need not finish an endless run."""
     stored = [
-        outcome
+        replication
         for piece in pieces.find_pieces(out)
-        for outcome in piece.read(read_manifest(out).config)
+        for block in piece.read(None)
+        for replication in block.replications
     ]
-    R = max(outcome.replication for outcome in stored) + 5
+    R = max(stored) + 5
     manifest = out / "run.json"
     manifest.write_text(manifest.read_text().replace('"R": 100000', f'"R": {R}'))
     said = fdboot("simulate", config, "--out", out, "--set", f"R={R}", "--jobs", 1).stderr

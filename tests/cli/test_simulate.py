@@ -11,7 +11,6 @@ from fdboot_cli.datasets import published
 from fdboot_cli.runtime.resources import usable_cores
 from fdboot_cli.simulation import environment
 from fdboot_cli.simulation.storage.manifest import FORMAT_VERSION
-from fdboot_cli.simulation.storage.store import read_results
 
 from helpers import COMMAND, ROOT, SMALL, fdboot, read_exactly, refusal, simulate, write_config
 
@@ -144,8 +143,8 @@ def test_a_stored_folder_of_each_format_opens_and_extends(version, tmp_path, mon
     assert after["contributors"][0].items() >= before["versions"].items()
     assert after["contributors"][-1]["streams"] == environment.streams_hash()
     monkeypatch.chdir(run)  # where its own code is
-    fresh = fdboot_cli.simulate(read_results(run)[0].config.resolved(), jobs=1)
-    pd.testing.assert_frame_equal(read_results(run)[1], fresh, rtol=1e-5)
+    fresh = fdboot_cli.simulate(after["config"], jobs=1)
+    pd.testing.assert_frame_equal(fdboot_cli.open_run(run).coverage, fresh, rtol=1e-5)
 
 
 def test_a_later_format_is_refused(tmp_path):

@@ -20,12 +20,10 @@ from fdboot_cli.engine.schemes.persistence import clear_correlation, persistence
 from fdboot_cli.engine.statistics import MEAN, STATISTICS
 from fdboot_cli.engine.streams import Stream
 from fdboot_cli.engine.tuning import Tuning
-from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.processes.dependence import autoregression, fractional_noise
-from fdboot_cli.simulation.study import Study
 
 import obvious
-from helpers import SMALL, fdboot, refusal, simulate, simulated_limits, write_config
+from helpers import SMALL, fdboot, refusal, simulate, simulated_limits, study_of, write_config
 
 pytestmark = pytest.mark.filterwarnings("ignore::fdboot_cli.BootstrapWarning")
 QUICK = {"B1": 99, "B2": 59}
@@ -111,9 +109,7 @@ def test_the_processes_are_stationary_from_their_first_curve():
     "law", ["gaussian", "student_t", "lognormal", "stance", "daylight", "rain"]
 )
 def test_dependence_leaves_each_distribution_as_it_was(law):
-    study = Study(
-        *load_config(SMALL | {"statistic": "mean", "process": {"distribution": law, "rho": 0.5}})
-    )
+    study = study_of(SMALL | {"statistic": "mean", "process": {"distribution": law, "rho": 0.5}})
     curves = study.draw(6000, 0).values
     assert_allclose(
         curves.mean(axis=0), study.truths["mean"].value, atol=0.12 * curves.std(axis=0).max()
@@ -161,7 +157,7 @@ def test_dated_curves_are_put_in_order_and_stopping_early_changes_nothing(resamp
 def test_the_band_drawn_is_the_band_simulated(resampling):
     config = {"n": 60, "R": 1, "statistic": "mean", "metric": "auto", "levels": 0.95} | QUICK
     config |= {"method": ["single", "calibrated"], "process": {"rho": 0.6, "points": 5}}
-    study = Study(*load_config(config | {"resampling": resampling}))
+    study = study_of(config | {"resampling": resampling})
     sample = study.draw(60, 0)
     frame = bands(sample.values, resampling=resampling, **QUICK).to_frame()
     assert_allclose(frame[["lower", "upper"]].T, simulated_limits(study))

@@ -11,10 +11,8 @@ from fdboot_cli import BootstrapWarning, InputError, bands
 from fdboot_cli.engine.levels.bootstrap import double_bootstrap
 from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.inference import sharing
-from fdboot_cli.simulation.config.loading import load_config
-from fdboot_cli.simulation.study import Study
 
-from helpers import simulated_limits, source_of
+from helpers import measured, simulated_limits, source_of, study_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::fdboot_cli.BootstrapWarning")
 
@@ -53,7 +51,7 @@ def test_public_names():
 def test_the_band_drawn_is_the_band_simulated(metric, B2, method):
     names = ["mean", "variance", "trimmed_mean_mbd"]
     config = {"n": 25, "B1": 59, "B2": B2, "R": 1, "statistic": names, "metric": metric, "seed": 3}
-    study = Study(*load_config(config | {"levels": 0.95, "method": ["single", method]}))
+    study = study_of(config | {"levels": 0.95, "method": ["single", method]})
     sample = study.draw(25, 0)
     frame = bands(
         sample.values, sample.axis.points, names, metric=metric, B1=59, B2=B2, seed=3
@@ -127,10 +125,8 @@ def test_no_band_is_ever_nan(curves, metric):
 
 
 def test_a_piece_of_work_does_not_carry_the_whole_bootstrap():
-    study = Study(
-        *load_config({"n": 9, "B1": 999, "B2": 99, "R": 1, "statistic": "mean", "metric": "L2"})
-    )
-    ((cell, _),), sizes = study.settings[Plain].cells(9), []
+    study = study_of({"n": 9, "B1": 999, "B2": 99, "R": 1, "statistic": "mean", "metric": "L2"})
+    ((cell, _),), sizes = study.settings[Plain.name].cells(9), []
 
     def share(tasks, which, rounds):
         sizes.append(len(pickle.dumps(tasks(which[:2]))))
@@ -208,10 +204,10 @@ def test_coverage_is_that_of_the_drawn_band_where_it_has_no_width(metric, tmp_pa
     np.save(tmp_path / "sparse.npy", curves)
     process = {"data": tmp_path / "sparse.npy", "layout": "rows", "header": False, "index": False}
     config = {"n": 20, "R": 1, "statistic": "mean", "metric": metric, "levels": 0.95} | QUICK
-    study = Study(*load_config(config | {"method": "single", "process": process}))
+    study = study_of(config | {"method": "single", "process": process})
     outcomes = []
     for replication in range(12):
         sample = study.draw(20, replication)
-        outcomes.append((sample.values[:, 1].any(), study.replicate(0, replication).values.flat[0]))
+        outcomes.append((sample.values[:, 1].any(), measured(study, replication).flat[0]))
     assert {covered for varies, covered in outcomes if not varies} == {0}
     assert any(covered for varies, covered in outcomes if varies)

@@ -19,11 +19,9 @@ from fdboot_cli.engine.schemes import SCHEMES
 from fdboot_cli.engine.statistics import STATISTICS
 from fdboot_cli.engine.streams import Stream
 from fdboot_cli.engine.tuning import Tuning
-from fdboot_cli.simulation.config.loading import load_config
-from fdboot_cli.simulation.study import Study
 
 import obvious
-from helpers import fdboot, refusal, simulate, write_config
+from helpers import fdboot, measured, refusal, simulate, study_of, write_config
 
 pytestmark = pytest.mark.filterwarnings("ignore::fdboot_cli.BootstrapWarning")
 
@@ -179,16 +177,16 @@ def test_the_figure():
     pyplot.close("all")
 
 
-def study_of(against, statistic="mean", **changes):
+def comparison_of(against, statistic="mean", **changes):
     config = {"n": 12, "R": 1, "metric": "auto", "levels": 0.95, "method": "calibrated"} | QUICK
-    return Study(*load_config(config | {"statistic": statistic, "against": against} | changes))
+    return study_of(config | {"statistic": statistic, "against": against} | changes)
 
 
 @pytest.mark.parametrize("against", [{"n": 20, "spread": 2, "shift": 2}, {"paired": 0.5}])
 def test_the_band_drawn_is_the_band_simulated(against):
-    study = study_of(against, names := ["mean", "sd", "median"])
+    study = comparison_of(against, names := ["mean", "sd", "median"])
     a, b = study.draw(12, 0).by_group().values()
-    for name, outcome in zip(names, study.replicate(0, 0).values.reshape(3, 4), strict=True):
+    for name, outcome in zip(names, measured(study, 0).reshape(3, 4), strict=True):
         result = difference(a.values, b.values, None, name, paired="paired" in against, **QUICK)
         band, truth = result.to_frame().query("method == 'double'"), study.truths[name].value
         covered = ((band.lower <= truth) & (truth <= band.upper)).all()
@@ -202,7 +200,7 @@ def test_the_band_drawn_is_the_band_simulated(against):
 )
 def test_the_second_group_is_as_the_config_says(process):
     names = ["mean", "sd"] + ["quantile_0.8"] * ("data" not in process)
-    study = study_of({"paired": 0.6, "spread": 2, "shift": 0.5}, names, process=process)
+    study = comparison_of({"paired": 0.6, "spread": 2, "shift": 0.5}, names, process=process)
     a, b = np.split(study.draw(20_000, 0).values, 2)
     assert np.corrcoef(a[:, 2], b[:, 2])[0, 1] == pytest.approx(0.6, abs=0.02)
     for name, statistic in zip(
@@ -216,7 +214,7 @@ def test_a_pilots_own_groups_give_the_power(tmp_path):
     process = {"data": trials({"a": A + 0.6, "b": B}), "group": "arm", "subject": "subject"}
     changes = {"n": [8, 60], "R": 20, "statistic": "mean", "metric": "auto", "levels": 0.9}
     config = write_config(tmp_path, process=process, against={"shift": 0}, **changes)
-    study = Study(*load_config(config))
+    study = study_of(config)
     assert_allclose(study.truths["mean"].value, (A + 0.6 - B).mean(axis=0))
     assert study.scenario.paired
     clean = simulate(config, tmp_path / "run")

@@ -12,9 +12,8 @@ from numpy.testing import assert_allclose
 from fdboot_cli import BootstrapWarning, InputError, bands, difference, predict, read, regress
 from fdboot_cli.preparing import steps
 from fdboot_cli.simulation.config.loading import load_config
-from fdboot_cli.simulation.study import Study
 
-from helpers import fdboot
+from helpers import fdboot, study_of
 
 T = np.arange(40) / 10
 Y = 5 + np.random.default_rng(0).normal(size=(24, 40)).cumsum(axis=1) / 10 + np.sin(T)
@@ -131,6 +130,7 @@ def test_prepared_curves_are_written_read_back_and_drawn_from(tmp_path, monkeypa
     assert_allclose(read("p.csv").to_frame(), expected)
     config = {"n": 9, "B1": 19, "B2": 19, "R": 1, "statistic": "mean", "metric": "L2"}
     process = {"data": "f.csv", "apply": "mine:double", "bin": 1, "log": True}
-    loaded, origin = load_config(config | {"process": process})
-    assert_allclose(Study(loaded, origin).population.curves.values, np.log(expected))
-    assert load_config(loaded.resolved())[0].resolved() == loaded.resolved()
+    study = study_of(config | {"process": process})
+    loaded = study.config
+    assert_allclose(study.population.curves.values, np.log(expected))
+    assert load_config(loaded.resolved())[0][0].resolved() == loaded.resolved()

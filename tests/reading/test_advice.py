@@ -12,10 +12,8 @@ from fdboot_cli import BootstrapWarning, InputError, read
 from fdboot_cli.cli import main
 from fdboot_cli.reading.options import ReadOptions
 from fdboot_cli.reading.samples import read_curves
-from fdboot_cli.simulation.config.loading import load_config
-from fdboot_cli.simulation.study import Study
 
-from helpers import COMMAND, ROOT, fdboot, first_advice, refusal
+from helpers import COMMAND, ROOT, fdboot, first_advice, refusal, study_of
 
 CASES = ROOT / "tests" / "data" / "misread"
 SIX_OF_TEN = "6 curves of 10 points"
@@ -130,7 +128,7 @@ def test_a_small_file_that_expands_is_refused_within_four_gigabytes(name, tmp_pa
 def test_the_checks_are_quiet_on_the_populations(name, tmp_path):
     process = {"data" if name == "weather" else "distribution": name}
     config = {"n": 9, "B1": 19, "B2": 19, "R": 1, "statistic": "mean", "metric": "L2"}
-    study = Study(*load_config(config | {"process": process}))
+    study = study_of(config | {"process": process})
     for replication, n in enumerate([3, 4, 6, 10, 30] * 6):
         curves = study.draw(n, replication).values
         if name == "weather":  # drawn with replacement, so it has real copies

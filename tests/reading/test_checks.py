@@ -11,9 +11,8 @@ from fdboot_cli.reading.checks.far_curves import _far_rows
 from fdboot_cli.reading.options import READING
 from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.config.populations import Process
-from fdboot_cli.simulation.study import Study
 
-from helpers import fdboot, read_as_advised, write_config
+from helpers import fdboot, read_as_advised, study_of, write_config
 
 X = np.random.default_rng(0).normal(10, 1, size=(12, 6)).round(2)
 T = [0, 0.5, 1, 2, 4, 8]
@@ -72,10 +71,10 @@ def test_every_option_is_a_flag_a_key_and_a_keyword(tmp_path):
     options = {"lines": "2:", "id": ["who", "k"], "time": "at", "value": "y", "header": True}
     options |= {"where": {"arm": "a"}, "grid": [1, 2, 4], "na": [-1]}
     data = read(tmp_path / "f.csv", **options)
-    study = Study(*load_config(write_config(tmp_path, process={"data": "f.csv", **options})))
+    study = study_of(write_config(tmp_path, process={"data": "f.csv", **options}))
     assert data.to_frame().shape == (10, 3) and list(study.population.grid.points) == [1, 2, 4]
     assert_allclose(study.truths["mean"].value, bands(data, **QUICK).to_frame().estimate[:3])
-    assert load_config(study.config.resolved())[0].process == study.config.process
+    assert load_config(study.config.resolved())[0][0].process == study.config.process
     with pytest.raises(InputError, match="Did you mean 'layout'"):
         read(tmp_path / "f.csv", layot="rows")
 

@@ -37,7 +37,7 @@ def write(tmp_path, content):
     ],
 )
 def test_ordinary_typing(content, tmp_path):
-    config, _ = load_config(write(tmp_path, content))
+    (config,), _ = load_config(write(tmp_path, content))
     got = config.n, config.B1, config.B2, config.R, config.statistic, config.metric, config.smooth
     assert got == ((20, 100), (399,), (99,), 1000, ("mean",), ("Linf",), (True,))
 
@@ -96,20 +96,20 @@ def test_bad_config_is_refused_before_any_work(content, said, tmp_path):
 
 def test_the_coverage_study_measures_the_default_band():
     paths = list((ROOT / "configs").glob("default_band*.yaml"))
-    configs = {path.stem: load_config(path)[0] for path in paths}
+    configs = {path.stem: load_config(path)[0][0] for path in paths}
     assert configs["default_band"].metric == (SETTINGS["metric"].default,)
     full = configs["default_band_full_size"]
     assert (*full.metric, *full.B1, *full.B2) == (SETTINGS["metric"].default, *SIZES)
 
 
 def test_b2_of_one_changes_the_default_methods(tmp_path):
-    config, _ = load_config(write(tmp_path, CLEAN), ["B2=1"])
+    (config,), _ = load_config(write(tmp_path, CLEAN), ["B2=1"])
     assert config.methods == ("single", "pooled", "fast")
 
 
 def test_set_overrides_and_is_blamed(tmp_path):
     path = write(tmp_path, CLEAN)
-    config, _ = load_config(path, ["r=5", "n=30,40", "metric=[l2, supt]", "process.scale=0.1"])
+    (config,), _ = load_config(path, ["r=5", "n=30,40", "metric=[l2, supt]", "process.scale=0.1"])
     assert (config.R, config.n, config.metric, config.process[0].scale) == (
         5,
         (30, 40),
@@ -127,8 +127,8 @@ def test_set_overrides_and_is_blamed(tmp_path):
 
 @pytest.mark.parametrize("path", sorted((ROOT / "configs").glob("*.yaml")), ids=lambda p: p.name)
 def test_shipped_configs_load_and_their_resolved_form_reads_back(path):
-    config, _ = load_config(path)
-    assert load_config(config.resolved())[0].resolved() == config.resolved()
+    (config,), _ = load_config(path)
+    assert load_config(config.resolved())[0][0].resolved() == config.resolved()
 
 
 def test_nested_takes_double_from_the_first_resamples_and_leaves_single_alone():

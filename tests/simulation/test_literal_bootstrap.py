@@ -5,11 +5,9 @@ import pytest
 
 from fdboot_cli.engine.methods import METHODS
 from fdboot_cli.engine.statistics import STATISTICS
-from fdboot_cli.simulation.config.loading import load_config
-from fdboot_cli.simulation.study import Study
 
 import obvious
-from helpers import source_of
+from helpers import measured, source_of, study_of
 
 N, POINTS, B1, LEVELS = 13, 6, 11, (0.5, 0.7, 0.9)
 GRID = obvious.even_grid(POINTS)
@@ -58,13 +56,13 @@ def test_all_five_methods(name, smooth, B2, ties):
         "method": list(METHODS),
         "levels": LEVELS,
     }
-    study = Study(*load_config(config | {"ties": ties, "process": {"points": POINTS}}))
+    study = study_of(config | {"ties": ties, "process": {"points": POINTS}})
     source = source_of(study, N)
     sample, (parents, level_one) = source.sample, materialise(source, B1)
     level_two = [materialise(each, B2)[1] for each in parents]
     t = obvious.floats(GRID)
     truth = np.ones(POINTS) if name in ("variance", "sd") else 11 * t * (1 - t)
-    outcome = study.replicate(0, 0).values
+    outcome = measured(study, 0)
     for m, metric in enumerate(config["metric"]):
         distances = literal_distances(name, metric, truth, sample.curves, level_one, level_two)
         expected = [

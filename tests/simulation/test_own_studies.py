@@ -13,7 +13,7 @@ import fdboot_cli
 from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.sweep import Sweep
 
-from helpers import ROOT, SMALL, fdboot, refusal, simulate, write_config
+from helpers import ROOT, SMALL, fdboot, measured, refusal, simulate, write_config
 
 pytestmark = pytest.mark.filterwarnings("ignore::fdboot_cli.BootstrapWarning")
 
@@ -156,7 +156,7 @@ def test_a_local_shift_lasts_from_one_point_to_another(tmp_path):
     )
     (study,) = Sweep(*load_config(config)).studies
     assert_allclose(study.truths["mean"].value, -2.0 * (abs(np.arange(101) - 50) <= 10), atol=1e-9)
-    assert load_config(study.config.resolved())[0].against == study.config.against
+    assert load_config(study.config.resolved())[0][0].against == study.config.against
     assert "from 0 to 1" in refusal("simulate", write_config(tmp_path, against=against))
 
 
@@ -186,7 +186,7 @@ def test_covered_means_inside_the_band_that_users_get(metric, against):
         lower, upper = result.to_frame()[["lower", "upper"]].to_numpy().T.reshape(2, 3, 2, 6)
         truth = np.array([study.truths[name].value for name in names])[:, None]
         inside = ((lower <= truth) & (truth <= upper)).all(axis=-1).ravel()
-        assert list(study.replicate(0, 0).values[..., 0].ravel()) == list(inside)
+        assert list(measured(study, 0)[..., 0].ravel()) == list(inside)
         outcomes += list(inside)
     assert 0.4 < np.mean(outcomes) < 0.95
 
@@ -210,4 +210,4 @@ def test_replications_from_before_a_correction_are_never_mixed_with_later_ones(t
         == simulate(config, run, "--set=R=4")
         == fresh
     )
-    assert json.loads((run / "run.json").read_text())["oldest_valid"] == 3
+    assert json.loads((run / "run.json").read_text())["earlier"][0]["oldest_valid"] == 3

@@ -7,20 +7,18 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from fdboot_cli.datasets import weather
-from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.processes.shapes import SHAPES
-from fdboot_cli.simulation.study import Study
 
 import obvious
-from helpers import SMALL, refusal, simulate, write_config
+from helpers import SMALL, refusal, simulate, study_of, write_config
 
 T = np.linspace(0, 1, 6)
 MEAN = 11 * T * (1 - T)
 LAG = np.abs(T[:, None] - T)
 
 
-def study_of(statistic="mean", gamma=0.05, **process):
-    return Study(*load_config(SMALL | {"statistic": statistic, "gamma": gamma, "process": process}))
+def study_with(statistic="mean", gamma=0.05, **process):
+    return study_of(SMALL | {"statistic": statistic, "gamma": gamma, "process": process})
 
 
 def many(study, n=200_000):
@@ -36,13 +34,13 @@ def many(study, n=200_000):
     ],
 )
 def test_gaussian_covariances(covariance, expected):
-    study = study_of("variance", covariance=covariance, points=6)
+    study = study_with("variance", covariance=covariance, points=6)
     assert_allclose(np.cov(many(study).T), expected, atol=0.015)
     assert_allclose(study.truths["variance"].value, expected.diagonal())
 
 
 def test_a_singular_covariance_on_a_fine_grid():
-    curves = many(study_of(covariance="squared_exponential", points=1500), 2000)
+    curves = many(study_with(covariance="squared_exponential", points=1500), 2000)
     assert_allclose(curves.var(axis=0), 1, atol=0.12)
 
 
@@ -50,7 +48,7 @@ def test_a_singular_covariance_on_a_fine_grid():
     ("distribution", "law"), [("student_t", stats.t(5)), ("lognormal", stats.lognorm(0.5))]
 )
 def test_harder_distributions_are_standardised(distribution, law):
-    curves = many(study_of(distribution=distribution, covariance="brownian", points=6))
+    curves = many(study_with(distribution=distribution, covariance="brownian", points=6))
     assert_allclose(curves.mean(axis=0), MEAN, atol=0.01)
     assert_allclose(curves.var(axis=0), T, rtol=0.03)
     standard = (curves[:, 2] - MEAN[2]) / np.sqrt(T[2])
@@ -58,14 +56,14 @@ def test_harder_distributions_are_standardised(distribution, law):
 
 
 def test_student_t_shares_one_factor_along_a_curve():
-    sizes = np.abs(many(study_of(distribution="student_t", scale=1e-3, points=6)) - MEAN)
+    sizes = np.abs(many(study_with(distribution="student_t", scale=1e-3, points=6)) - MEAN)
     assert np.corrcoef(sizes.T)[0, 5] > 0.1
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["trimmed_mean_fm", "trimmed_mean_radius", "trimmed_median_fm"])
 def test_lognormal_values_are_the_limit_of_the_estimate(name):
-    study = study_of(name, 0.25, distribution="lognormal", points=6)
+    study = study_with(name, 0.25, distribution="lognormal", points=6)
     samples = np.split(many(study, 40_000), 40)
     estimates = [obvious.statistic(name, x, obvious.even_grid(6), 0.25) for x in samples]
     assert_allclose(study.truths[name].value, np.mean(estimates, axis=0), atol=0.025)
@@ -73,12 +71,12 @@ def test_lognormal_values_are_the_limit_of_the_estimate(name):
 
 
 def test_lognormal_median_is_the_pointwise_median():
-    study = study_of("median_fm", distribution="lognormal", points=6)
+    study = study_with("median_fm", distribution="lognormal", points=6)
     assert_allclose(study.truths["median_fm"].value, np.median(many(study), axis=0), atol=0.01)
 
 
 def test_weather_population_values():
-    truths = study_of(["mean", "variance", "median_fm", "trimmed_mean_fm"], data="weather").truths
+    truths = study_with(["mean", "variance", "median_fm", "trimmed_mean_fm"], data="weather").truths
     curves = weather.load("temperature")
     weights = np.ones(35)  # 5% of 35 curves: all of the least deep, and 3/4 of the next
     weights[[curves.names.index("Resolute"), curves.names.index("Iqaluit")]] = 0, 0.25
@@ -104,7 +102,7 @@ def test_a_file_is_found_beside_the_config_and_known_by_its_hash(tmp_path):
 @pytest.mark.parametrize("distribution", ["gaussian", "student_t", "lognormal", "rain", "stance"])
 def test_quantiles_and_sd_are_those_of_many_curves(distribution):
     sizes = {} if distribution in SHAPES else {"points": 6, "covariance": "brownian"}
-    study = study_of(["mean", "sd", "median", "quantile_0.9"], distribution=distribution, **sizes)
+    study = study_with(["mean", "sd", "median", "quantile_0.9"], distribution=distribution, **sizes)
     curves = many(study, 100_000)
     expected = curves.mean(axis=0), curves.std(axis=0), *np.quantile(curves, [0.5, 0.9], axis=0)
     for truth, values in zip(study.truths.values(), expected, strict=True):

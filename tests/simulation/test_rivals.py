@@ -13,10 +13,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 import fdboot_cli
 from fdboot_cli import InputError, RunError
 from fdboot_cli.plots import canvas
-from fdboot_cli.simulation.config.loading import load_config
-from fdboot_cli.simulation.study import Study
 
-from helpers import fdboot, refusal, simulate
+from helpers import fdboot, measured, refusal, simulate, study_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::fdboot_cli.BootstrapWarning")
 
@@ -111,8 +109,8 @@ def test_shards_and_extending_give_the_same_bytes(tmp_path):
 def test_a_gaps_error_is_that_of_the_differences():
     keys = {"statistic": "mean", "metric": "Linf", "B1": 19, "B2": 19, "R": 30, "levels": 0.6}
     keys |= {"against": {"shift": 0.7}, "method": ["single", "calibrated", "pooled"]}
-    tables, study = run(**keys), Study(*load_config(BASE | keys))
-    values = np.array([study.replicate(0, r).values.reshape(3, 4) for r in range(30)])
+    tables, study = run(**keys), study_of(BASE | keys)
+    values = np.array([measured(study, r).reshape(3, 4) for r in range(30)])
     assert_allclose(tables.errors.width_se, values[..., 1].std(axis=0, ddof=1) / np.sqrt(30))
     for row in tables.gaps.itertuples():
         later, earlier = (values[:, keys["method"].index(x)] for x in (row.method, row.other))
@@ -159,7 +157,7 @@ def test_auto_is_the_band_that_users_get(method, keys, panels):
 
 def test_a_regressions_curves_are_as_the_config_says():
     model = MODEL | {"spread": "noise", "effects": {"visit[T.post]": {"size": 2, "from": 0.4}}}
-    study = Study(*load_config(BASE | {"n": 12_000, "B1": 19, "regress": model}))
+    study = study_of(BASE | {"n": 12_000, "B1": 19, "regress": model})
     curves = study.draw(12_000, 0)
     pre, post = curves.values[::2], curves.values[1::2]
     assert len(set(curves.subjects)) == 12_000
@@ -196,7 +194,7 @@ def test_a_prediction_band_holds_its_share_of_a_files_curves():
         ({"method": "mine:lucky"}, "mine:lucky does not give the same result"),
         ({"method": "mine:unseeded"}, "same result twice"),
         ({"method": "mine:uniform", "statistic": ["mean", "sd"]}, "one statistic"),
-        ({"method": ["single", "mine:uniform"]}, "missing key B1, B2, statistic, metric"),
+        ({"method": ["single", "mine:uniform"]}, "missing key B1, statistic, metric"),
         ({"regress": MODEL}, "missing key B1"),
         ({"regress": MODEL, "B1": 19, "n": 13}, "a multiple of 12"),
         ({"regress": MODEL, "B1": 19, "statistic": "sd"}, "does not apply"),

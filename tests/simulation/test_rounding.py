@@ -5,10 +5,8 @@ import pandas as pd
 import pytest
 
 import fdboot_cli
-from fdboot_cli.simulation.config.loading import load_config
-from fdboot_cli.simulation.study import Study
 
-from helpers import SMALL, fdboot, simulate, write_config
+from helpers import SMALL, fdboot, measured, simulate, study_of, write_config
 
 N, B, R, LEVELS = 20, 20, 150, [0.5, 0.8]
 
@@ -43,11 +41,11 @@ def test_it_agrees_with_a_literal_loop_where_exact_ties_do_not(points):
     config = {"n": N, "B1": B, "B2": B, "R": R, "statistic": "median_fm", "metric": "L2"}
     config |= {"method": "double", "levels": LEVELS, "process": {"points": points}}
     rng, errors = np.random.default_rng(0), {}
-    samples = (Study(*load_config(config)).draw(N, r).values for r in range(R))
+    samples = (study_of(config).draw(N, r).values for r in range(R))
     literal = np.array([literal_double(x, rng) for x in samples])
     for ties in ("rounding", "inclusive"):
-        study = Study(*load_config(config | {"ties": ties}))
-        gaps = np.array([study.replicate(0, r).values[..., 0].ravel() for r in range(R)]) - literal
+        study = study_of(config | {"ties": ties})
+        gaps = np.array([measured(study, r)[..., 0].ravel() for r in range(R)]) - literal
         errors[ties] = np.abs(gaps.mean(axis=0)) / (gaps.std(axis=0) / np.sqrt(R))
     assert errors["rounding"].max() < 3 < errors["inclusive"].max()
 

@@ -1,8 +1,7 @@
 """The keys of a config, their defaults and limits, and the rules between them."""
 
 import math
-from itertools import product
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
@@ -11,54 +10,55 @@ from fdboot_cli.engine.schemes import Scheme
 from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.engine.schemes.permutation import Permutation
 from fdboot_cli.engine.schemes.rebuilt import Rebuilt
+from fdboot_cli.engine.statistics import Statistic, statistic_named
 from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.errors import InputError, KeyProblem
 from fdboot_cli.inference.options import SETTINGS, SIZES
 from fdboot_cli.inference.settings import Settings, check_block, scheme_for
+from fdboot_cli.simulation.config.calls import (
+    OwnCall,
+    read_methods,
+    read_statistics,
+    resolved_args,
+)
 from fdboot_cli.simulation.config.populations import LocalShift, Process
 from fdboot_cli.simulation.config.questions import Against, Predict, Regress
-from fdboot_cli.simulation.config.references import method_name, statistic_name
 from fdboot_cli.simulation.config.section import Section, filled, is_list, one, several
 from fdboot_cli.simulation.config.sweeps import further_groups, populations
 from fdboot_cli.simulation.own_code.calling import Code, statistic_for
-from fdboot_cli.values import CURVE_COUNT, as_given, name, whole
+from fdboot_cli.values import CURVE_COUNT, as_given, flag, name, whole
 
 _READ = {key: option.read for key, option in SETTINGS.items()}
 PAPER_LEVELS = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95)
-MAX_ROWS = 200_000
 _NESTED_METHODS = ("single", "double")  # the others need the second level of every b
-_LATER_KEYS = ("against", "resampling", "block", "nested", "regress", "predict")
+_LATER_KEYS = (
+    *("against", "resampling", "block", "nested", "regress", "predict"),
+    *("on_error", "pointwise"),
+)
 _REQUIRED = ("n", "B1", "B2", "R", "statistic", "metric")
 _NONE = (0,)  # as B1 or B2, where that level is not resampled
 
 
-class Group(NamedTuple):
-    """All other settings share a group's resamples."""
-
-    n: int
-    scheme: type[Scheme]
-    process: int = 0  # its place among the config's
-
-
 def _words(typed: Any) -> list[str]:
-    return [str(each).strip().lower() for each in (typed if typed and is_list(typed) else [typed])]
+    entries = typed if is_list(typed) and len(typed) else [typed]
+    return [str(entry).strip().lower() for entry in entries]
 
 
 class Config(Section):
-    n: Annotated[
-        tuple[int, ...], several(CURVE_COUNT)
-    ] = ()  # `load_config` takes it from a design file
+    """A config with one value for each number that `lists` expands."""
+
+    n: Annotated[tuple[int, ...], several(CURVE_COUNT)] = ()  # or the size of a design file
     B1: Annotated[tuple[int, ...], several(_READ["B1"])] = _NONE
     B2: Annotated[tuple[int, ...], several(_READ["B2"])] = _NONE
     nested: Annotated[int | None, one(_READ["B1"])] = None
     R: Annotated[int, one(whole(1, 10_000_000))]
-    statistic: Annotated[tuple[str, ...], several(statistic_name)] = ("mean",)
+    statistic: Annotated[tuple[Any, ...], filled(read_statistics)] = ("mean",)
     metric: Annotated[tuple[str, ...], several(_READ["metric"])] = ("auto",)
     smooth: Annotated[tuple[bool, ...], several(_READ["smooth"])] = (False,)
     resampling: Annotated[tuple[str, ...], several(_READ["resampling"])] = ("iid",)
     block: Annotated[int | None, one(_READ["block"])] = None
     seed: Annotated[int, one(_READ["seed"])] = 0
-    method: Annotated[tuple[str, ...], several(method_name)] = ()
+    method: Annotated[tuple[Any, ...], filled(read_methods)] = ()
     levels: Annotated[tuple[float, ...], several(_READ["level"])] = PAPER_LEVELS
     ties: Annotated[str, one(name(TIE_WEIGHTS, "tie rule"))] = "inclusive"
     beta: Annotated[float, one(_READ["beta"])] = Tuning.beta
@@ -68,108 +68,157 @@ class Config(Section):
     against: Annotated[tuple[Against, ...], filled(further_groups)] = ()
     regress: Annotated[Regress | None, filled(as_given)] = None
     predict: Annotated[Predict | None, filled(as_given)] = None
+    on_error: Annotated[str, one(name(["stop", "record"], "choice"))] = "stop"
+    pointwise: Annotated[bool, one(flag)] = False
 
     @classmethod
     def completed(cls, given: dict[str, Any]) -> dict[str, Any]:
         """Keys that do not apply are not required."""
-        methods, schemes = (_words(given.get(key)) for key in ("method", "resampling"))
+        methods = _words(given.get("method"))
+        ours = [method for method in methods if ":" not in method]
         spared: set[str] = set()
-        if "predict" in given or all(":" in each for each in methods):
+        if "predict" in given or not ours:
             spared = {"B1", "B2", "statistic", "metric"}
-        if "regress" in given or schemes == [Permutation.name]:
-            spared |= {"B2", "statistic", "metric", *["n"] * ("regress" in given)}
-            if any(METHODS[each].uses_second_level for each in methods if each in METHODS):
+        if ours == ["single"]:
+            spared.add("B2")
+        if "regress" in given:
+            spared.add("n")
+        if "regress" in given or _words(given.get("resampling")) == [Permutation.name]:
+            spared |= {"B2", "statistic", "metric"}
+            if any(METHODS[method].uses_second_level for method in ours if method in METHODS):
                 given = {"B2": SIZES[1]} | given
-        if absent := [key for key in _REQUIRED if key not in given and key not in spared]:
+        absent = [key for key in _REQUIRED if key not in given and key not in spared]
+        if absent:
             raise InputError(f"missing key {', '.join(absent)}. Add a line for each.")
         return given
 
     @property
-    def methods(self) -> tuple[str, ...]:
+    def methods(self) -> tuple[str | OwnCall, ...]:
+        """Those that the config names, or else the default ones."""
         if self.method:
             return self.method
         if self.predict:
             return (AUTO,)
         if self.nested:
             return _NESTED_METHODS
-        if self.regress or self.B2 == _NONE:
-            return ("single",) if self.B2 == _NONE else ("single", AUTO)
+        if self.B2 == _NONE:
+            return ("single",)
+        if self.regress:
+            return ("single", AUTO)
         return ("single", "pooled", "fast") if 1 in self.B2 else ("single", "double", "calibrated")
 
     @property
-    def own_methods(self) -> list[str]:
-        return [each for each in self.methods if ":" in each]
+    def our_methods(self) -> list[str]:
+        return [method for method in self.methods if isinstance(method, str)]
+
+    @property
+    def own_methods(self) -> list[OwnCall]:
+        return [method for method in self.methods if isinstance(method, OwnCall)]
+
+    @property
+    def own_statistics(self) -> list[OwnCall]:
+        return [statistic for statistic in self.statistic if isinstance(statistic, OwnCall)]
+
+    @property
+    def resamples(self) -> bool:
+        """Whether any method is one of fdboot's bootstraps."""
+        return bool(self.our_methods) and not self.predict
+
+    @property
+    def question(self) -> str | None:
+        """The section that asks it. With none, it is that of one sample's level."""
+        return next((key for key in ("against", "regress", "predict") if getattr(self, key)), None)
 
     def fitted_as(self, method: str) -> str:
         """A prediction has one band, and so has anything else without B2."""
-        return AUTO if self.predict else "single" if self.B2 == _NONE else method
+        if self.predict:
+            return AUTO
+        return "single" if self.B2 == _NONE else method
 
     @property
     def tuning(self) -> Tuning:
         return Tuning(self.gamma, self.alpha, self.beta, self.block)
 
+    def tuning_of(self, statistic: str | OwnCall) -> dict[str, float]:
+        """The keys, besides its own arguments, on which a statistic depends."""
+        keys = {}
+        if isinstance(statistic, str):
+            known = statistic_named(statistic)
+            if known.trims:
+                keys["gamma"] = self.gamma
+            if known.depth and known.depth.name == "radius":
+                keys["alpha"] = self.alpha
+        return keys
+
     @property
     def fewest_curves(self) -> int:
-        return min([*self.n, *(each.n for each in self.against if each.n)])
+        return min([*self.n, *(group.n for group in self.against if group.n)])
 
     @property
     def references(self) -> list[str]:
         """To all of the user's own code."""
-        of_processes = (each for p in self.process for each in (p.function, p.truth) if each)
-        design = [self.regress.function] if self.regress and self.regress.function else []
-        named = (each for each in (*self.statistic, *self.methods) if ":" in each)
-        return [*named, *of_processes, *design]
+        calls = [*self.own_statistics, *self.own_methods]
+        return [*(call.function for call in calls), *self.references_of_samples]
+
+    @property
+    def references_of_samples(self) -> list[str]:
+        """To the user's code behind the samples and their true values."""
+        functions = [name for process in self.process for name in (process.function, process.truth)]
+        if self.regress:
+            functions.append(self.regress.function)
+        return [function for function in functions if function]
 
     def each_alone(self) -> list["Config"]:
         """The config that each population would have by itself."""
         configs = []
         for process in self.process:
-            against = self.against
-            if against and process.shift is not None:
-                against = (*against[:-1], against[-1].model_copy(update={"shift": process.shift}))
-            configs.append(self.model_copy(update={"process": (process,), "against": against}))
+            keys: dict[str, Any] = {"process": (process,)}
+            shift = {} if process.shift is None else {"shift": process.shift}
+            if self.against:
+                keys["against"] = (*self.against[:-1], self.against[-1].model_copy(update=shift))
+            if self.predict:
+                keys["predict"] = self.predict.model_copy(update=shift)
+            configs.append(self.model_copy(update=keys))
         return configs
 
     @property
     def schemes(self) -> list[type[Scheme]]:
-        return [scheme_for(each, smooth) for smooth in self.smooth for each in self.resampling]
+        return [scheme_for(name, smooth) for smooth in self.smooth for name in self.resampling]
 
     @property
-    def groups(self) -> list[Group]:
-        every = product(range(len(self.process)), self.schemes, self.n)
-        return [Group(n, scheme, process) for process, scheme, n in every]
-
-    @property
-    def measures(self) -> tuple[str, ...]:
-        """What is averaged over the replications, besides coverage."""
-        tested = self.against or self.regress or self.predict or self.own_methods
-        return ("width", "saturated", "power") if tested else ("width", "saturated")
-
-    @property
-    def outcome_shape(self) -> tuple[int, ...]:
-        """Of one replication; the last axis is covered and then the `measures`."""
-        axes = self.statistic, self.metric, self.B1, self.B2, self.methods, self.levels
-        return (*map(len, axes), 1 + len(self.measures))
+    def has_power(self) -> bool:
+        """Whether the tables give the power. A user's method may be a test."""
+        return bool(self.question or self.own_methods)
 
     @property
     def rows(self) -> int:
-        return len(self.groups) * math.prod(self.outcome_shape[:-1])
+        lists = self.process, self.schemes, self.statistic, self.metric, self.methods, self.levels
+        return math.prod(map(len, (*lists, self.n or [0], self.B1, self.B2)))
+
+    @property
+    def rebuilds_resamples(self) -> bool:
+        """Whether rounding decides ties, for which each resample is built as the paper built it."""
+        known = [statistic_named(name) for name in self.statistic if isinstance(name, str)]
+        return self.ties == "rounding" and any(statistic.is_one_curve for statistic in known)
 
     def settings(self, scheme: type[Scheme], code: Code) -> Settings:
-        statistics = tuple(statistic_for(each, code) for each in self.statistic)
-        rebuilt = self.ties == "rounding" and any(each.is_one_curve for each in statistics)
-        methods = dict.fromkeys(self.fitted_as(each) for each in self.methods if ":" not in each)
         return Settings(
-            *(statistics, self.metric, self.B1, self.B2, self.levels, tuple(methods)),
-            *(scheme, self.seed, self.tuning, self.nested),
-            plain=Rebuilt if rebuilt else Plain,
+            statistics=tuple(_statistic(entry, code) for entry in self.statistic),
+            metrics=self.metric,
+            B1=self.B1,
+            B2=self.B2,
+            levels=self.levels,
+            methods=tuple(dict.fromkeys(map(self.fitted_as, self.our_methods))),
+            scheme=scheme,
+            seed=self.seed,
+            tuning=self.tuning,
+            nested=self.nested,
+            plain=Rebuilt if self.rebuilds_resamples else Plain,
             p_values=False,
         )
 
     def resolved(self) -> dict[str, Any]:
         """With every default filled in; it reads back as an equal run."""
-        first, *others = processes = [process.resolved() for process in self.process]
-        complete = {"method": list(self.methods), "process": processes if others else first}
         # Keys that came after the first release are left out while they change nothing, so that
         # a stored run keeps its fingerprint.
         later = {
@@ -177,7 +226,15 @@ class Config(Section):
         }
         later |= {key for key in ("B1", "B2") if getattr(self, key) == _NONE}
         keys = self.model_dump(mode="json", exclude=later, exclude_none=True, by_alias=True)
-        return keys | complete | ({"against": keys["against"][0]} if len(self.against) == 1 else {})
+        for key, entries in (("statistic", self.statistic), ("method", self.methods)):
+            keys[key] = [x.resolved() if isinstance(x, OwnCall) else x for x in entries]
+        processes = [process.resolved() for process in self.process]
+        keys["process"] = processes if len(processes) > 1 else processes[0]
+        if len(self.against) == 1:
+            keys["against"] = keys["against"][0]
+        if self.regress and self.regress.args:
+            keys["regress"]["args"] = resolved_args(self.regress.args)
+        return keys
 
     @model_validator(mode="after")
     def _one_question_is_asked(self) -> Self:
@@ -199,18 +256,19 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _models_have_one_way_to_resample(self) -> Self:
-        section = "regress" if self.regress else "predict" if self.predict else None
-        if not section:
+        section = self.question
+        if section not in ("regress", "predict"):
             return self
         allowed: dict[str, set[Any]] = {
             "statistic": {"mean"},
             "metric": {"auto"},
             "smooth": {False},
+            "resampling": {"iid", "auto"},
         }
-        allowed |= {"resampling": {"iid", "auto"}}
-        for key in (key for key, values in allowed.items() if not {*getattr(self, key)} <= values):
-            raise KeyProblem(key, f"does not apply to `{section}`. Remove it.")
-        ours = {*self.methods} - {*self.own_methods}
+        for key, values in allowed.items():
+            if not {*getattr(self, key)} <= values:
+                raise KeyProblem(key, f"does not apply to `{section}`. Remove it.")
+        ours = set(self.our_methods)
         if self.predict and (len(ours) > 1 or ours - {AUTO, "single", "calibrated"}):
             raise KeyProblem("method", "fdboot has one prediction band. Name it as auto.")
         if self.regress and self.regress.function and not self.n:
@@ -234,9 +292,8 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _nesting_serves_the_methods(self) -> Self:
-        if self.nested and (
-            "double" not in self.methods or {*self.methods} - {*_NESTED_METHODS, *self.own_methods}
-        ):
+        ours = set(self.our_methods)
+        if self.nested and ("double" not in ours or ours - set(_NESTED_METHODS)):
             raise KeyProblem(
                 "nested",
                 "saves work for the method double, and no other method but single can run beside "
@@ -244,11 +301,8 @@ class Config(Section):
             )
         return self
 
-    @model_validator(mode="after")
-    def _sizes_make_sense(self) -> Self:
-        if self.rows > MAX_ROWS:
-            raise InputError(
-                f"the lists multiply to {self.rows:,} coverages, and the limit is {MAX_ROWS:,}. "
-                "Split the config."
-            )
-        return self
+
+def _statistic(entry: str | OwnCall, code: Code) -> Statistic:
+    if isinstance(entry, str):
+        return statistic_named(entry)
+    return statistic_for(entry.name, code, entry.args, entry.function)

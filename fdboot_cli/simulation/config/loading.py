@@ -6,21 +6,26 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
-from fdboot_cli.errors import InputError, located, quoted
+from fdboot_cli.errors import InputError, KeyProblem, located, quoted
 from fdboot_cli.reading.formats.decoding import decode, read_bytes
 from fdboot_cli.simulation.config import yaml_text
 from fdboot_cli.simulation.config.designs import read_design, subjects_in
 from fdboot_cli.simulation.config.keys import Config
+from fdboot_cli.simulation.config.lists import each_config
 from fdboot_cli.simulation.config.references import Functions, with_references
-from fdboot_cli.simulation.config.section import problem_in
-from fdboot_cli.simulation.config.sweeps import SWEPT_KEYS
+from fdboot_cli.simulation.config.section import under_key
+from fdboot_cli.simulation.config.sweeps import PARAMETERS
 from fdboot_cli.simulation.config.yaml_text import Key
 
 ConfigLike = str | os.PathLike[str] | Mapping[str, Any]
 
-_LIST_KEYS = ("n", "b1", "b2", "statistic", "metric", "smooth", "resampling", "method", "levels")
+MAX_ROWS = 200_000
+# After --set, commas under these keys divide a list. Under others they may be part of a text.
+_LIST_KEYS = (
+    *("n", "b1", "b2", "statistic", "metric", "smooth", "resampling", "method", "levels"),
+    *("gamma", "beta", "alpha", "block", "against", "predict"),
+)
+_LISTS_IN_SECTIONS = (*PARAMETERS, "shift", "args", "effects", "shared", "dropout")
 
 
 @dataclass
@@ -33,9 +38,20 @@ class Origin:
     functions: Functions = field(default_factory=dict)  # that a config from Python holds
 
     def place(self, *key: str) -> str:
+        """The line or the --set option that gave this key, or else the nearest one above it."""
         key = tuple(word.strip().lower() for word in key)
-        paths = (path for k in range(len(key), 0, -1) for path in (key[:k], _plain(key[:k])))
-        return next(filter(None, map(self.places.get, paths)), str(self.path or "config"))
+        for length in range(len(key), 0, -1):
+            for path in (key[:length], _plain(key[:length])):
+                if path in self.places:
+                    return self.places[path]
+        return str(self.path or "config")
+
+    def refusal(self, problem: KeyProblem) -> InputError:
+        """The problem, with its place and its key."""
+        about = ""
+        if problem.key and not problem.message.startswith("unknown key"):
+            about = ".".join(_plain(problem.key)) + ": "
+        return InputError(f"{self.place(*problem.key)}: {about}{problem.message}")
 
     @property
     def folder(self) -> Path:
@@ -48,7 +64,10 @@ class Origin:
         return folder / os.path.expanduser(data)
 
 
-def load_config(given: ConfigLike, settings: Sequence[str] = ()) -> tuple[Config, Origin]:
+def load_config(
+    given: ConfigLike, settings: Sequence[str] = ()
+) -> tuple[tuple[Config, ...], Origin]:
+    """A config for each combination of the swept numbers, and where they came from."""
     source = Origin(settings=settings)
     if isinstance(given, Mapping):
         values: Any = with_references(given, source.functions)
@@ -65,23 +84,31 @@ def load_config(given: ConfigLike, settings: Sequence[str] = ()) -> tuple[Config
         )
     for setting in settings if isinstance(values, dict) else ():
         _apply(setting, values, source)
-    config = validate(values, source)
-    if config.regress and not config.n:
-        with located(source.place("regress", "design")):
-            columns = read_design(source.locate(config.regress.design, "design", "regress"))
-            count = int(subjects_in(columns, config.regress.subject).max()) + 1
-        config = config.model_copy(update={"n": (count,)})
-    return config, source
+    return tuple(_with_size_of_design(part, source) for part in validate(values, source)), source
 
 
-def validate(values: Any, source: Origin) -> Config:
+def validate(values: Any, source: Origin) -> tuple[Config, ...]:
     try:
-        return Config.model_validate(values)
-    except ValidationError as error:
-        key, message = problem_in(error)
-    words = ".".join(_plain(key))
-    about = "" if not key or message.startswith("unknown key") else f"{words}: "
-    raise InputError(f"{source.place(*key)}: {about}{message}")
+        with under_key():
+            parts = tuple(Config.model_validate(part) for part in each_config(values))
+    except KeyProblem as problem:
+        raise source.refusal(problem) from None
+    rows = sum(part.rows for part in parts)
+    if rows > MAX_ROWS:
+        raise InputError(
+            f"{source.place()}: the lists multiply to {rows:,} coverages, and the limit is "
+            f"{MAX_ROWS:,}. Split the config."
+        )
+    return parts
+
+
+def _with_size_of_design(config: Config, source: Origin) -> Config:
+    if not config.regress or config.n:
+        return config
+    with located(source.place("regress", "design")):
+        columns = read_design(source.locate(config.regress.design, "design", "regress"))
+        count = int(subjects_in(columns, config.regress.subject).max()) + 1
+    return config.model_copy(update={"n": (count,)})
 
 
 def _apply(setting: str, values: dict[str, Any], source: Origin) -> None:
@@ -89,30 +116,41 @@ def _apply(setting: str, values: dict[str, Any], source: Origin) -> None:
     dotted, equals, text = setting.partition("=")
     if not equals or not dotted.strip():
         raise InputError(f"{place}: expected KEY=VALUE, such as R=50 or process.scale=0.1.")
-    path = tuple(word.strip().lower() for word in dotted.split("."))
-    listed = path[0] in _LIST_KEYS or (path[0] == "process" and path[-1] in SWEPT_KEYS[:8])
-    if "," in text and listed and "[" not in text:
+    typed = tuple(word.strip() for word in dotted.split("."))
+    path = tuple(word.lower() for word in typed)
+    takes_list = path[0] in _LIST_KEYS or any(word in _LISTS_IN_SECTIONS for word in path[1:])
+    if takes_list and "," in text and not text.lstrip().startswith(("{", '"')) and "[" not in text:
         text = f"[{text}]"  # brackets need quoting in a shell, so they may be left out
-    _set(values, path, yaml_text.parse(text, place)[0], place)
+    _set(values, typed, yaml_text.parse(text, place, path)[0], place)
     source.places = {
         key: at for key, at in source.places.items() if _plain(key)[: len(path)] != path
     }
     source.places[path] = place
 
 
-def _set(section: Any, path: Key, value: Any, place: str) -> None:
-    """In a list of sections, in each of them."""
-    if isinstance(section, list) and all(isinstance(each, dict) for each in section):
-        for each in section:
-            _set(each, path, value, place)
+def _set(section: Any, path: Key, value: Any, place: str, in_args: bool = False) -> None:
+    """In a list of sections, the key is set in each of them."""
+    if isinstance(section, list) and any(isinstance(entry, dict) for entry in section):
+        for entry in _entries_to_set(section, path):
+            _set(entry, path, value, place)
         return
     if not isinstance(section, dict):
         raise InputError(f"{place}: only `process` and the other sections have keys of their own.")
-    key = next((key for key in section if key.strip().lower() == path[0]), path[0])
+    key = path[0]
+    if not in_args:  # Python tells the arguments h and H apart
+        key = next((name for name in section if name.strip().lower() == key.lower()), key)
     if len(path) == 1:
         section[key] = value
     else:
-        _set(section.setdefault(key, {}), path[1:], value, place)
+        _set(section.setdefault(key, {}), path[1:], value, place, key.lower() == "args")
+
+
+def _entries_to_set(entries: list[Any], path: Key) -> list[dict[str, Any]]:
+    """An argument is set for the functions that have it already, if any has."""
+    sections = [entry for entry in entries if isinstance(entry, dict)]
+    if len(path) == 2 and path[0].lower() == "args":
+        return [entry for entry in sections if path[1] in (entry.get("args") or {})] or sections
+    return sections
 
 
 def _plain(key: Key) -> Key:

@@ -1,6 +1,5 @@
 """The sections of a config that say where the curves come from."""
 
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -14,16 +13,19 @@ from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.errors import InputError, KeyProblem
 from fdboot_cli.reading.options import READING, ReadOptions
-from fdboot_cli.simulation.config.references import reference
+from fdboot_cli.simulation.config.calls import (
+    Arguments,
+    one_combination,
+    read_label,
+    resolved_args,
+)
+from fdboot_cli.simulation.config.references import reference, without_main
 from fdboot_cli.simulation.config.section import Section, filled, is_list, one, scalar
 from fdboot_cli.simulation.processes.dependence import Draws, in_series
 from fdboot_cli.simulation.processes.distributions import COVARIANCES, DISTRIBUTIONS
 from fdboot_cli.simulation.processes.holes import HOLES
 from fdboot_cli.simulation.processes.shapes import SHAPES
-from fdboot_cli.values import (
-    number,
-    whole,
-)
+from fdboot_cli.values import number, whole
 
 _FILE_KEYS = ("data", *READING)
 _READING_FIELDS: dict[str, Any] = {
@@ -47,14 +49,23 @@ class LocalShift(Section):
     last: Annotated[float | None, one(_SIZE)] = Field(None, alias="to")
 
     def on(self, points: Floats) -> Floats:
-        after = points >= (-np.inf if self.first is None else self.first - 1e-9 * np.ptp(points))
-        before = points <= (np.inf if self.last is None else self.last + 1e-9 * np.ptp(points))
+        slack = 1e-9 * np.ptp(points)
+        after = points >= (-np.inf if self.first is None else self.first - slack)
+        before = points <= (np.inf if self.last is None else self.last + slack)
         if not (after & before).any():
             raise InputError(
                 f"no point of the grid, which runs from {points[0]:g} to {points[-1]:g}, lies "
                 "between the shift's `from` and `to`. Give them in the grid's unit."
             )
         return np.where(after & before, self.size, 0.0)
+
+    def in_words(self) -> str:
+        words = f"{self.size:g}"
+        if self.first is not None:
+            words += f" from {self.first:g}"
+        if self.last is not None:
+            words += f" to {self.last:g}"
+        return words
 
 
 def read_shift(given: Any) -> float | LocalShift:
@@ -67,12 +78,6 @@ def _units(given: Any) -> tuple[float, ...]:
     if not is_list(given) or not 1 < len(given) <= MAX_BANDS:
         raise InputError(f"expected a unit for each of 2 to {MAX_BANDS} panels, such as [1, 1000].")
     return tuple(scalar(number(lambda x: 1e-9 <= x <= 1e9, "from 1e-9 to 1e9"), x) for x in given)
-
-
-def _label(given: Any) -> str:
-    if not re.fullmatch(r"[^-=+@\s][^\x00-\x1f]{0,199}", text := str(given).strip()):
-        raise InputError("must be one short line, and not start with - = + or @ as a formula does.")
-    return text
 
 
 class Process(_ReadingKeys):
@@ -93,16 +98,16 @@ class Process(_ReadingKeys):
     missing: Annotated[str, one(values.name([*_READ_RULES, *HOLES], "rule"))] = "error"
     panels: Annotated[tuple[float, ...], filled(_units)] = ()  # each an independent variable's unit
     truth: Annotated[str | None, one(reference)] = None
-    name: Annotated[str | None, one(_label)] = None
+    name: Annotated[str | None, one(read_label)] = None
+    args: Annotated[Arguments, filled(one_combination)] = Field(default_factory=dict)
     # It replaces that of `against` or `predict`, and multiplies the effects of `regress`.
     shift: Annotated[Any, filled(read_shift)] = None
 
     @model_validator(mode="after")
     def _no_idle_keys(self, info: ValidationInfo) -> Self:
-        for key in () if info.context else sorted(self.model_fields_set - set(self.keys_in_use)):
-            source = "curves from a file" if self.data else f"the {self.distribution} distribution"
-            source = "curves from your function" if self.function and not self.data else source
-            raise KeyProblem(key, f"has no effect on {source}. Remove it.")
+        idle = sorted(self.model_fields_set - set(self.keys_in_use))
+        if idle and not info.context:
+            raise KeyProblem(idle[0], f"has no effect on {self._source_in_words}. Remove it.")
         if callable(self.apply):
             raise KeyProblem(
                 "apply", "name the function as module:function, so that it is recorded."
@@ -110,6 +115,14 @@ class Process(_ReadingKeys):
         if self.rho and self.memory:
             raise KeyProblem("memory", "curves follow `rho` or `memory`, not both. Remove one.")
         return self
+
+    @property
+    def _source_in_words(self) -> str:
+        if self.data:
+            return "curves from a file"
+        if self.function:
+            return "curves from your function"
+        return f"the {self.distribution} distribution"
 
     @property
     def read_options(self) -> ReadOptions:
@@ -123,23 +136,28 @@ class Process(_ReadingKeys):
 
     def shifted(self, shift: float | LocalShift, grid: Grid) -> Floats:
         """At each point of the grid, in the unit of its panel."""
-        own = (
-            shift.on(grid.points)
-            if isinstance(shift, LocalShift)
-            else np.full(len(grid.points), shift)
-        )
-        return np.outer(self.panels or np.ones(grid.panels), own).ravel()
+        if isinstance(shift, LocalShift):
+            in_one_panel = shift.on(grid.points)
+        else:
+            in_one_panel = np.full(len(grid.points), shift)
+        return np.outer(self.panels or np.ones(grid.panels), in_one_panel).ravel()
 
     @property
     def title(self) -> str:
         source = Path(self.data).stem.lstrip("-=+@") if self.data else self.function
-        return self.name or source or self.distribution
+        return without_main(self.name or source or self.distribution)
 
     @property
     def keys_in_use(self) -> tuple[str, ...]:
-        holes = ["missing"] * (self.missing in HOLES and not self.data)
-        panels = ["panels"] * (not self.data)
-        return ("name", *self._keys_of_source(), *holes, *panels, "truth", "shift")
+        keys = ["name", *self._keys_of_source()]
+        if self.missing in HOLES and not self.data:
+            keys.append("missing")
+        if not self.data:
+            keys.append("panels")
+        keys += ["truth", "shift"]
+        if "function" in keys or self.truth:
+            keys.append("args")
+        return tuple(keys)
 
     def _keys_of_source(self) -> tuple[str, ...]:
         if self.data:
@@ -149,18 +167,12 @@ class Process(_ReadingKeys):
         if self.distribution in SHAPES:
             return ("distribution", "rho", "memory")
         parameter = DISTRIBUTIONS[self.distribution].parameter
-        return (
-            "distribution",
-            "covariance",
-            "scale",
-            "points",
-            *filter(None, [parameter]),
-            "rho",
-            "memory",
-        )
+        parameters = [parameter] if parameter else []
+        return ("distribution", "covariance", "scale", "points", *parameters, "rho", "memory")
 
     def resolved(self) -> dict[str, Any]:
         dumped = self.model_dump(mode="json", by_alias=True, exclude_none=True)
+        dumped["args"] = resolved_args(self.args)
         return {
             key: dumped[key]
             for key in self.keys_in_use

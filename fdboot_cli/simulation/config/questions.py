@@ -4,13 +4,14 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import ValidationError, model_validator
+from pydantic import model_validator
 
 from fdboot_cli.errors import InputError, KeyProblem
 from fdboot_cli.inference.options import MODEL
+from fdboot_cli.simulation.config.calls import Arguments, one_combination
 from fdboot_cli.simulation.config.populations import read_shift
-from fdboot_cli.simulation.config.references import reference
-from fdboot_cli.simulation.config.section import Section, filled, one, problem_in
+from fdboot_cli.simulation.config.references import is_reference, reference
+from fdboot_cli.simulation.config.section import Section, filled, one, under_key
 from fdboot_cli.values import CURVE_COUNT, as_given, name, number, whole
 
 _SHARE = number(lambda x: 0 <= x < 1, "at least 0 and below 1")
@@ -34,21 +35,18 @@ class Against(Section):
 
 
 def _design(given: Any) -> str:
-    is_function = re.fullmatch(r"[^/\\]+:\s*\w+\s*", str(given))
+    is_function = is_reference(given) or re.fullmatch(r"[^/\\]+:\s*\w+\s*", str(given))
     return reference(given) if is_function else str(given)
 
 
 def _effects(given: Any) -> dict[str, Any]:
     if not isinstance(given, Mapping):
         raise InputError('expected a size for each term, such as {age: 0.1, "arm[T.b]": 2}.')
-    found = {}
+    effects = {}
     for term, effect in given.items():
-        try:
-            found[str(term)] = read_shift(effect)
-        except ValidationError as error:
-            key, message = problem_in(error)
-            raise KeyProblem((str(term), *key), message) from error
-    return found
+        with under_key(str(term)):
+            effects[str(term)] = read_shift(effect)
+    return effects
 
 
 class Dropout(Section):
@@ -75,18 +73,34 @@ class Regress(Section):
     reference: Annotated[dict[str, str] | None, filled(MODEL["reference"].read)] = None
     anova: Annotated[bool | None, one(MODEL["anova"].read)] = None
     dropout: Annotated[Dropout | None, filled(as_given)] = None
+    args: Annotated[Arguments | None, filled(one_combination)] = None  # of the design's function
+
+    @classmethod
+    def completed(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """The design may have `function` and `args` under it, as a method has."""
+        design = given.get("design")
+        if not isinstance(design, Mapping):
+            return given
+        if "function" not in design or {*design} - {"function", "args"} or "args" in given:
+            raise KeyProblem(
+                "design", 'expected a file, or {function: "lab:design", args: {...}} with no more.'
+            )
+        arguments = {"args": design["args"]} if "args" in design else {}
+        return given | {"design": design["function"]} | arguments
 
     @model_validator(mode="after")
-    def _some_keys_need_subjects(self) -> Self:
-        for key in (each for each in ("shared", "dropout") if getattr(self, each)):
-            if not self.subject:
+    def _no_idle_keys(self) -> Self:
+        for key in ("shared", "dropout"):
+            if getattr(self, key) and not self.subject:
                 raise KeyProblem(key, "has no effect without `subject`. Name the design's column.")
+        if self.args and not self.function:
+            raise KeyProblem("args", "has no effect on a design from a file. Remove it.")
         return self
 
     @property
     def function(self) -> str | None:
         """That gives the design, if that is no file."""
-        return self.design if re.fullmatch(r"[\w.]+:\w+", self.design) else None
+        return self.design if is_reference(self.design) else None
 
 
 class Predict(Section):

@@ -1,9 +1,9 @@
 """What all sections of a config share: keys in any spelling, with one value or a list."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, ClassVar
 
-import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
 from fdboot_cli.errors import InputError, KeyProblem, choose
@@ -14,16 +14,31 @@ from fdboot_cli.values import Reader
 def problem_in(error: ValidationError) -> tuple[tuple[str, ...], str]:
     """The path of keys to the first fault, and what it is."""
     problem = error.errors()[0]
-    key, cause = tuple(map(str, problem["loc"])), problem.get("ctx", {}).get("error")
+    key = tuple(map(str, problem["loc"]))
+    cause = problem.get("ctx", {}).get("error")
     if isinstance(cause, KeyProblem):
         return key + cause.key, cause.message
-    return key, "is missing. Add it." if problem["type"] == "missing" else str(
-        cause or problem["msg"]
-    )
+    if problem["type"] == "missing":
+        return key, "is missing. Add it."
+    return key, str(cause or problem["msg"])
+
+
+@contextmanager
+def under_key(*path: str) -> Iterator[None]:
+    """Any fault in what is read here is a fault under this path of keys."""
+    try:
+        yield
+    except ValidationError as error:
+        key, message = problem_in(error)
+        raise KeyProblem((*path, *key), message) from error
+    except KeyProblem as error:
+        raise KeyProblem((*path, *error.key), error.message) from error
+    except InputError as error:
+        raise KeyProblem(path, str(error)) from error
 
 
 def is_list(value: Any) -> bool:
-    return isinstance(value, list | tuple | range) or np.ndim(value) > 0
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
 
 def _present(value: Any) -> Any:

@@ -3,6 +3,7 @@
 YAML's own guesses are traps here: it reads `0100` as 64, `1e3` as a word and `1:30` as 90.
 """
 
+import re
 from typing import Any
 
 import yaml
@@ -11,14 +12,21 @@ from fdboot_cli.errors import InputError, quoted
 
 MAX_BYTES = 100_000
 MAX_ALIASES = 50
-_MAX_DEPTH = 5
+_MAX_DEPTH = 8
 _MAX_VALUES = 10_000
+
+_WHOLE = re.compile(r"[-+]?\d{1,30}")
+_DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?\.?inf")
+_WORDS = {"true": True, "false": False, "none": None}
 
 Key = tuple[str, ...]
 
 
-def parse(text: str, name: str) -> tuple[Any, dict[Key, int]]:
-    """The document, and the line of each lower-cased key path in it."""
+def parse(text: str, name: str, under: Key = ()) -> tuple[Any, dict[Key, int]]:
+    """The document, and the line of each lower-cased key path in it.
+
+    The text may be a part of a config, which stands `under` a path of keys.
+    """
     # Spaces that a web page or a word processor left, and tabs after the indentation.
     text = text.translate(dict.fromkeys(map(ord, "\xa0\u202f\u2009\u3000"), " "))
     text = text.translate({0x200B: None, 0xFEFF: None, 0x1A: None, 0x2212: "-"})
@@ -42,7 +50,22 @@ def parse(text: str, name: str) -> tuple[Any, dict[Key, int]]:
     if len(documents) > 1:
         line = documents[1].start_mark.line + 1
         raise InputError(f"{name}, line {line}: a second document starts. Keep one config a file.")
-    return (_Converter(name, lines).convert(documents[0], ()) if documents else None), lines
+    if not documents:
+        return None, lines
+    return _Converter(name, lines).convert(documents[0], under), lines
+
+
+def _as_argument(word: str) -> Any:
+    """The config cannot know what a user's function takes, so the word's form decides.
+
+    >>> [_as_argument(word) for word in ("010", "1e-3", "True", "no", "1:30")]
+    [10, 0.001, True, 'no', '1:30']
+    """
+    if _WHOLE.fullmatch(word):
+        return int(word)
+    if _DECIMAL.fullmatch(word.lower()):
+        return float(word.lower().replace(".inf", "inf"))
+    return _WORDS.get(word.lower(), word)
 
 
 def _without_inner_tabs(line: str) -> str:
@@ -75,7 +98,7 @@ class _Converter:
                 f"{_MAX_VALUES:,} values or nests too deeply. Use short, plain lists."
             )
         if isinstance(node, yaml.ScalarNode):
-            return None if node.value in ("", "~", "null") else node.value
+            return self._scalar(node, path)
         if isinstance(node, yaml.SequenceNode):
             items = enumerate(node.value, 1)
             return [self.convert(item, (*path, str(k)), depth + 1) for k, item in items]
@@ -86,11 +109,20 @@ class _Converter:
             if not isinstance(key, yaml.ScalarNode):
                 raise InputError(f"{self._name}, line {line}: a key must be a plain name.")
             word = key.value.strip().lower()
-            if word in seen:
+            spelling = key.value if "args" in path else word
+            if spelling in seen:
                 raise InputError(
                     f"{self._name}, line {line}: duplicate key {quoted(key.value)}, first given on "
-                    f"line {seen[word]}. Keep one; a list [a, b] runs several values."
+                    f"line {seen[spelling]}. Keep one; a list [a, b] runs several values."
                 )
-            seen[word] = self._lines[(*path, word)] = line
+            seen[spelling] = self._lines[(*path, word)] = line
             mapping[key.value] = self.convert(value, (*path, word), depth + 1)
         return mapping
+
+    @staticmethod
+    def _scalar(node: yaml.ScalarNode, path: Key) -> Any:
+        if "args" in path and node.style:  # in quotes
+            return node.value
+        if node.value in ("", "~", "null"):
+            return None
+        return _as_argument(node.value) if "args" in path else node.value

@@ -108,11 +108,6 @@ class Code:
         modules = [_module_of(reference) for reference in references if reference not in self.given]
         return released.sha256_of(self.released_shares[module] for module in modules)
 
-    @property
-    def sha256(self) -> str | None:
-        """The hash that earlier releases stored for all of the references together."""
-        return released.sha256_of(self.released_shares.values())
-
 
 def _module_of(reference: str) -> str:
     return reference.partition(":")[0]

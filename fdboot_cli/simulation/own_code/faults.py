@@ -37,7 +37,7 @@ class OwnCodeError(RunError):
         """
         if self.when is not None:
             return self
-        error = OwnCodeError(f"{self} It happened {when}.", self.what, when)
+        error = type(self)(f"{self} It happened {when}.", self.what, when)
         error.__cause__ = self.__cause__
         return error
 

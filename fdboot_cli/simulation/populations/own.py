@@ -86,17 +86,29 @@ class OwnPopulation(Population):
 
 
 class GivenTruth:
-    """A finder that asks the user's `truth(statistic, t)`, and the population if it gives None."""
+    """A finder that asks the user's `truth(statistic, t)`, and `otherwise` if that gives None.
 
-    def __init__(self, population: Population, function: OwnFunction) -> None:
+    `names` has the name by which the user's function knows a statistic, where that is not the name
+    in the tables.
+    """
+
+    def __init__(
+        self,
+        population: Population,
+        function: OwnFunction,
+        otherwise: Finder,
+        names: dict[str, str],
+    ) -> None:
         self._population = population
         self._function = function
+        self._otherwise = otherwise
+        self._names = names
         function.check_repeatable(lambda: ("mean", population.grid.points.copy()))
 
     def __call__(self, statistic: Statistic, tuning: Tuning) -> Truth:
         returned = self._ask(statistic)
         if returned is None:
-            return self._population.truth(statistic, tuning)
+            return self._otherwise(statistic, tuning)
         length = len(self._population.grid)
         problem = f"it must return {length} finite numbers, or None."
         try:
@@ -112,7 +124,8 @@ class GivenTruth:
         return self._ask(statistic) is not None
 
     def _ask(self, statistic: Statistic) -> Any:
-        return self._function(statistic.name, self._population.grid.points.copy())
+        name = self._names.get(statistic.name, statistic.name)
+        return self._function(name, self._population.grid.points.copy())
 
 
 def refuse_given_value(truth: Finder, statistic: Statistic, change: str) -> None:

@@ -36,7 +36,11 @@ class Covariates(Scenario):
         assert config.regress
         keys = self._keys = config.regress
         self._settings = config.settings(config.schemes[0], code)
-        self._function = OwnFunction(code, keys.function) if keys.function else None
+        self._function = None
+        if keys.function:
+            self._function = OwnFunction(code, keys.function, keys.args or {})
+            with located(source.place("regress", "args" if keys.args else "design")):
+                self._function.check_arguments(2)
         self._tables: dict[int, Design] = {}  # for each n, if the design is a file
         self.sha256 = None
         with located(source.place("regress", "design")):
@@ -62,6 +66,19 @@ class Covariates(Scenario):
         self._effects *= 1 if self.process.shift is None else self.process.shift
         self._means = {n: self._trials[n].matrix @ self._effects for n in self._tables}
 
+    @property
+    def effect_names(self) -> list[str]:
+        """Of the terms or contrasts that have a band."""
+        return [effect.name for effect in next(iter(self._trials.values())).effects]
+
+    @property
+    def has_idle_dropout(self) -> bool:
+        """Whether the design is a file in which no subject has a second curve to lose."""
+        if not (self._keys.dropout and self._tables):
+            return False
+        subjects = designs.subjects_in(next(iter(self._tables.values())), self._keys.subject)
+        return len(set(subjects)) == len(subjects)
+
     def draw(self, stream: Stream) -> Curves:
         keys, design = self._keys, self._design(stream)
         draws = self.process.draws(stream.generator(Purpose.SAMPLE))
@@ -80,7 +97,20 @@ class Covariates(Scenario):
 
     def truth(self, statistic: Statistic, tuning: Tuning) -> Truth:
         weights = next(iter(self._trials.values())).weights
-        return Truth((weights @ self._effects).ravel(), "the effects in the config")
+        layout = self.population.layout
+        warnings = layout.warnings
+        if layout.row_means_differ:
+            warnings += (
+                "the curves of your population differ by their row, as when outliers come first. "
+                "Where that lines up with the design, the true coefficients are not the `effects` "
+                "of the config, and the coverage is wrong. Shuffle the rows with `rng`.",
+            )
+        return Truth(
+            (weights @ self._effects).ravel(),
+            "the effects in the config",
+            corrected=self.true_mean.corrected,
+            warnings=warnings,
+        )
 
     def targets(self, truth: Floats, stream: Stream) -> Targets:
         """An averaged effect is taken at the covariates' means, which are this sample's own."""

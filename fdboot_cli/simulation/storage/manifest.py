@@ -1,19 +1,19 @@
-"""run.json: which run a folder holds."""
+"""run.json: which results a folder is to hold, and which of its records count."""
 
-import hashlib
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from fdboot_cli.errors import InputError
-from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.config.loading import Origin, validate
+from fdboot_cli.simulation.config.pinned import PinnedConfig
 from fdboot_cli.simulation.environment import versions
+from fdboot_cli.simulation.storage.old_formats import EarlierRun
 
 NAME = "run.json"
-FORMAT_VERSION = 4
-OWN_CODE = "your own code"
+FORMAT_VERSION = 5
 
 
 class DamagedManifest(InputError):
@@ -22,69 +22,40 @@ class DamagedManifest(InputError):
 
 @dataclass(frozen=True)
 class Manifest:
-    config: Config
-    data_sha256: str | list[str | None] | None = None  # a list has an entry for each population
-    command: list[str] = field(default_factory=list)  # the config's path and --set options
+    configs: list[PinnedConfig]  # several if runs with different cells were merged
     shards: int = 1
-    population_values: dict[str, str] = field(default_factory=dict)
-    timing: dict[str, Any] | None = None  # set once the tables are written
+    # The versions of each of the user's functions whose records count.
+    code: dict[str, list[str]] = field(default_factory=dict)
+    # For each condition, the first generation whose records count; see `corrections`.
+    oldest_valid: dict[str, int] = field(default_factory=dict)
+    earlier: list[EarlierRun] = field(default_factory=list)
+    population_values: dict[str, str] = field(default_factory=dict)  # how each was found
+    population_errors: dict[str, float] = field(default_factory=dict)  # where it is not exact
     contributors: list[str] = field(default_factory=list)  # environments
-    code_sha256: list[str] = field(default_factory=list)  # at the start, and after accepted edits
-    oldest_valid: int | None = None  # see `corrections`; none if that has not been checked
-    design_sha256: str | None = None  # of the file that `regress` names
-
-    @property
-    def identity(self) -> dict[str, Any]:
-        """All that decides a replication's numbers: not R, and a file's content, not its path."""
-        keys = self.config.resolved()
-        del keys["R"]
-        for section in ("process", "against", "regress", "predict"):
-            given = keys.pop(section, {})
-            for prefix, entry in _numbered(section, given):
-                keys |= {f"{prefix}.{key}": value for key, value in entry.items()}
-        for prefix, sha256 in _numbered("process", self.data_sha256):
-            if sha256:
-                keys[f"{prefix}.data"] = f"a file with SHA-256 {sha256[:16]}"
-        if self.design_sha256:
-            keys["regress.design"] = f"a file with SHA-256 {self.design_sha256[:16]}"
-        if self.code_sha256:
-            keys[OWN_CODE] = f"SHA-256 {self.code_sha256[0][:16]}"
-        return keys
-
-    @property
-    def fingerprint(self) -> str:
-        return hashlib.sha256(json.dumps(self.identity, sort_keys=True).encode()).hexdigest()[:16]
-
-    def differences(self, other: "Manifest") -> list[str]:
-        mine, theirs = self.identity, other.identity
-        return [
-            f"{key} ({mine.get(key, 'unset')} against {theirs.get(key, 'unset')})"
-            for key in mine | theirs
-            if mine.get(key) != theirs.get(key)
-        ]
+    timing: dict[str, Any] | None = None  # set once the tables are written
+    format_version: int = FORMAT_VERSION  # in which it was found
 
     def to_json(self) -> str:
+        first, *further = self.configs
         content = {
             "format_version": FORMAT_VERSION,
-            "config": self.config.resolved(),
-            "data_sha256": self.data_sha256,
-            "design_sha256": self.design_sha256,
-            "code_sha256": self.code_sha256,
+            **_as_stored(first),
+            "further_configs": [_as_stored(config) for config in further],
+            "code": self.code,
             "oldest_valid": self.oldest_valid,
+            "earlier": [
+                _as_stored(run.config)
+                | {"code_sha256": run.code_sha256, "oldest_valid": run.oldest_valid}
+                for run in self.earlier
+            ],
             "population_values": self.population_values,
-            "command": self.command,
+            "population_errors": self.population_errors,
             "shards": self.shards,
             "versions": versions(),
-            "contributors": list(map(json.loads, self.contributors)),
+            "contributors": [json.loads(environment) for environment in self.contributors],
             "timing": self.timing,
         }
         return json.dumps(content, indent=2) + "\n"
-
-
-def _numbered(section: str, given: Any) -> list[tuple[str, Any]]:
-    if not isinstance(given, list):
-        return [(section, given)]
-    return [(f"{section}.{number}", entry) for number, entry in enumerate(given, 1)]
 
 
 def read_manifest(run: Path) -> Manifest:
@@ -93,27 +64,70 @@ def read_manifest(run: Path) -> Manifest:
         raise InputError(f"{run} has no {NAME}. Give a folder that `fdboot simulate` wrote.")
     try:
         content = json.loads(path.read_bytes())
-        if (version := content["format_version"]) <= FORMAT_VERSION:
-            contributors = content["contributors"] if version > 1 else [content["versions"]]
-            return Manifest(
-                validate(content["config"], Origin(path)),
-                content["data_sha256"],
-                list(content["command"]),
-                max(int(content["shards"]), 1),
-                dict(content["population_values"]),
-                content["timing"],
-                [json.dumps(dict(each), sort_keys=True) for each in contributors],
-                list(content.get("code_sha256", [])),
-                content.get("oldest_valid") and int(content["oldest_valid"]),
-                content.get("design_sha256"),
-            )
+        version = content["format_version"]
+        if version <= FORMAT_VERSION:
+            return _manifest_in(content, version, path)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
-    except (ValueError, KeyError, TypeError) as error:
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise DamagedManifest(
             f"{path} is damaged, or is not fdboot's. Run `fdboot simulate` on the folder again."
         ) from error
     raise InputError(
         f"{path} has format version {version}, and this fdboot reads up to {FORMAT_VERSION}. "
         "Upgrade fdboot."
+    )
+
+
+def _manifest_in(content: Mapping[str, Any], version: int, path: Path) -> Manifest:
+    if version < 5:
+        earlier = [_earlier_run(content, path)]
+        configs = [earlier[0].config]
+        code = earlier[0].versions
+        oldest_valid = {}
+    else:
+        earlier = [_earlier_run(run, path) for run in content["earlier"]]
+        configs = [_config(stored, path) for stored in (content, *content["further_configs"])]
+        code = {reference: list(hashes) for reference, hashes in content["code"].items()}
+        oldest_valid = {key: int(value) for key, value in content["oldest_valid"].items()}
+    contributors = content["contributors"] if version > 1 else [content["versions"]]
+    return Manifest(
+        configs=configs,
+        shards=max(int(content["shards"]), 1),
+        code=code,
+        oldest_valid=oldest_valid,
+        earlier=earlier,
+        population_values=dict(content["population_values"]),
+        population_errors=dict(content.get("population_errors", {})),
+        contributors=[json.dumps(dict(names), sort_keys=True) for names in contributors],
+        timing=content["timing"],
+        format_version=version,
+    )
+
+
+def _as_stored(config: PinnedConfig) -> dict[str, Any]:
+    return {
+        "config": config.resolved(),
+        "data_sha256": config.data_as_stored,
+        "design_sha256": config.design_sha256,
+        "command": config.command,
+    }
+
+
+def _config(stored: Mapping[str, Any], path: Path) -> PinnedConfig:
+    parts = validate(stored["config"], Origin(path))
+    hashes = stored["data_sha256"]
+    if not isinstance(hashes, list):
+        hashes = [hashes] * len(parts[0].process)
+    if len(hashes) != len(parts[0].process):
+        raise ValueError("the hashes are not those of the populations")
+    return PinnedConfig(parts, tuple(hashes), stored.get("design_sha256"), tuple(stored["command"]))
+
+
+def _earlier_run(stored: Mapping[str, Any], path: Path) -> EarlierRun:
+    oldest_valid = stored.get("oldest_valid")
+    return EarlierRun(
+        _config(stored, path),
+        tuple(stored.get("code_sha256", ())),
+        int(oldest_valid) if oldest_valid else None,
     )

@@ -6,11 +6,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import fdboot_cli
-from fdboot_cli.simulation.config.loading import load_config
-from fdboot_cli.simulation.study import Study
-from fdboot_cli.simulation.tally import ExactSum
+from fdboot_cli.simulation.summary.exact_sums import ExactSum
 
-from helpers import SMALL
+from helpers import SMALL, measured, study_of
 
 
 @given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=2, max_size=30))
@@ -18,7 +16,8 @@ def test_sums_are_exact(values):
     total = ExactSum(1)
     total.add(np.array(values[:1])[:, None])
     total.add(np.array(values[1:])[:, None])
-    assert total.values() == [sum(map(Fraction, values))]
+    (numerator,), denominator = total.as_fractions()
+    assert Fraction(numerator, denominator) == sum(map(Fraction, values))
 
 
 def test_each_row_summarises_its_own_replications():
@@ -27,7 +26,7 @@ def test_each_row_summarises_its_own_replications():
     for row in coverage.iloc[::37].itertuples():
         keys = ("statistic", "smooth", "B1", "B2", "metric", "n", "method")
         alone = {key: getattr(row, key) for key in keys} | {"levels": row.level}
-        study = Study(*load_config(config | alone))
-        values = np.array([study.replicate(0, r).values.ravel() for r in range(3)])
+        study = study_of(config | alone)
+        values = np.array([measured(study, r).ravel() for r in range(3)])
         assert_allclose([row.coverage, row.width, row.saturated], values.mean(axis=0))
         assert_allclose(row.se, values[:, 0].std(ddof=1) / np.sqrt(3), atol=1e-8)

@@ -19,6 +19,7 @@ _ESCAPES: dict[int, Any] = {ord(sign): f"\\{sign}" for sign in "&%$#_{}"} | {
 }
 _ESCAPES |= {ord(sign): f"{{{sign}}}" for sign in "[*"}  # after \\ they would belong to it
 _SYMBOLS = {"B1": "$B_1$", "B2": "$B_2$", "n": "$n$", "L2": "$L_2$", "Linf": r"$L_\infty$"}
+_WORDS = ("process", "statistic", "metric")
 _MATH = dict(
     zip(
         "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩςϵϕ≤≥≠≈±×·÷∞→←∈∼√∑∂−°²³′",
@@ -66,14 +67,14 @@ def _letter(sign: str) -> str:
     return reduce(lambda letter, mark: f"\\{_ACCENTS[mark]}{{{letter}}}", marks, _letter(base))
 
 
-def latex_table(table: pd.DataFrame) -> str:
+def latex_table(table: pd.DataFrame, heading: str) -> str:
     """`table` has a column for each level. A label that repeats the row above is left out."""
     keys, levels = list(table.index.names), list(table.columns)
     lines = [
         rf"\begin{{tabular}}{{{'l' * len(keys)}{'r' * len(levels)}}}",
         r"\hline",
-        _row([*[""] * len(keys), rf"\multicolumn{{{len(levels)}}}{{c}}{{Nominal coverage}}"]),
-        _row([*(_SYMBOLS.get(key, key.capitalize()) for key in keys), *levels]),
+        _row([*[""] * len(keys), rf"\multicolumn{{{len(levels)}}}{{c}}{{{heading}}}"]),
+        _row([*map(_heading_of, keys), *levels]),
     ]
     above: tuple[object, ...] = ()
     for labels, row in table.iterrows():
@@ -88,6 +89,10 @@ def latex_table(table: pd.DataFrame) -> str:
         )
         above = labels
     return "\n".join([*lines, r"\hline", r"\end{tabular}", ""])
+
+
+def _heading_of(key: str) -> str:
+    return _SYMBOLS.get(key, escaped(key.capitalize() if key in _WORDS else key))
 
 
 def _row(cells: list[str]) -> str:

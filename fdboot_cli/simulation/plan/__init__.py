@@ -1,0 +1,1 @@
+"""Which results a config asks for, what identifies each, and how the tables label it."""

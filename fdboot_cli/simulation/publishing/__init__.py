@@ -1,0 +1,1 @@
+"""What `fdboot plot` and `fdboot report` show of a run, and the words that go with it."""

@@ -1,0 +1,186 @@
+"""A stored run's tables, whether it is finished or not, and of several runs together."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property, partial
+from pathlib import Path
+
+import pandas as pd
+
+from fdboot_cli.errors import InputError, listing, located
+from fdboot_cli.simulation.plan.rows import Plan
+from fdboot_cli.simulation.storage.combining import combined, with_generations_apart
+from fdboot_cli.simulation.storage.inventory import Inventory
+from fdboot_cli.simulation.storage.manifest import Manifest, read_manifest
+from fdboot_cli.simulation.storage.pieces import find_pieces
+from fdboot_cli.simulation.storage.stored_tables import read_table, stored_measures
+from fdboot_cli.simulation.summary import appendix, tables
+from fdboot_cli.simulation.summary.averages import Averages
+
+COVERAGE = "coverage.csv"
+
+
+class Run:
+    """A stored simulation, as `fdboot.open_run` and `fdboot.simulate(config, out=...)` give it.
+
+    Each table is a pandas DataFrame, and is read or computed when it is first used. Of a run that
+    is not finished, the tables summarise the replications that are, and their column `R` says how
+    many those are. A run also unpacks into `coverage, errors, gaps`.
+
+    Attributes
+    ----------
+    performance
+        A row for each cell, method and level, with each measure and its Monte Carlo error.
+    coverage, errors
+        The coverage, width and power, and the errors of the last two, as in coverage.csv and
+        errors.csv.
+    gaps
+        Paired differences between methods, their arguments, and kinds of resampling.
+    pointwise
+        The measures at each point of the curve, if the config has `pointwise: true`.
+    failures
+        A row for each failure, with its message.
+    replications
+        A row for each replication, cell, method and level.
+    is_finished
+        Whether every cell has all of its replications.
+    """
+
+    def __init__(
+        self, paths: Sequence[Path], manifest: Manifest, inventory: Inventory | None = None
+    ) -> None:
+        self.paths = list(paths)
+        self.manifest = manifest
+        self.plan = inventory.plan if inventory else Plan(manifest.configs)
+        self._inventory = inventory
+        self._finished_tables: pd.DataFrame | None = None  # the measures in them
+
+    def __repr__(self) -> str:
+        return f"<Run in {listing(self.paths)}>"
+
+    def __iter__(self) -> Iterator[pd.DataFrame]:
+        return iter((self.coverage, self.errors, self.gaps))
+
+    @cached_property
+    def performance(self) -> pd.DataFrame:
+        return tables.performance(self.plan, self._measures)
+
+    @cached_property
+    def coverage(self) -> pd.DataFrame:
+        return tables.coverage(self.plan, self._measures)
+
+    @cached_property
+    def errors(self) -> pd.DataFrame:
+        return tables.errors(self.plan, self._measures)
+
+    @cached_property
+    def gaps(self) -> pd.DataFrame:
+        stored = self._stored_table("gaps.csv")
+        return tables.gaps(self.plan, self.averages) if stored is None else stored
+
+    @cached_property
+    def pointwise(self) -> pd.DataFrame:
+        stored = self._stored_table("pointwise.csv")
+        return tables.pointwise(self.plan, self.averages) if stored is None else stored
+
+    @cached_property
+    def failures(self) -> pd.DataFrame:
+        stored = self._stored_table("failures.csv")
+        return tables.joined(self._failures_in_parts()) if stored is None else stored
+
+    @cached_property
+    def replications(self) -> pd.DataFrame:
+        return tables.joined(self.replications_in_parts())
+
+    @cached_property
+    def is_finished(self) -> bool:
+        return self._finished_tables is not None or not self.inventory.missing().any()
+
+    @property
+    def inventory(self) -> Inventory:
+        if self._inventory is None:
+            with located(listing(self.paths)):
+                self._inventory = Inventory(self.plan, self.manifest, self.paths)
+        return self._inventory
+
+    @cached_property
+    def averages(self) -> Averages:
+        return Averages(self.inventory)
+
+    def require_tables(self) -> None:
+        """Refuse a run that has not yet written its tables."""
+        if self._finished_tables is None:
+            raise InputError(
+                f"{listing(self.paths)} has no {COVERAGE} yet, or none of its present config. "
+                "Finish the run with `fdboot simulate`, or join its shards with `fdboot merge`."
+            )
+
+    def replications_in_parts(self) -> Iterator[pd.DataFrame]:
+        """So that they can be written out in memory that does not grow with R."""
+        if self._finished_tables is not None and self.inventory.missing().any():
+            raise InputError(
+                f"{listing(self.paths)} has its tables, but not all replications behind them. Run "
+                "`fdboot simulate` on it again, which computes those that `pieces` lacks."
+            )
+        return tables.replications(self.inventory)
+
+    def files(self) -> Iterator[tuple[str, Callable[[], Iterable[str]], bool]]:
+        """The name of each file, what gives its text in parts, and whether it has any rows."""
+        for name, text in appendix.appendix_tables(self.plan, self.performance):
+            yield name, partial(iter, [text]), True
+        has_failures = bool((self.performance["failed"] > 0).any())
+        yield "failures.csv", lambda: tables.parts_as_csv(self._failures_in_parts()), has_failures
+        # The coverage comes last, since it marks a finished run.
+        for name in ("pointwise", "gaps", "errors", "performance", "coverage"):
+            table = getattr(self, name)
+            yield f"{name}.csv", partial(iter, [tables.as_csv(table)]), len(table) > 0
+
+    @property
+    def _measures(self) -> pd.DataFrame:
+        return self.averages.measures if self._finished_tables is None else self._finished_tables
+
+    def _failures_in_parts(self) -> Iterator[pd.DataFrame]:
+        return tables.replications(self.inventory, only_failures=True)
+
+    def _stored_table(self, name: str) -> pd.DataFrame | None:
+        path = self.paths[0] / name
+        if self._finished_tables is not None and len(self.paths) == 1 and path.is_file():
+            return read_table(path)
+        return None
+
+
+def open_runs(folders: Iterable[str | os.PathLike[str]]) -> Run:
+    """Finished runs are read from their tables, and others from their replications."""
+    paths = list({Path(folder).resolve(): Path(folder) for folder in folders}.values())
+    manifests = [read_manifest(path) for path in paths]
+    manifest = manifests[0]
+    if len(paths) > 1:
+        manifest = with_generations_apart(combined(manifests, paths), paths)
+    run = Run([path.absolute() for path in paths], manifest)
+    if all(
+        x.timing and (path / COVERAGE).is_file() for x, path in zip(manifests, paths, strict=True)
+    ):
+        run._finished_tables = _measures_of_finished(run.plan, manifests, paths)
+    return run
+
+
+def _measures_of_finished(
+    plan: Plan, manifests: Sequence[Manifest], paths: Sequence[Path]
+) -> pd.DataFrame:
+    """Where several runs have a row, it is taken from the one with the most replications."""
+    frames = []
+    for manifest, path in sorted(zip(manifests, paths, strict=True), key=_replications_asked):
+        its_plan = plan if len(paths) == 1 else Plan(manifest.configs)
+        measures = stored_measures(path, its_plan)
+        if measures["width_se"].isna().all() and find_pieces(path):  # from before format 4
+            inventory = Inventory(its_plan, manifest, [path])
+            if not inventory.missing().any():
+                measures = Averages(inventory).measures
+        frames.append(measures.set_axis([row.key for row in its_plan.rows]))
+    every = pd.concat(frames)
+    every = every[~every.index.duplicated(keep="last")]
+    return every.loc[[row.key for row in plan.rows]].reset_index(drop=True)
+
+
+def _replications_asked(manifest_and_path: tuple[Manifest, Path]) -> int:
+    return max(config.first.R for config in manifest_and_path[0].configs)

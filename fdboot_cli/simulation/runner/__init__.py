@@ -1,0 +1,1 @@
+"""Running a config into a folder: resuming, growing, merging and replaying."""

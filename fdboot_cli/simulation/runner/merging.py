@@ -1,0 +1,119 @@
+"""Joining runs into one folder: the shards of one config, or runs with different cells."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from fdboot_cli.errors import InputError, located, numbered, shell_words
+from fdboot_cli.runtime.files import retry_while_locked, write_atomically
+from fdboot_cli.simulation.config.pinned import PinnedConfig
+from fdboot_cli.simulation.plan.rows import Plan
+from fdboot_cli.simulation.results import Run
+from fdboot_cli.simulation.runner.folder import RunFolder, stored_manifest
+from fdboot_cli.simulation.storage import pieces
+from fdboot_cli.simulation.storage.combining import combined, with_generations_apart
+from fdboot_cli.simulation.storage.inventory import Inventory
+from fdboot_cli.simulation.storage.manifest import Manifest, read_manifest
+from fdboot_cli.simulation.storage.pieces import Shard, find_pieces
+
+_MOST_COMMANDS = 20
+
+
+def merge(runs: Sequence[Path], out: Path, overwrite: bool = False) -> Run:
+    """Gather the replications of `runs` in `out` and write its tables. `runs` stay as they are."""
+    paths = list(runs)
+    manifests = [read_manifest(path) for path in paths]
+    _refuse_other_streams(manifests, paths)
+    stored = next(
+        (x for x, path in zip(manifests, paths, strict=True) if _is_same_folder(out, path)), None
+    )
+    must_clear = False
+    if not stored:
+        try:
+            stored = _earlier_merge(out, manifests, paths)
+        except InputError:
+            if not overwrite:
+                raise
+            must_clear = True
+        if stored:
+            manifests.append(stored)
+            paths.append(out)
+    manifest = with_generations_apart(combined(manifests, paths), paths)
+    plan = Plan(manifest.configs)
+    with located(out):
+        inventory = Inventory(plan, manifest, paths)
+    if inventory.missing().any():
+        raise InputError(_what_is_missing(inventory, manifests, paths))
+    folder = RunFolder(out, replace(manifest, contributors=inventory.contributors))
+    if must_clear:
+        folder.clear()
+    is_unchanged = stored and replace(stored, timing=None) == replace(
+        folder.manifest, format_version=stored.format_version
+    )
+    if not is_unchanged:
+        stored = None
+        folder.claim(lambda: None)
+    for piece in inventory.pieces:
+        copy = out / pieces.FOLDER / piece.path.name
+        if not (copy.exists() and copy.samefile(piece.path)):
+            write_atomically(copy, retry_while_locked(piece.path.read_bytes))
+    run = Run([out], folder.manifest, inventory)
+    folder.write_results(run, stored)
+    return run
+
+
+def _is_same_folder(out: Path, path: Path) -> bool:
+    return out.exists() and out.samefile(path)
+
+
+def _refuse_other_streams(manifests: Sequence[Manifest], paths: Sequence[Path]) -> None:
+    for manifest, path in zip(manifests, paths, strict=True):
+        differences = manifests[0].configs[0].differences(manifest.configs[0])
+        if "seed" in differences or "ties" in differences:
+            raise InputError(
+                f"{paths[0]} and {path} are shards of different configs. They differ in "
+                f"{'; '.join(differences.values())}. Merge only runs with the same seed and ties."
+            )
+
+
+def _earlier_merge(out: Path, manifests: list[Manifest], paths: list[Path]) -> Manifest | None:
+    """What `out` holds already, if these runs continue it."""
+    plan = Plan(combined(manifests, paths).configs)
+    fingerprints = {piece.fingerprint for path in paths for piece in find_pieces(path)}
+    stored = stored_manifest(out, plan, fingerprints)
+    if stored:
+        combined([*manifests, stored], [*paths, out])  # which refuses other code
+    return stored
+
+
+def _what_is_missing(
+    inventory: Inventory, manifests: Sequence[Manifest], paths: Sequence[Path]
+) -> str:
+    for config in inventory.plan.pinned:
+        plan = Plan([config])
+        absent = np.flatnonzero(inventory.missing(plan.R_by_key))
+        if len(absent):
+            break
+    own = [
+        (manifest, path)
+        for manifest, path in zip(manifests, paths, strict=True)
+        if not plan.R_by_key.keys().isdisjoint(Plan(manifest.configs).R_by_key)
+    ]
+    homes = {piece.shard: path for _, path in own for piece in find_pieces(path)}
+    total = max([manifest.shards for manifest, _ in own] + [shard.total for shard in homes])
+    shards = [Shard(int(number), total) for number in np.unique(absent % total) + 1]
+    commands = [_command(config, x, homes.get(x, own[0][1])) for x in shards[:_MOST_COMMANDS]]
+    if len(shards) > _MOST_COMMANDS:
+        commands.append(f"and so on; all are: {','.join(str(shard.number) for shard in shards)}")
+    return (
+        f"{len(absent)} of {plan.R} replications {'is' if len(absent) == 1 else 'are'} "
+        f"missing, from {numbered('shard', shards)}. Add the folders of those shards, or run this "
+        "and merge again:\n  " + "\n  ".join(commands)
+    )
+
+
+def _command(config: PinnedConfig, shard: Shard, home: Path) -> str:
+    words = ["fdboot", "simulate", *config.command, "--shard", str(shard), "--out", str(home)]
+    return shell_words(words)

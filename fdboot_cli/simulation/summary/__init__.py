@@ -1,0 +1,1 @@
+"""From the records of replications to tables."""

@@ -51,6 +51,11 @@ EXAMPLES = {
         partial(_shipped, "rival.yaml", "my_rival.py"),
         "fdboot simulate rival.yaml",
     ),
+    "study": Example(
+        "a whole study of a smoothed band, with a swept bandwidth and failures",
+        partial(_shipped, "study.yaml", "smoothing.py"),
+        "fdboot simulate study.yaml",
+    ),
     "slurm": Example(
         "a script that submits a simulation as a Slurm job array",
         partial(_shipped, "slurm_array.sh", "demo.yaml"),

@@ -47,8 +47,7 @@ def replay(run: Path, replication: str, **given: Any) -> None:
     check_outputs([], [chosen["curves"]])
     again = replaying.replay(run, number, read_where(chosen["where"]), chosen["config"])
     for methods, error in again.errors:
-        lines = traceback.format_exception(error.__cause__ or error)
-        click.echo(f"In {methods}:\n{''.join(lines)}", err=True)
+        click.echo(f"In {methods}:\n{_traceback_of(error)}", err=True)
     _print_measures(again.table)
     if chosen["curves"] and again.curves is None:
         raise RunError(f"The sample could not be drawn, so {chosen['curves']} is not written.")
@@ -56,6 +55,16 @@ def replay(run: Path, replication: str, **given: Any) -> None:
         write_output(chosen["curves"], as_csv(curves_table(again.curves)), chosen["overwrite"])
     if again.errors and not again.records_failures:
         raise RunError(f"Replication {number} fails, as shown above.")
+
+
+def _traceback_of(error: Exception) -> str:
+    """That of a user's function starts at the function, since the calls before it never vary."""
+    cause = error.__cause__ or error
+    frames = cause.__traceback__
+    package = str(Path(__file__).parents[1])
+    while frames and frames.tb_frame.f_code.co_filename.startswith(package):
+        frames = frames.tb_next
+    return "".join(traceback.format_exception(type(cause), cause, frames or cause.__traceback__))
 
 
 def _print_measures(table: "pd.DataFrame") -> None:

@@ -75,7 +75,11 @@ def _refuse_several_samples(plan: Plan, positions: Sequence[int]) -> None:
     of_analysis = plan.names_of("statistic", "resampling", "method")
     names = ["process", "n", *(x.name for x in plan.columns if x.name not in of_analysis)]
     labels = plan.labels.iloc[list(first_rows.values())][names]
-    varying = [name for name in names if labels[name].nunique(dropna=False) > 1]
+    varying: list[str] = []
+    for name in names:  # each only if it tells more cells apart
+        cells = len(labels[varying].drop_duplicates()) if varying else 1
+        if len(labels[[*varying, name]].drop_duplicates()) > cells:
+            varying.append(name)
     choices = "; ".join(f"{name}: {listing(labels[name].dropna().unique())}" for name in varying)
     first = labels.iloc[0][varying].dropna()
     example = [word for name, value in first.items() for word in ("--where", f"{name}={value}")]

@@ -1,4 +1,4 @@
-"""A run's tables: the plan's labels beside the numbers. docs/simulate.md describes each."""
+"""A run's tables: the plan's labels beside the numbers. docs/study-results.md describes each."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -157,9 +157,33 @@ def memory() -> Iterator[Row]:
         yield what, f"{run.seconds:.0f} s, {run.megabytes:,.0f} MB"
 
 
+def runner() -> Iterator[Row]:
+    """The method does nothing, so the time and the memory are the runner's own."""
+    method = "def band(curves, data, level, rng):\n    return curves[0] - 1, curves[0] + 1\n"
+    sizes = (10_000, 50_000)
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "idle.py").write_text(method)
+        config = Path(folder, "idle.yaml")
+        config.write_text('n: 30\nR: 1\nmethod: "idle:band"\nlevels: 0.95\n')
+        for pointwise in (False, True):
+            outs = [Path(folder, f"{R}-{pointwise}") for R in sizes]
+            words = ["simulate", config, "--jobs=1", f"--set=pointwise={pointwise}"]
+            few, many = (
+                fdboot(*words, f"--set=R={R}", "--out", out)
+                for R, out in zip(sizes, outs, strict=True)
+            )
+            each = (many.seconds - few.seconds) / (sizes[1] - sizes[0])
+            yield (
+                f"a stored replication, and peak memory at R = 10,000 and 50,000; {pointwise=}",
+                f"{each * 1e3:.2f} ms; {few.megabytes:.0f} MB, {many.megabytes:.0f} MB",
+            )
+        peaks = [fdboot("report", out, "--replications", f"{out}.csv").megabytes for out in outs]
+        yield "peak memory of writing them all out", "{:.0f} MB, {:.0f} MB".format(*peaks)
+
+
 def main() -> None:
     print_machine()
-    known = {part.__name__: part for part in (starting, loading, two_jobs, growth, memory)}
+    known = {part.__name__: part for part in (starting, loading, two_jobs, growth, memory, runner)}
     parts = [known[name] for name in sys.argv[1:] or known]
     print_table(["what", "measured"], (row for part in parts for row in part()))
 

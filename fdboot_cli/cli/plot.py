@@ -13,20 +13,30 @@ from fdboot_cli.errors import InputError
 from fdboot_cli.options import Option, read_all, texts
 from fdboot_cli.plots.look import LOOK, Look
 
-_FIGURE, _SHOW = "The figure", "What to show"
-_MEASURES = ("coverage", "width", "power")
+_FIGURE = "The figure"
+_SHOW = "What to show"
 _LOOK = {key: LOOK[key] for key in ("title", "caption", "size", "dpi")}
 _OUTPUT = {
     **{key: BANDS[key]._replace(heading=_FIGURE) for key in ("out", "overwrite")},
     "error": Option(_FIGURE, None, "Plot the error from nominal coverage.", values.flag, False),
     "x": Option(
-        _FIGURE, "KEY", "Across: level, n, or another key that the run sweeps.", str, "level"
+        _FIGURE,
+        "KEY",
+        "Across: level, n, any key or argument that the run sweeps, or t for along the curve.",
+        str,
+        "level",
     ),
     "y": Option(
-        _FIGURE, "|".join(_MEASURES), "What to plot.", values.name(_MEASURES, "measure"), "coverage"
+        _FIGURE,
+        "MEASURE",
+        "Up: coverage, width, power, bias, rmse, failed, warned, seconds, or a method's own. "
+        "With --x t: coverage, above, below, width or bias.",
+        str,
+        "coverage",
     ),
 }
 _CHOICES = {
+    "where": Option(_SHOW, "KEY=VALUE", "Only these rows, as h=0.1 or n=20,30.", texts, ()),
     **{
         key: Option(_SHOW, "N" if key == "n" else "NAME", "Only these.  [default: all]", texts, ())
         for key in ("process", "statistic", "metric", "method", "n")
@@ -41,22 +51,30 @@ _CHOICES = {
 @command(
     "fdboot plot results/demo --statistic mean --out coverage.png",
     "fdboot plot results/rival --x n --y width --out width.png",
+    "fdboot plot results/study --x h --y rmse --out rmse.png",
+    "fdboot plot results/study --x t --y coverage --where n=30 --out along.png",
 )
 @click.argument("runs", metavar="DIR...", nargs=-1, required=True, type=PATH)
 @flags(_OUTPUT | _LOOK | _CHOICES, required="out")
 def plot(runs: tuple[Path, ...], **given: Any) -> None:
-    """Plot a run's coverage, width or power, against the level or another key.
+    """Plot one of a run's measures against the level, another key, or along the curve.
 
-    Give two folders to draw a plain and a smooth run together.
+    Each method is a line, and each cell a panel. Give several folders to draw their runs together.
     """
     from fdboot_cli.plots.coverage import draw_coverage
-    from fdboot_cli.simulation.publishing.figure_rows import rows_to_plot
+    from fdboot_cli.simulation.plan.selecting import read_where
+    from fdboot_cli.simulation.publishing.figure_rows import figure_rows
+    from fdboot_cli.simulation.results import open_runs
 
-    out, overwrite, error, x, y = read_all(_OUTPUT, given).values()
-    check_outputs([out])
+    output = read_all(_OUTPUT, given)
+    check_outputs([output["out"]])
     look = Look(**read_all(_LOOK, given))
-    if error and y != "coverage":
+    if output["error"] and output["y"].strip().lower() != "coverage":
         raise InputError("--error is that of the coverage. Leave out it or --y.")
-    rows, x = rows_to_plot(runs, read_all(_CHOICES, given), x, y)
-    figure = draw_coverage(rows, x, y, error, look)
-    write_figure(out, [figure], look.dpi, overwrite)
+    choices = read_all(_CHOICES, given)
+    conditions = list(choices.pop("where"))
+    conditions += [f"{key}={word}" for key, words in choices.items() for word in words or ()]
+    where = read_where(conditions)
+    shown = figure_rows(open_runs(runs), where, output["x"], output["y"])
+    figure = draw_coverage(shown, output["error"], look)
+    write_figure(output["out"], [figure], look.dpi, output["overwrite"])

@@ -1,160 +1,156 @@
-"""A run's coverage, width or power, against the level or any other key."""
+"""A figure of one of a run's measures: against the level, another key, or along the curve."""
 
-from collections.abc import Iterable
-from itertools import cycle
+import math
 from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
-from fdboot_cli.engine.schemes import SCHEMES
 from fdboot_cli.engine.statistics import statistic_named
 from fdboot_cli.errors import InputError
-from fdboot_cli.plots.canvas import AS_TYPED, add_legend, short, tidy
+from fdboot_cli.plots.canvas import AS_TYPED, add_legend, short
+from fdboot_cli.plots.coverage_lines import Painter
 from fdboot_cli.plots.look import Look
 from fdboot_cli.plots.sheet import wrapped
+from fdboot_cli.simulation.publishing.caption import caption_for
+from fdboot_cli.simulation.publishing.figure_rows import FigureRows
+from fdboot_cli.simulation.publishing.intervals import SHARES
+from fdboot_cli.simulation.publishing.labels import facts, group_numbers, source_keys, varies
 
-MAX_PANELS, _MOST_TICKS = 72, 5
-_METHODS = {
-    "single": ("#D55E00", "o"),
-    "double": ("#0072B2", "s"),
-    "calibrated": ("#000000", "^"),
-    "pooled": ("#009E73", "D"),
-    "fast": ("#CC79A7", "v"),
-    "auto": ("#E69F00", "P"),
+MAX_PANELS = 72
+_MOST_ACROSS = 4
+_LEGEND_FONT = 9
+_CAPTION_FONT = 8
+_MEASURES = {
+    "coverage": "Coverage",
+    "width": "Width",
+    "power": "Power",
+    "bias": "Bias",
+    "rmse": "RMSE",
+    "limits_coverage": "Coverage of the drawn limits",
+    "saturated": "Share saturated",
+    "failed": "Share failed",
+    "warned": "Share warned",
+    "seconds": "Seconds",
+    "above": "Share above the band",
+    "below": "Share below the band",
 }
-_OWN_METHODS = (("#56B4E9", "X"), ("#882255", "*"), ("#999933", "<"), ("#44AA99", ">"))
-_LINES = ("-", "--", ":", "-.")
-_IDEAL: dict[str, Any] = {"color": "0.6", "linewidth": 1, "zorder": 1}
 
 
-def draw_coverage(rows: pd.DataFrame, x: str, y: str, error: bool, look: Look) -> Figure:
-    """`rows` are of coverage.csv, with one (B1, B2) for each kind of resampling, unless on `x`."""
-    facts = [key for key in ("metric", "n", "level") if key != x]
-    across = facts if rows.groupby(facts).ngroups <= 4 else facts[1:]
-    down = [
-        key for key in ("process", "statistic", "metric") if key in rows and key not in (*across, x)
-    ]
-    if "process" in down and rows.groupby(across).ngroups == 1:
-        across, down = ["process"], down[1:]
-    down = down or ["R"]  # one row of panels
-    styles = _styles(rows["method"].unique())
-    if rows[x].dtype.kind not in "fi":  # the same places in every panel
-        rows = rows.assign(**{x: pd.Categorical(rows[x], rows[x].unique())})
-    height, width = rows.groupby(down).ngroups, rows.groupby(across).ngroups
-    if height * width > MAX_PANELS:
-        raise InputError(
-            f"this would be {height * width} panels, and the limit is {MAX_PANELS}. "
-            "Choose some with --process, --statistic, --metric or --n."
-        )
-    size = 4.4 if width <= 2 else 3.2
-    across_inches, down_inches = look.size or (max(size * width, 6.5), None)
-    size = min(size, across_inches / width)
-    inches = across_inches, down_inches or 0.9 * size * height + 1.3
-    figure, narrow = Figure(figsize=inches, layout="constrained"), across_inches < 6
+def draw_coverage(shown: FigureRows, error: bool, look: Look) -> Figure:
+    """Draw a panel for each cell and a line for each method, between a legend and a caption.
+
+    With `error`, the nominal level is subtracted from the coverage.
+    """
+    row_of, column_of = _places_of_panels(shown)
+    height = row_of.max() + 1
+    width = column_of.max() + 1
+    figure = Figure(layout="constrained")
+    # Measures that are in the unit of the curves need not be alike in size between populations.
+    is_comparable = shown.y in SHARES or shown.y == "seconds"
+    panels = dict(iter(shown.rows.groupby([row_of, column_of])))
+    shares_x = _have_one_scale(list(panels.values()), shown.x)
     axes = figure.subplots(
-        height, width, squeeze=False, sharex=True, sharey="row" if y != "width" else False
+        height, width, squeeze=False, sharex=shares_x, sharey="row" if is_comparable else False
     )
-    row_of, column_of = (rows.groupby(keys, sort=False).ngroup() for keys in (down, across))
-    entries: dict[str, Any] = {}
-    for (i, j), panel in rows.groupby([row_of, column_of]):
-        entries |= _draw_panel(axes[i, j], panel, x, y, error, styles)
-        title = wrapped(_title(panel.iloc[0], x), across_inches / width - 0.5, 10)
-        axes[i, j].set_title(title, fontsize=10, **AS_TYPED)
-    is_usual = (x, y) == ("level", "coverage")
-    for ax in axes[-1]:
-        ax.set_xlabel("Nominal coverage" if x == "level" else x)
-    for ax in axes[:, 0]:
-        label = "Empirical coverage" if is_usual else y.capitalize()
-        ax.set_ylabel("Empirical minus nominal" if error else label)
-    if y != "width":
-        entries["nominal" if y == "coverage" else "1 minus the level"] = Line2D([], [], **_IDEAL)
-    placing = {"loc": "outside upper center", "ncols": 2 if narrow else 4, "handlelength": 3}
-    add_legend(figure, entries, 9, title=look.title, **placing)
-    if caption := _caption(rows, x) if look.caption is None else look.caption:
-        text = wrapped(caption, across_inches, 8) if look.size else caption
-        figure.supxlabel(text, fontsize=8, color="0.25", **AS_TYPED)
+    panel_inches = 4.4 if width <= 2 else 3.2
+    across, down = look.size or (max(panel_inches * width, 6.5), None)
+    panel_inches = min(panel_inches, across / width)
+
+    painter = Painter(shown, error)
+    for (row, column), panel in panels.items():
+        ax = axes[row, column]
+        painter.draw_panel(ax, panel)
+        title = wrapped(_title(shown, panel.iloc[0]), across / width - 0.5, 10)
+        ax.set_title(title, fontsize=10, **AS_TYPED)
+        if (row + 1, column) not in panels:
+            _label_x(ax, shown.x)
+        if (row, column - 1) not in panels:
+            ax.set_ylabel(_y_label(shown, error), **AS_TYPED)
+            ax.tick_params(labelleft=True)
+    for ax in axes.flat:
+        if not ax.get_title() and not ax.has_data():
+            ax.remove()
+
+    legend_lines = _add_legend(figure, painter.legend(), across, look.title)
+    caption = caption_for(shown) if look.caption is None else look.caption
+    caption = wrapped(caption, across - 0.3, _CAPTION_FONT)
+    if caption:
+        figure.supxlabel(caption, fontsize=_CAPTION_FONT, color="0.25", **AS_TYPED)
+    text_inches = 0.5 + 0.2 * legend_lines + 0.14 * len(caption.splitlines())
+    figure.set_size_inches(across, down or max(0.85 * panel_inches, 2.2) * height + text_inches)
     return figure
 
 
-def _styles(methods: Iterable[str]) -> dict[str, tuple[str, str]]:
-    """A colour and a marker for each; ours come first, and keep theirs in every figure."""
-    own = [each for each in methods if each not in _METHODS]
-    return _METHODS | dict(zip(own, cycle(_OWN_METHODS)))
+def _have_one_scale(panels: list[pd.DataFrame], x: str) -> bool:
+    """Populations may differ in their grid, or in the unit of a shift."""
+    if panels[0][x].dtype.kind not in "fi":
+        return True
+    return len({(panel[x].min(), panel[x].max()) for panel in panels}) == 1
 
 
-def _draw_panel(
-    ax: Axes, panel: pd.DataFrame, x: str, y: str, error: bool, styles: dict[str, tuple[str, str]]
-) -> dict[str, Any]:
-    nominal = {"coverage": lambda level: level * (not error), "power": lambda level: 1 - level}.get(
-        y
-    )
-    if x == "level":
-        low, high = panel["level"].min(), panel["level"].max()
-        margin = max((high - low) * 0.05, 0.01)
-        ax.set_xlim(ends := (low - margin, min(high + margin, 1)))
-        if nominal:
-            ax.plot(ends, list(map(nominal, ends)), **_IDEAL)
-    elif nominal:
-        ax.axhline(nominal(panel["level"].iloc[0]), **_IDEAL)
-    entries, order, is_word = {}, list(SCHEMES).index, panel[x].dtype == "category"
-    lines = panel.groupby(["method", "scheme"], sort=False, observed=True)
-    ranked = sorted(lines, key=lambda line: (list(styles).index(line[0][0]), order(line[0][1])))
-    for (method, scheme), line in ranked:
-        line, (colour, marker) = line.sort_values(x), styles[method]
-        name = method if (panel["scheme"] == "iid").all() else f"{method}, {SCHEMES[scheme].title}"
-        entries[short(name, 60)] = ax.errorbar(
-            line[x].cat.codes if is_word else line[x],
-            line[y] - error * line["level"],
-            line["se"].fillna(0),
-            color=colour,
-            marker=marker,
-            markersize=4,
-            markerfacecolor=colour if scheme == "iid" else "white",
-            linestyle="" if is_word else _LINES[order(scheme) % len(_LINES)],
-            linewidth=1.1,
-            elinewidth=0.5,
-            capsize=1.5,
-            capthick=0.5,
-            label=name,
+def _places_of_panels(shown: FigureRows) -> tuple[pd.Series, pd.Series]:
+    """Give the row and the column of the panel in which each point lies."""
+    rows = shown.rows
+    keys = [*shown.population_keys, *shown.statistic_keys, *shown.other_keys]
+    panel_of = group_numbers(rows, keys)
+    count = panel_of.max() + 1
+    if count > MAX_PANELS:
+        varying = [key for key in keys if rows[key].nunique(dropna=False) > 1 and key != "band"]
+        raise InputError(
+            f"this would be {count} panels, and the limit is {MAX_PANELS}. Choose some with "
+            f"--where KEY=VALUE, where KEY is {' or '.join(varying) or 'any that varies'}."
         )
-    if is_word:
-        words = [wrapped(short(str(each)), 1.6, 9) for each in panel[x].cat.categories]
-        ax.set_xticks(range(len(words)), words, rotation=30, ha="right", **AS_TYPED)
-    elif x != "level" and panel[x].nunique() <= _MOST_TICKS:
-        ax.set_xticks(panel[x].unique())
-    tidy(ax)
-    return entries
+    without_metric = [key for key in shown.other_keys if key != "metric"]
+    for across in (shown.other_keys, without_metric, shown.population_keys):
+        column_of = group_numbers(rows, across)
+        row_of = group_numbers(rows, [key for key in keys if key not in across])
+        is_mostly_filled = (row_of.max() + 1) * (column_of.max() + 1) < 2 * count
+        if 0 < column_of.max() < _MOST_ACROSS and is_mostly_filled:
+            return row_of, column_of
+    width = math.ceil(count / math.ceil(count / _MOST_ACROSS))
+    return panel_of // width, panel_of % width
 
 
-def _title(row: pd.Series, x: str) -> str:
-    name = row["statistic"]
-    facts = {"metric": row["metric"], "n": f"n = {row['n']}", "level": f"level {row['level']:g}"}
-    lines = {
-        "process": short(row.get("process", "")),
-        "statistic": short(name if ":" in name else statistic_named(name).title),
-        "": ", ".join(fact for key, fact in facts.items() if key != x),
-    }
-    return "\n".join(line for key, line in lines.items() if line and key != x)
+def _title(shown: FigureRows, row: pd.Series) -> str:
+    plan = shown.run.plan
+    told = [key for key in source_keys(plan) if not varies(shown.rows, key, ["process"])]
+    population = [facts(row, [x for x in shown.population_keys if x not in ("process", *told)])]
+    if "process" in shown.population_keys and plan.has_several_populations:
+        population.insert(0, row["process"])
+    statistic = [facts(row, [key for key in shown.statistic_keys if key != "statistic"])]
+    if "statistic" in shown.statistic_keys and plan.first.question in (None, "against"):
+        name = row["statistic"]
+        is_ours = any(name in config.statistic for config in plan.configs)
+        statistic.insert(0, statistic_named(name).title if is_ours else name)
+    other_keys = list(shown.other_keys)
+    if (shown.rows["metric"] == "auto").all() and "metric" in other_keys:
+        other_keys.remove("metric")
+    lines = [population, statistic, [facts(row, other_keys)]]
+    return "\n".join(short(", ".join(filter(None, words))) for words in lines if any(words))
 
 
-def _caption(rows: pd.DataFrame, x: str) -> str:
-    parts = []
-    for scheme, own in rows.groupby("scheme", sort=False):
-        first = own.iloc[0]
-        sizes = [f"{key} = {first[key]}" for key in ("B1", "B2", "R") if first[key] and key != x]
-        parts.append(
-            f"{SCHEMES[scheme].title.capitalize()}: " * bool(first["B1"]) + ", ".join(sizes) + "."
-        )
-    caption = " ".join(parts) + "\nBars: ± 1 Monte Carlo standard error."
-    if (rows["method"] == "double").any():
-        caption += " “double” is the bootstrap's own estimate of the single band's coverage."
-    for scheme, nested in rows[["scheme", "nested"]].drop_duplicates().itertuples(index=False):
-        if nested:
-            caption += (
-                f"\n{SCHEMES[scheme].title.capitalize()} “double” averages over {nested} of the B1 "
-                "resamples, each with all B2 of its own, which estimates the same number."
-            )
-    return caption
+def _label_x(ax: Axes, x: str) -> None:
+    ax.set_xlabel("Nominal coverage" if x == "level" else x, **AS_TYPED)
+    ax.tick_params(labelbottom=True)
+
+
+def _y_label(shown: FigureRows, error: bool) -> str:
+    if error:
+        return "Empirical minus nominal"
+    if shown.y == "coverage" and shown.x == "level":
+        return "Empirical coverage"
+    if shown.y == "coverage" and shown.x == "t":
+        return "Pointwise coverage"
+    return _MEASURES.get(shown.y, shown.y)
+
+
+def _add_legend(figure: Figure, entries: dict[str, Any], inches: float, title: str | None) -> int:
+    """Put the legend on top, in as many columns as fit, and give the number of its lines."""
+    entries = {wrapped(name, inches - 1, _LEGEND_FONT): mark for name, mark in entries.items()}
+    inches_of_entry = 0.75 + 0.068 * max(map(len, entries))
+    columns = min(max(int(inches / inches_of_entry), 1), 4)
+    placing = {"loc": "outside upper center", "ncols": columns, "handlelength": 3}
+    add_legend(figure, entries, _LEGEND_FONT, title=title, **placing)
+    return math.ceil(len(entries) / columns) + len((title or "").splitlines())

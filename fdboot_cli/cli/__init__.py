@@ -9,6 +9,7 @@ from fdboot_cli.cli.exits import Program
 from fdboot_cli.cli.plot import plot
 from fdboot_cli.cli.questions import bands, difference, inspect, predict, regress, weather
 from fdboot_cli.cli.replay import replay
+from fdboot_cli.cli.report import report
 from fdboot_cli.cli.simulate import merge, simulate
 
 
@@ -23,6 +24,7 @@ from fdboot_cli.cli.simulate import merge, simulate
         difference,
         regress,
         predict,
+        report,
         plot,
         replay,
         compare,

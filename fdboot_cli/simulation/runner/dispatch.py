@@ -1,6 +1,7 @@
 """Computing the replications that are still to do, here or on a cluster."""
 
 import contextlib
+import threading
 from collections.abc import Generator, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -19,8 +20,11 @@ from fdboot_cli.runtime.workers import (
     prepare_worker,
 )
 from fdboot_cli.simulation.replication import Outcome, Replication, Task
+from fdboot_cli.simulation.runner.forecast import warm_up
 
 Unit = tuple[int, int]  # the place of a task in a list, and a replication
+
+_is_warm = threading.Event()  # in a worker, once it has had a task
 
 
 class Work(NamedTuple):
@@ -81,6 +85,9 @@ def _replicate(task: Task, replication: int, workers: Workers) -> Outcome:
 
 def _in_worker(tasks: Sequence[Task], place: int, replication: int) -> tuple[int, Outcome]:
     prepare_worker()
+    if not _is_warm.is_set():  # loading the kernels is no part of a method's time
+        _is_warm.set()
+        warm_up(tasks[place])
     return place, _replicate(tasks[place], replication, Workers())
 
 

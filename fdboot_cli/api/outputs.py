@@ -1,16 +1,19 @@
 """Single output files: checked before the work, and written without losing an earlier one."""
 
 import contextlib
+import filecmp
 import itertools
 import logging
 import os
-from collections.abc import Sequence
+import uuid
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fdboot_cli.errors import InputError
 from fdboot_cli.runtime.files import (
     check_writable,
+    remove,
     retry_while_locked,
     write_atomically,
     write_if_absent,
@@ -68,6 +71,25 @@ def write_output(path: Path, content: bytes, overwrite: bool) -> None:
             "%s existed, and is kept as %s. Ask to overwrite it to keep no copy.", path, kept
         )
     write_atomically(path, content)
+    log.info("Wrote %s", path)
+
+
+def write_in_parts(path: Path, parts: Iterable[str], overwrite: bool) -> None:
+    """Do as `write_output` does, with neither the new file nor an earlier one in memory."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    staged = path.with_name(f".fdboot-{uuid.uuid4().hex}.tmp")
+    try:
+        write_atomically(staged, parts)
+        if path.exists() and not overwrite and not filecmp.cmp(path, staged, shallow=False):
+            names = (path.with_stem(f"{path.stem}.old{number}") for number in itertools.count(1))
+            kept = next(name for name in names if not os.path.lexists(name))
+            retry_while_locked(path.rename, kept)
+            log.warning(
+                "%s existed, and is kept as %s. Ask to overwrite it to keep no copy.", path, kept
+            )
+        retry_while_locked(staged.replace, path)
+    finally:
+        remove(staged)
     log.info("Wrote %s", path)
 
 

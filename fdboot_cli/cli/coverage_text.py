@@ -7,7 +7,7 @@ import pandas as pd
 
 from fdboot_cli.cli.console import aligned, log
 from fdboot_cli.simulation import cautions
-from fdboot_cli.simulation.plan.columns import MEASURES
+from fdboot_cli.simulation.plan.columns import MEASURES, label_in_words
 from fdboot_cli.simulation.plan.rows import Plan
 from fdboot_cli.simulation.results import Run
 from fdboot_cli.simulation.summary import appendix
@@ -131,7 +131,7 @@ def _print_rows(plan: Plan, rows: pd.DataFrame, measures: list[str], form: str) 
     if rows["resampling"].nunique() > 1:
         keys.append("resampling")
     body = [
-        [appendix.label_in_words(row[key]) for key in keys]
+        [label_in_words(row[key]) for key in keys]
         + [_with_error(row, measure, form) for measure in measures]
         for _, row in rows.iterrows()
     ]
@@ -174,9 +174,7 @@ def _print_gaps(run: Run, performance: pd.DataFrame) -> None:
     )
     if not is_shown.any():
         return
-    name = " ".join(
-        [first["method"], *(f"{k}={appendix.label_in_words(v)}" for k, v in first[1:].items())]
-    )
+    name = " ".join([first["method"], *(f"{k}={label_in_words(v)}" for k, v in first[1:].items())])
     heading = f"gap: each method minus {name} at the level {level:g}, with its standard error"
     if (performance["failed"] > 0).any():
         heading += ", where both worked"

@@ -9,6 +9,7 @@ from fdboot_cli.cli.console import aligned, duration
 from fdboot_cli.engine.schemes import SCHEMES
 from fdboot_cli.errors import counted
 from fdboot_cli.runtime.resources import usable_cores
+from fdboot_cli.simulation.plan.columns import label_in_words
 from fdboot_cli.simulation.plan.rows import Plan
 from fdboot_cli.simulation.runner import forecast
 from fdboot_cli.simulation.runner.dispatch import Work
@@ -47,7 +48,7 @@ def _print_cells(plan: Plan) -> None:
     keys.insert(keys.index("statistic") + 1, keys.pop(keys.index("metric")))
     cells = labels[[*keys, "resampling"]].drop_duplicates()
     cells["resampling"] = [SCHEMES[name].title for name in cells["resampling"]]
-    rows = cells.map(appendix.label_in_words).to_numpy().tolist()
+    rows = cells.map(label_in_words).to_numpy().tolist()
     click.echo(aligned([list(cells.columns), *rows], left=keys.index("metric") + 1))
     variants = labels[["method", *of_methods]].drop_duplicates()["method"].value_counts(sort=False)
     methods = [x if count == 1 else f"{x} ({count} settings)" for x, count in variants.items()]

@@ -68,7 +68,7 @@ def _traceback_of(error: Exception) -> str:
 
 
 def _print_measures(table: "pd.DataFrame") -> None:
-    from fdboot_cli.simulation.summary.appendix import label_in_words
+    from fdboot_cli.simulation.plan.columns import label_in_words
 
     labels = list(table.columns[: table.columns.get_loc("level") + 1])
     keys = [x for x in labels if x in ("n", "method", "level") or table[x].nunique(False) > 1]

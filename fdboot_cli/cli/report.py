@@ -1,22 +1,17 @@
 """`fdboot report`."""
 
-import filecmp
-import itertools
 import os
-import uuid
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
 from fdboot_cli.api.options import BANDS
-from fdboot_cli.api.outputs import check_outputs, write_output
-from fdboot_cli.cli.console import log
+from fdboot_cli.api.outputs import check_outputs, write_in_parts, write_output
 from fdboot_cli.cli.help import PATH, command, flags
 from fdboot_cli.errors import InputError
 from fdboot_cli.options import Option, read_all, texts
-from fdboot_cli.runtime.files import remove, retry_while_locked, write_atomically
 from fdboot_cli.runtime.same_file import identity
 
 _FILES = "Files"
@@ -78,7 +73,7 @@ def report(runs: tuple[Path, ...], **given: Any) -> None:
     table = comparison(run, where, measures) if out or not replications else None
     if replications:
         parts = parts_as_csv(chosen_replications(run, where))
-        _write_in_parts(replications, parts, chosen["overwrite"])
+        write_in_parts(replications, parts, chosen["overwrite"])
     if table and out:
         write_output(out, formats.FORMATS[out.suffix.lower()](table).encode(), chosen["overwrite"])
         click.echo(formats.paragraph(table))
@@ -120,22 +115,3 @@ def _refuse_file_of_a_run(path: Path, runs: Sequence[Path]) -> None:
             f"{path} is a name that the run keeps for its own files. Choose another, such as "
             f"report{path.suffix}."
         )
-
-
-def _write_in_parts(path: Path, parts: Iterable[str], overwrite: bool) -> None:
-    """Do as `write_output` does, with neither the new file nor an earlier one in memory."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    staged = path.with_name(f".fdboot-{uuid.uuid4().hex}.tmp")
-    try:
-        write_atomically(staged, parts)
-        if path.exists() and not overwrite and not filecmp.cmp(path, staged, shallow=False):
-            names = (path.with_stem(f"{path.stem}.old{number}") for number in itertools.count(1))
-            kept = next(name for name in names if not os.path.lexists(name))
-            retry_while_locked(path.rename, kept)
-            log.warning(
-                "%s existed, and is kept as %s. Ask to overwrite it to keep no copy.", path, kept
-            )
-        retry_while_locked(staged.replace, path)
-    finally:
-        remove(staged)
-    log.info("Wrote %s", path)

@@ -12,10 +12,10 @@ from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.schemes import SCHEMES
 from fdboot_cli.plots.canvas import AS_TYPED, short, tidy
 from fdboot_cli.plots.sheet import wrapped
+from fdboot_cli.simulation.plan.columns import label_in_words
 from fdboot_cli.simulation.publishing.figure_rows import FigureRows
 from fdboot_cli.simulation.publishing.intervals import intervals
 from fdboot_cli.simulation.publishing.labels import facts, group_numbers, percent
-from fdboot_cli.simulation.summary.appendix import label_in_words
 
 _MOST_TICKS = 5
 _METHODS = {

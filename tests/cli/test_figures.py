@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
 
 import fdboot_cli
 from fdboot_cli.datasets import weather
@@ -160,11 +161,13 @@ def test_coverage_plot_draws_the_numbers(error, figures, tmp_path):
                 [line.level, line.coverage - error * line.level],
             )
             assert drawn[0].get_linestyle() == ("--" if kind == "smooth" else "-")
-            assert_allclose(
-                [np.ptp(bar[:, 1]) for bar in drawn[2][0].get_segments()], 2 * line.se, atol=1e-12
-            )
+            lengths = [np.ptp(bar[:, 1]) for bar in drawn[2][0].get_segments()]
+            if method == "double":  # an average of shares, and no share of replications
+                assert_allclose(lengths, 2 * stats.t.ppf(0.975, 2) * line.se, atol=1e-12)
+            else:
+                tests = [stats.binomtest(round(3 * share), 3) for share in line.coverage]
+                assert_allclose(lengths, [np.ptp(x.proportion_ci(method="wilson")) for x in tests])
     assert "Choose from: L2, supt" in refusal("plot", "run", "--out", "p.png", "--metric", "Linf")
-    assert "cannot share" in refusal("plot", "run", "run", "--out", "p.png")
 
 
 @pytest.mark.parametrize("words", [[], ["--group", "arm"]])

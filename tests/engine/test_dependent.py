@@ -23,7 +23,7 @@ from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.simulation.processes.dependence import autoregression, fractional_noise
 
 import obvious
-from helpers import SMALL, fdboot, refusal, simulate, simulated_limits, study_of, write_config
+from helpers import SMALL, fdboot, simulate, simulated_limits, study_of, write_config
 
 pytestmark = pytest.mark.filterwarnings("ignore::fdboot_cli.BootstrapWarning")
 QUICK = {"B1": 99, "B2": 59}
@@ -198,6 +198,5 @@ def test_a_run_with_several_schemes_merges_and_plots(tmp_path):
     fdboot("merge", tmp_path / "run", "--out", tmp_path / "merged")
     assert (tmp_path / "merged" / "coverage.csv").read_bytes() == clean
     fdboot("plot", tmp_path / "run", "--out", tmp_path / "p.png")
-    assert "block (unset against 3)" in refusal(
-        "simulate", config, "--out", tmp_path / "run", "--set", "block=3"
-    )
+    with_blocks_of_3 = simulate(config, tmp_path / "fresh", "--set", "block=3")
+    assert simulate(config, tmp_path / "run", "--set", "block=3") == with_blocks_of_3 != clean

@@ -85,3 +85,9 @@ def as_series(values: list[Any]) -> pd.Series:
     if kinds <= {int, float} or (kinds == {bool} and None not in values):
         return pd.Series([float("nan") if value is None else value for value in values])
     return pd.Series(values, dtype=object)
+
+
+def label_in_words(value: object) -> str:
+    if pd.isna(value):
+        return ""
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

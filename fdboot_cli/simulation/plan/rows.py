@@ -15,7 +15,7 @@ from fdboot_cli.simulation.config.pinned import PinnedConfig
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.config.sweeps import distinct_titles, title_in_words, title_without
 from fdboot_cli.simulation.plan.analyses import Analysis, analyses_of, hash_of, sampling_of
-from fdboot_cli.simulation.plan.columns import CELL, Column, as_series, columns_for
+from fdboot_cli.simulation.plan.columns import CELL, Column, as_series, columns_for, label_in_words
 
 
 class Row(NamedTuple):
@@ -159,7 +159,9 @@ class Plan:
         row = self.labels.iloc[position]
         varying = [name for name in self.labels if self.labels[name].nunique(dropna=False) > 1]
         shown = [name for name in varying if name not in ("method", "smooth")]
-        facts = [f"{name} = {row[name]}" for name in shown if not pd.isna(row[name])]
+        facts = [
+            f"{name} = {label_in_words(row[name])}" for name in shown if not pd.isna(row[name])
+        ]
         return str(row["method"]) + (f" ({', '.join(facts)})" if facts else "")
 
     def _process(self, study: int) -> Process:

@@ -9,12 +9,13 @@ import pandas as pd
 from fdboot_cli.errors import InputError, listing, located
 from fdboot_cli.runtime.cells import as_cell
 from fdboot_cli.simulation.measures import POINTWISE
+from fdboot_cli.simulation.plan.columns import label_in_words
 from fdboot_cli.simulation.plan.rows import Plan
 from fdboot_cli.simulation.plan.selecting import column_named
 from fdboot_cli.simulation.publishing import choosing, labels
 from fdboot_cli.simulation.publishing.choosing import FINISHED, Where
 from fdboot_cli.simulation.results import Run
-from fdboot_cli.simulation.summary.appendix import label_in_words, usual_level
+from fdboot_cli.simulation.summary.appendix import usual_level
 
 log = logging.getLogger(__name__)
 

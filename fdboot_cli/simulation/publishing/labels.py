@@ -6,8 +6,8 @@ import pandas as pd
 
 from fdboot_cli.engine.schemes import SCHEMES
 from fdboot_cli.errors import in_words
+from fdboot_cli.simulation.plan.columns import label_in_words
 from fdboot_cli.simulation.plan.rows import Plan
-from fdboot_cli.simulation.summary.appendix import label_in_words
 
 _SOURCES = ("distribution", "function", "data")
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from fdboot_cli.runtime.cells import as_cell
 from fdboot_cli.simulation.config.calls import file_name_of
+from fdboot_cli.simulation.plan.columns import label_in_words
 from fdboot_cli.simulation.plan.rows import Plan
 from fdboot_cli.simulation.summary.latex import latex_table
 
@@ -36,12 +37,6 @@ def by_level(rows: pd.DataFrame, keys: list[str], value: str) -> pd.DataFrame:
     wide = labels.join(rows[["level", value]]).pivot(index=keys, columns="level", values=value)
     order = pd.MultiIndex.from_frame(labels.drop_duplicates())
     return wide.reindex(index=order, columns=rows["level"].unique()).rename(columns=str)
-
-
-def label_in_words(value: object) -> str:
-    if pd.isna(value):
-        return ""
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def is_test(rows: pd.DataFrame) -> bool:

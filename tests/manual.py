@@ -40,7 +40,7 @@ def rerun(text, folder):
         output = (
             "...\n" + done.stdout.partition("\n\n")[2] if shown.startswith("...") else done.stdout
         )
-        lines = output.strip().split("\n") if shown and not shown.startswith(WARNING) else []
+        lines = output.strip("\n").split("\n") if shown and not shown.startswith(WARNING) else []
         lines += [line for line in done.stderr.splitlines() if line.startswith(WARNING)]
         wrapped = (textwrap.fill(line, 98, subsequent_indent="    ") + "\n" for line in lines)
         return f"$ {command}\n" + "".join(wrapped)

@@ -15,9 +15,10 @@ MAX_ALIASES = 50
 _MAX_DEPTH = 8
 _MAX_VALUES = 10_000
 
-_WHOLE = re.compile(r"[-+]?\d{1,30}")
+_WHOLE = re.compile(r"[-+]?\d{1,30}(_\d{3}){0,9}")
 _DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?\.?inf")
-_WORDS = {"true": True, "false": False, "none": None}
+_WORDS: dict[str, bool | None] = {"none": None, "null": None}
+_WORDS |= dict.fromkeys(("true", "yes", "on"), True) | dict.fromkeys(("false", "no", "off"), False)
 
 Key = tuple[str, ...]
 
@@ -59,7 +60,7 @@ def _as_argument(word: str) -> Any:
     """The config cannot know what a user's function takes, so the word's form decides.
 
     >>> [_as_argument(word) for word in ("010", "1e-3", "True", "no", "1:30")]
-    [10, 0.001, True, 'no', '1:30']
+    [10, 0.001, True, False, '1:30']
     """
     if _WHOLE.fullmatch(word):
         return int(word)

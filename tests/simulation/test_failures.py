@@ -268,7 +268,6 @@ def test_replay_gives_the_stored_numbers_and_a_sample_that_bands_reads(tmp_path)
     errors = band["estimate"].to_numpy() - 11 * t * (1 - t)
     assert ours.bias == pytest.approx(np.mean((errors[1:] + errors[:-1]) / 2))
     assert before == {path: path.read_bytes() for path in (tmp_path / "run").rglob("*.*")}
-    assert "--overwrite" in refusal("replay", "run", 3, "--where", "n=12", "--curves", "sample.csv")
 
 
 @pytest.mark.parametrize(

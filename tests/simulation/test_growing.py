@@ -176,6 +176,7 @@ def analyses_in(config):
     }
 
 
+@pytest.mark.slow
 @settings(max_examples=12, phases=[Phase.generate])  # to shrink a failure takes minutes
 @given(histories())
 def test_any_change_of_the_lists_computes_what_is_new_and_equals_a_fresh_run(computed, history):

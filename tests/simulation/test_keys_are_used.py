@@ -48,7 +48,7 @@ def band(curves, data, level, rng, h=1):
     weights = rng.random(curves.shape)
     answer = {"p_value": rng.random(), "sum": h * level * np.nansum(weights * curves)}
     if "dose" in data:
-        return answer | {"doses": data["dose"].sum(), "columns": data.shape[1]}
+        return answer | {"doses": data["dose"].sum(), "subjects": np.sum(data.get("subject", 0))}
     reach = 1.5 * h * np.nanstd(curves)
     return {"sum": answer["sum"], "lower": centre - reach, "upper": centre + reach,
             "estimate": centre, "columns": data.shape[1]}
@@ -85,7 +85,7 @@ CHANGES = [
     ("gamma", 0.3),
     ("alpha", 0.1),
     ("method", "single"),
-    ("method.args.h", 2),
+    ("method.args.h", 0.8),
     ("process.distribution", "student_t"),
     ("process.distribution", "lognormal"),
     ("process.distribution", "peak"),
@@ -198,6 +198,7 @@ def changes_for(question, methods):
     return [x for x in CHANGES if x[0].split(".")[0] not in absent and x[0] != absent_key]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("methods", ["ours", "own"])
 @pytest.mark.parametrize("question", QUESTIONS)
 def test_no_key_is_ignored(outcome_of, question, methods):

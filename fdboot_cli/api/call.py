@@ -144,7 +144,8 @@ def calling(declared: Options, given: Mapping[str, Any]) -> Iterator[Call]:
     except (InputError, RunError) as error:
         said = as_keywords("\n".join([str(error), *getattr(error, "__notes__", [])]))
         kind = InputError if isinstance(error, KeyProblem) else type(error)
-        raise kind(said).with_traceback(error.__traceback__) from None
+        cause = error.__cause__ if isinstance(error, RunError) else None  # in a user's function
+        raise kind(said).with_traceback(error.__traceback__) from cause
     for message in dict.fromkeys(listener.warnings):
         warnings.warn(as_keywords(message), BootstrapWarning, stacklevel=4)
 

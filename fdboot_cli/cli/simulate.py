@@ -160,15 +160,10 @@ def _how_to_go_on(error: BaseException, out: Path, overwrite: bool) -> str:
     kept = f"Finished replications are kept in {out}"
     if not isinstance(error, OwnCodeError | SampleRefused | AlwaysFails):
         return f"{kept}. To resume, run {again}."
-    advice = f"{kept}, and `fdboot replay` shows a replication's whole traceback."
-    if not isinstance(error, AlwaysFails):
-        advice += " To count such failures and go on, add `on_error: record` to the config "
-        advice += f"and run {again}."
-    if not isinstance(error, SampleRefused):
-        advice += (
-            " After mending your code, add --accept-edit if that changes none of their numbers."
-        )
-    return advice
+    advice = f"{kept}, and `fdboot replay` shows a failure's whole traceback. After a change, run "
+    if isinstance(error, OwnCodeError):
+        return f"{advice}{again}, with --accept-edit if you mend your code and no number changes."
+    return f"{advice}{again}."
 
 
 @command("fdboot merge shards/* --out results/study")

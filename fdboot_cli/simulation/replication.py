@@ -206,8 +206,11 @@ class Replication:
         if methods:
             when += f", in the method{'s' if len(methods) > 1 else ''} {', '.join(methods)}"
         if isinstance(error, OwnCodeError):
-            raise error.during(when) from error.__cause__
-        raise SampleRefused(f"The curves cannot be analysed {when}: {error}") from error
+            stop: RunError = error.during(when)
+        else:
+            stop = SampleRefused(f"The curves cannot be analysed {when}: {error}")
+        stop.add_note("To count such failures and go on, add `on_error: record` to the config.")
+        raise stop from error.__cause__
 
     def _outcome(self, seconds: float) -> Outcome:
         every = [self._measured[analysis.key] for analysis in self._task.analyses]

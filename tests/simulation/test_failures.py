@@ -123,9 +123,9 @@ def test_python_raises_the_failure_with_the_remedy():
     assert "on_error" in " ".join([str(raised.value), *getattr(raised.value, "__notes__", [])])
 
 
-def test_python_warns_of_recorded_failures():
-    with pytest.warns(fdboot_cli.BootstrapWarning, match="lab:raises failed in"):
-        coverage = fdboot_cli.simulate(write(**RIVAL | RECORD), jobs=1)
+def test_python_logs_recorded_failures(caplog):
+    coverage = fdboot_cli.simulate(write(**RIVAL | RECORD), jobs=1)
+    assert "lab:raises failed in" in caplog.text
     assert coverage["failed"].gt(0).tolist() == [False, True]
 
 

@@ -2,11 +2,13 @@
 
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from fdboot_cli.curves.attributes import Column, Role
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.errors import InputError, listing, quoted, shell_words
 from fdboot_cli.runtime.workers import one_blas_thread
@@ -16,6 +18,7 @@ from fdboot_cli.simulation.plan.selecting import matching
 from fdboot_cli.simulation.replication import FAILURES, Replication, Task
 from fdboot_cli.simulation.storage.manifest import Manifest, read_manifest
 from fdboot_cli.simulation.storage.old_formats import WHOLE_CODE
+from fdboot_cli.simulation.study import Study
 from fdboot_cli.simulation.sweep import Sweep
 
 log = logging.getLogger(__name__)
@@ -59,13 +62,26 @@ def replay(
                 results[key] = dict(zip(outcome.measures, outcome.values[row], strict=True))
                 results[key] |= {"message": outcome.failures[row], "warning": outcome.warnings[row]}
             try:
-                curves = task.study.draw(task.n, replication - 1)
+                curves = _as_in_a_file(task.study, task.study.draw(task.n, replication - 1))
             except FAILURES:
                 curves = None
     positions = [x for x, row in zip(positions, rows, strict=True) if row.key in results]
     numbers = pd.DataFrame([results[plan.rows[position].key] for position in positions])
     table = plan.labels.iloc[positions].reset_index(drop=True).join(numbers)
     return Replay(table, errors, curves, sweep.config.on_error == "record")
+
+
+def _as_in_a_file(study: Study, curves: Curves) -> Curves:
+    """With a curve for each panel, and with the subjects that pairs have."""
+    subjects = study.scenario.data(curves).get("subject")
+    if subjects is not None and Role.SUBJECT not in curves.attributes:
+        curves = curves.having({Role.SUBJECT: Column.of("subject", subjects)})
+    count, panels, points = curves.by_panel.shape
+    if panels == 1:
+        return curves
+    values = curves.by_panel.swapaxes(0, 1).reshape(-1, points)
+    repeated = replace(curves.take(np.tile(np.arange(count), panels)), values=values, panels=())
+    return repeated.having({Role.PANEL: Column.of("panel", np.repeat(curves.panels, count))})
 
 
 def _refuse_several_samples(plan: Plan, positions: Sequence[int]) -> None:

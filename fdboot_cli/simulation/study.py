@@ -133,7 +133,8 @@ class Study:
         population: Population
         if process.function:
             draw = OwnFunction(self.code, process.function, process.args)
-            with located(self.source.place("process", "args")):
+            unknown = [name for name in process.args if not draw.accepts(name)]
+            with located(self.source.place_of_args("process", unknown)):
                 draw.check_arguments(2)
             with located(self.source.place("process")):
                 population = OwnPopulation(process, draw)

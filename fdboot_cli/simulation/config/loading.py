@@ -1,7 +1,7 @@
 """From a file or a mapping, and `--set` options, to a validated config."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -45,6 +45,14 @@ class Origin:
                 if path in self.places:
                     return self.places[path]
         return str(self.path or "config")
+
+    def place_of_args(self, section: str, names: Iterable[str]) -> str:
+        """The line that gives any of these arguments, in whichever entry of the section."""
+        wanted = {("args", name.lower()) for name in names}
+        for path, place in self.places.items():
+            if path[0] == section and path[-2:] in wanted:
+                return place
+        return self.place(section, "args")
 
     def refusal(self, problem: KeyProblem) -> InputError:
         """The problem, with its place and its key."""

@@ -39,7 +39,8 @@ class Covariates(Scenario):
         self._function = None
         if keys.function:
             self._function = OwnFunction(code, keys.function, keys.args or {})
-            with located(source.place("regress", "args" if keys.args else "design")):
+            unknown = [name for name in keys.args or {} if not self._function.accepts(name)]
+            with located(source.place_of_args("regress", unknown)):
                 self._function.check_arguments(2)
         self._tables: dict[int, Design] = {}  # for each n, if the design is a file
         self.sha256 = None

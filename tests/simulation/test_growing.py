@@ -197,12 +197,14 @@ def test_a_config_with_no_population_in_common_is_another_run():
     assert "holds another run" in run("run", status=2, process=OWN).stderr
 
 
-def test_a_table_that_the_config_no_longer_has_keeps_no_numbers():
+def test_only_a_removed_methods_own_table_stays_until_the_run_is_overwritten():
     store("run", method=["single", BAND])
     store("run", n=15, resampling="blocks", pointwise=False)
     expected = fresh(n=15, resampling="blocks", pointwise=False)
     left = [path for path in Path("run").glob("*.csv") if path.name not in expected]
-    assert [path.name for path in left if len(read_exactly(path))] == []
+    assert {path.name[:6] for path in left if len(read_exactly(path))} == {"table_"}
+    run("run", "--overwrite", n=15, resampling="blocks", pointwise=False)
+    assert files("run") == expected
 
 
 @pytest.mark.parametrize("key", CHOICES)

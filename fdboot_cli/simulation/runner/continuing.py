@@ -14,7 +14,7 @@ from fdboot_cli.simulation.config.unused import unused_keys
 from fdboot_cli.simulation.environment import generation_of
 from fdboot_cli.simulation.plan.rows import Plan
 from fdboot_cli.simulation.replication import Replication, Task
-from fdboot_cli.simulation.runner.folder import WAY_OUT, stored_manifest
+from fdboot_cli.simulation.runner.folder import WAY_OUT, stored_manifest, tables_ever_written
 from fdboot_cli.simulation.scenarios.covariates import Covariates
 from fdboot_cli.simulation.storage import edits
 from fdboot_cli.simulation.storage.inventory import Inventory
@@ -136,9 +136,12 @@ class Continuation:
     def _uncorrected_manifest(self, code: edits.Versions) -> Manifest:
         shards = (self._shard or Shard()).total
         if self.stored:
-            return replace(
+            manifest = replace(
                 self.stored, configs=[self._sweep.pinned], shards=shards, code=code, timing=None
             )
+            if self._has_same_config:
+                return manifest
+            return replace(manifest, earlier_tables=tables_ever_written(self.stored))
         owners = {piece.fingerprint for piece in find_pieces(self._path)}
         has_old_pieces = self._as_earlier.fingerprint in owners and not self.must_clear
         earlier = [self._as_earlier] if has_old_pieces else []

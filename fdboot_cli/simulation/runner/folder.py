@@ -33,7 +33,9 @@ def stored_manifest(path: Path, plan: Plan, fingerprints: Collection[str]) -> Ma
     owners = {piece.fingerprint for piece in find_pieces(path)}
     is_ours = not owners.isdisjoint(fingerprints)
     if not (path / manifests.NAME).is_file():
-        has_results = owners or any(file.exists() for file in _result_files(path, plan.pinned))
+        has_results = owners or any(
+            file.exists() for file in _result_files(path, _tables(plan.pinned))
+        )
         if has_results and not is_ours:
             raise InputError(f"{path} holds results but no run.json. {WAY_OUT}")
         return None
@@ -82,10 +84,10 @@ class RunFolder:
 
     def clear(self, spared_fingerprint: str | None = None) -> None:
         """Shards of one array may all say --overwrite, and must not delete each other's work."""
-        configs = self.manifest.configs
+        previous = self.manifest
         with contextlib.suppress(InputError):
-            configs = read_manifest(self.path).configs
-        for file in _result_files(self.path, configs):
+            previous = read_manifest(self.path)
+        for file in _result_files(self.path, tables_ever_written(previous)):
             remove(file)
         for piece in find_pieces(self.path):
             if piece.fingerprint != spared_fingerprint:
@@ -133,14 +135,25 @@ def set_aside(damaged: Iterable[Piece]) -> None:
             piece.path.rename(f"{piece.path}.damaged")
 
 
-def _result_files(path: Path, configs: Iterable[PinnedConfig]) -> list[Path]:
-    names = [COVERAGE, *_LATER_FILES]
-    for config in (pinned.first for pinned in configs):
-        for method in config.methods:
-            for scheme in config.schemes:
-                table = appendix.table_name(name_of(method), scheme.name)
-                names += [f"{table}.csv", f"{table}.tex"]
-    return [path / name for name in dict.fromkeys(names)]
+def tables_ever_written(manifest: Manifest) -> list[str]:
+    """A table outlives its method's place in the config, until the run is overwritten."""
+    return list(dict.fromkeys([*manifest.earlier_tables, *_tables(manifest.configs)]))
+
+
+def _tables(configs: Iterable[PinnedConfig]) -> list[str]:
+    return [
+        appendix.table_name(name_of(method), scheme.name)
+        for config in configs
+        for method in config.first.methods
+        for scheme in config.first.schemes
+    ]
+
+
+def _result_files(path: Path, tables: Iterable[str]) -> list[Path]:
+    """A name from a manifest cannot lead out of the folder, or to a file of another kind."""
+    names = [f"{table}{suffix}" for table in tables for suffix in (".csv", ".tex")]
+    names = [name for name in names if name.startswith("table_") and Path(name).name == name]
+    return [path / name for name in (COVERAGE, *_LATER_FILES, *names)]
 
 
 def _holds(path: Path, parts: Iterable[str]) -> bool:

@@ -46,7 +46,10 @@ def merge(runs: Sequence[Path], out: Path, overwrite: bool = False) -> Run:
         inventory = Inventory(plan, manifest, paths)
     if inventory.missing().any():
         raise InputError(_what_is_missing(inventory, manifests, paths))
-    folder = RunFolder(out, replace(manifest, contributors=inventory.contributors))
+    manifest = replace(manifest, contributors=inventory.contributors)
+    if stored:
+        manifest = replace(manifest, earlier_tables=stored.earlier_tables)
+    folder = RunFolder(out, manifest)
     if must_clear:
         folder.clear()
     is_unchanged = stored and replace(stored, timing=None) == replace(

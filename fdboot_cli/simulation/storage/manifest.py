@@ -32,6 +32,8 @@ class Manifest:
     population_values: dict[str, str] = field(default_factory=dict)  # how each was found
     population_errors: dict[str, float] = field(default_factory=dict)  # where it is not exact
     contributors: list[str] = field(default_factory=list)  # environments
+    # Of the tables in the paper's layout, those that earlier configs of this folder wrote.
+    earlier_tables: list[str] = field(default_factory=list)
     timing: dict[str, Any] | None = None  # set once the tables are written
     format_version: int = FORMAT_VERSION  # in which it was found
 
@@ -48,6 +50,7 @@ class Manifest:
                 | {"code_sha256": run.code_sha256, "oldest_valid": run.oldest_valid}
                 for run in self.earlier
             ],
+            "earlier_tables": self.earlier_tables,
             "population_values": self.population_values,
             "population_errors": self.population_errors,
             "shards": self.shards,
@@ -100,6 +103,7 @@ def _manifest_in(content: Mapping[str, Any], version: int, path: Path) -> Manife
         population_values=dict(content["population_values"]),
         population_errors=dict(content.get("population_errors", {})),
         contributors=[json.dumps(dict(names), sort_keys=True) for names in contributors],
+        earlier_tables=[str(name) for name in content.get("earlier_tables", [])],
         timing=content["timing"],
         format_version=version,
     )

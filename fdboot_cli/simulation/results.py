@@ -145,7 +145,7 @@ class Run:
     def _stored_table(self, name: str) -> pd.DataFrame | None:
         path = self.paths[0] / name
         if self._finished_tables is not None and len(self.paths) == 1 and path.is_file():
-            return read_table(path)
+            return read_table(path, self.plan)
         return None
 
 
@@ -172,7 +172,9 @@ def _measures_of_finished(
     for manifest, path in sorted(zip(manifests, paths, strict=True), key=_replications_asked):
         its_plan = plan if len(paths) == 1 else Plan(manifest.configs)
         measures = stored_measures(path, its_plan)
-        if measures["width_se"].isna().all() and find_pieces(path):  # from before format 4
+        is_from_before_format_4 = measures["width_se"].isna().all()
+        lacks_power = plan.has_power and not its_plan.has_power
+        if (is_from_before_format_4 or lacks_power) and find_pieces(path):
             inventory = Inventory(its_plan, manifest, [path])
             if not inventory.missing().any():
                 measures = Averages(inventory).measures

@@ -226,7 +226,7 @@ def test_an_argument_that_is_named_like_a_swept_key_is_refused(tmp_path):
         ("1e-3", 0.001),
         ("-.inf", float("-inf")),
         ("true", True),
-        ("no", "no"),
+        ("no", False),
         ("null", None),
         ("'3'", "3"),
         ("'null'", "null"),

@@ -86,8 +86,9 @@ def _values_of_argument(given: Any) -> list[Any]:
     values = [_storable(value) for value in (given if is_list(given) else [given])]
     if not values:
         raise InputError("the list is empty. Give at least one value.")
+    words = [str(value) for value in values]  # by which the tables tell them apart
     for position, value in enumerate(values):
-        if value in values[:position]:
+        if value in values[:position] or words[position] in words[:position]:
             raise InputError(f"{json.dumps(value)} is listed twice. Remove one.")
     return values
 

@@ -82,7 +82,9 @@ def distinct_titles(processes: Sequence[Process], titles: Sequence[str]) -> list
         ]
         keys = dict.fromkeys(key for namesake in namesakes for key in namesake if key != "name")
         differing = [key for key in keys if len({repr(one.get(key)) for one in namesakes}) > 1]
-        distinct.append(" ".join([title, *(_fact(process, key) for key in differing)]))
+        # Where an argument is not given, the function's default holds, which is not known here.
+        told = [x for x in differing if not x.startswith("args.") or x in _keys_and_args(process)]
+        distinct.append(" ".join([title, *(_fact(process, key) for key in told)]))
     for title in distinct:
         if distinct.count(title) > 1:
             raise InputError(f"{title} is listed twice. Remove one.")

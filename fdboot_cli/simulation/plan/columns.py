@@ -84,7 +84,7 @@ def as_series(values: list[Any]) -> pd.Series:
     kinds = {type(value) for value in values if value is not None}
     if kinds <= {int, float} or (kinds == {bool} and None not in values):
         return pd.Series([float("nan") if value is None else value for value in values])
-    return pd.Series(values, dtype=object)
+    return pd.Series(values, dtype=None if kinds == {str} else object)
 
 
 def label_in_words(value: object) -> str:

@@ -7,27 +7,36 @@ import numpy as np
 import pandas as pd
 
 from fdboot_cli.errors import InputError, shell_words
+from fdboot_cli.runtime.cells import as_cell
 from fdboot_cli.simulation.plan.columns import MEASURES
 from fdboot_cli.simulation.plan.rows import Plan
 
-_TEXTS = ("process", "statistic", "method", "other", "band", "message", "warning")
+_TEXTS = ("other", "band", "message", "warning")
 # Before version 3, pandas gives up a number's last digit unless it is told otherwise.
 _EXACT = {"float_precision": "round_trip"} if int(pd.__version__.split(".")[0]) < 3 else {}
 _CHECKED = ["statistic", "B1", "B2", "metric", "n", "level"]
 
 
-def read_table(path: Path) -> pd.DataFrame:
-    """A name such as None or NA stays a name, and each number keeps its last bit."""
+def read_table(path: Path, plan: Plan) -> pd.DataFrame:
+    """Each label is read as the plan has it, even if it looks like a number, a formula or NA."""
+    words = [name for name in plan.labels if not pd.api.types.is_numeric_dtype(plan.labels[name])]
+    sources = {column: name for name in words for column in (name, f"other_{name}")}
     try:
-        return pd.read_csv(
+        table = pd.read_csv(
             path,
-            dtype=dict.fromkeys(_TEXTS, str),
+            dtype=dict.fromkeys([*_TEXTS, *sources], str),
             keep_default_na=False,
             na_values=[""],
             **_EXACT,
         )
     except (ValueError, OSError) as error:
         raise _not_as_written(path) from error
+    for column in table.columns.intersection(sources):
+        labels = plan.labels[sources[column]].dropna().unique()
+        changed = {str(as_cell(x)): x for x in labels if str(as_cell(x)) != x}
+        if changed:
+            table[column] = table[column].astype(object).map(lambda x, to=changed: to.get(x, x))
+    return table
 
 
 def stored_measures(folder: Path, plan: Plan) -> pd.DataFrame:
@@ -49,7 +58,7 @@ def stored_measures(folder: Path, plan: Plan) -> pd.DataFrame:
 
 
 def _numbers_in(path: Path, plan: Plan, needed: list[str]) -> pd.DataFrame:
-    table = read_table(path)
+    table = read_table(path, plan)
     try:
         numbers = table.drop(columns=plan.labels.columns, errors="ignore").astype(float)
         has_the_rows = (

@@ -1,5 +1,6 @@
 """Tables in the layout of the paper's Appendix B: one for each method, with the levels across."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import pandas as pd
@@ -33,10 +34,12 @@ def row_keys(plan: Plan, rows: pd.DataFrame) -> list[str]:
 
 def by_level(rows: pd.DataFrame, keys: list[str], value: str) -> pd.DataFrame:
     """One method's rows with a column for each level, in their original order."""
-    labels = rows[keys].map(label_in_words)
-    wide = labels.join(rows[["level", value]]).pivot(index=keys, columns="level", values=value)
-    order = pd.MultiIndex.from_frame(labels.drop_duplicates())
-    return wide.reindex(index=order, columns=rows["level"].unique()).rename(columns=str)
+    columns = [[label_in_words(label) for label in rows[key].tolist()] for key in keys]
+    by_labels: dict[tuple[str, ...], dict[str, float]] = defaultdict(dict)
+    for *labels, level, number in zip(*columns, rows["level"].tolist(), rows[value], strict=True):
+        by_labels[tuple(labels)][str(level)] = number
+    index = pd.MultiIndex.from_tuples(list(by_labels), names=keys)
+    return pd.DataFrame(list(by_labels.values()), index=index)
 
 
 def is_test(rows: pd.DataFrame) -> bool:

@@ -4,6 +4,7 @@ import contextlib
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -15,6 +16,7 @@ from fdboot_cli.simulation.own_code.faults import OwnCodeError
 from fdboot_cli.simulation.own_code.importing import imported, serve, stop_serving
 from fdboot_cli.simulation.own_code.libraries import hash_of_package
 from fdboot_cli.simulation.own_code.objects import version_of_callable
+from fdboot_cli.simulation.own_code.sending import packed, unpacked
 from fdboot_cli.simulation.own_code.sources import Files, files_anywhere, files_beside
 from fdboot_cli.simulation.own_code.syntax import hash_of
 from fdboot_cli.simulation.own_code.versions import version_in_files
@@ -70,6 +72,17 @@ class Code:
         except OwnCodeError as error:
             raise InputError(str(error)) from error
         return code
+
+    def __getstate__(self) -> dict[str, Any]:
+        values = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        return values | {"given": self._packed_functions}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, given=unpacked(state["given"]), _packed_functions=state["given"])
+
+    @cached_property
+    def _packed_functions(self) -> bytes:
+        return packed(self.given)
 
     def function(self, reference: str) -> Callable[..., Any]:
         """Give the function, and import its module if this process has not done so."""

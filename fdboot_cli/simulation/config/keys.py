@@ -85,7 +85,8 @@ class Config(Section):
             spared.add("n")
         if "regress" in given or _words(given.get("resampling")) == [Permutation.name]:
             spared |= {"B2", "statistic", "metric"}
-            if any(METHODS[method].uses_second_level for method in ours if method in METHODS):
+            named = [METHODS[method] for method in ours if method in METHODS]
+            if "nested" in given or any(method.uses_second_level for method in named):
                 given = {"B2": SIZES[1]} | given
         absent = [key for key in _REQUIRED if key not in given and key not in spared]
         if absent:

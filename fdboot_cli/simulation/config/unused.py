@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from fdboot_cli.engine.schemes.smooth import Smooth
 from fdboot_cli.errors import KeyProblem, in_words
+from fdboot_cli.reading.options import READING, ReadOptions
 from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.config.populations import Process
 
@@ -14,6 +15,7 @@ def unused_keys(config: Config) -> Iterator[KeyProblem]:
     yield from _of_resampling(config)
     yield from _of_scales(config)
     yield from _of_shifts(config)
+    yield from _of_bundled_data(config)
 
 
 def cautions(config: Config) -> Iterator[str]:
@@ -96,6 +98,19 @@ def _of_scales(config: Config) -> Iterator[KeyProblem]:
             "has no effect on the brownian covariance. Remove it, or list that population as an "
             "entry of its own.",
         )
+
+
+def _of_bundled_data(config: Config) -> Iterator[KeyProblem]:
+    for process in config.process:
+        if (process.data or "").lower() != "weather":
+            continue
+        for key in READING:
+            if getattr(process.read_options, key) != getattr(ReadOptions(), key):
+                yield KeyProblem(
+                    ("process", key),
+                    "is for reading a file, and `weather` is taken as it is. Remove it, or name a "
+                    "file of your own.",
+                )
 
 
 def _replaced_shift(config: Config) -> str | None:

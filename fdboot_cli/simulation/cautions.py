@@ -1,15 +1,19 @@
 """Reasons to distrust a run's numbers, or to read them with care: before it starts, and after."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from fdboot_cli.engine.schemes.auto import FEWEST_FOR_PLAIN
+from fdboot_cli.errors import in_words
 from fdboot_cli.inference.doubts import SATURATED
+from fdboot_cli.runtime.workers import one_blas_thread
 from fdboot_cli.simulation.config import unused
 from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.results import Run
+from fdboot_cli.simulation.study import Study
 from fdboot_cli.simulation.sweep import Sweep
 
 # The commands warn of a few samples from any population. More often than this, it is the design.
@@ -36,7 +40,38 @@ def about_true_values(sweep: Sweep) -> list[str]:
         for truth in study.truths.values()
         for warning in truth.warnings
     ]
+    by_population = defaultdict(list)
+    for study in sweep.studies:
+        by_population[id(study.population)].append(study)
+    with one_blas_thread():
+        said += [doubt for studies in by_population.values() for doubt in _about_samples(studies)]
     return list(dict.fromkeys(said))
+
+
+def _about_samples(studies: list[Study]) -> Iterator[str]:
+    """Where a user's population, as this run calls it, is not what the true value assumes."""
+    study = studies[0]
+    config = study.config
+    function = study.process.function
+    if not function or config.regress:
+        return
+    if config.question and study.population.structure.shares_draw:
+        others = "each group" if config.against else "the new curves"
+        yield (
+            f"The curves of one sample from {function} share a random draw, and a call of its own "
+            f"gives {others}. So they differ by that draw, which no band allows for."
+        )
+    groups = [group.n for x in studies for group in x.config.against if group.n]
+    is_estimated = any(truth.error is not None for truth in study.truths.values())
+    if groups or (is_estimated and not config.question):
+        sizes = study.population.sizes_that_differ(dict.fromkeys([*config.n, *groups]))
+        if sizes:
+            yield (
+                f"At n = {in_words(sizes)}, the curves from {function} have another distribution "
+                "than in the large sample that the true value is for, so the coverage and bias "
+                "there mislead. Let each curve be of one kind or another by chance, and not by a "
+                "count such as n // 10."
+            )
 
 
 def after_the_run(run: Run) -> list[str]:

@@ -1,6 +1,6 @@
 """What every population provides."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Protocol
 
 from fdboot_cli.engine.arrays import Floats
@@ -41,6 +41,10 @@ class Population(Protocol):
     def layout(self) -> Layout:
         """What the rows of all samples have in common."""
         return Layout()
+
+    def sizes_that_differ(self, sample_sizes: Iterable[int]) -> list[int]:
+        """Find the sample sizes at which the curves have another distribution than at large n."""
+        return []
 
     def draw(self, n: int, rng: Draws) -> Floats:
         """Draw a sample, with a curve in each of its n rows."""

@@ -1,5 +1,6 @@
 """A population, and true values, from the user's own functions."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from fdboot_cli.simulation.populations.base import Population, refuse_deepest_cu
 from fdboot_cli.simulation.populations.calls import size_for
 from fdboot_cli.simulation.populations.large_sample import from_large_sample
 from fdboot_cli.simulation.populations.layout import Layout, find_layout
-from fdboot_cli.simulation.populations.structure import Structure, find_structure
+from fdboot_cli.simulation.populations.structure import Structure, find_structure, sizes_that_differ
 from fdboot_cli.simulation.populations.truth import Finder, Truth
 from fdboot_cli.simulation.processes.dependence import Draws
 
@@ -49,6 +50,11 @@ class OwnPopulation(Population):
     @lazy
     def layout(self) -> Layout:
         return find_layout(self.draw, len(self.grid), self._function.reference)
+
+    def sizes_that_differ(self, sample_sizes: Iterable[int]) -> list[int]:
+        if self.structure.shares_draw:  # so that no two large samples agree
+            return []
+        return sizes_that_differ(self.draw, size_for(len(self.grid)), sample_sizes)
 
     def draw(self, n: int, rng: Draws) -> Floats:
         returned = self._function(n, rng)

@@ -1,6 +1,6 @@
 """The population of a config with `panels`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -46,6 +46,9 @@ class Panelled(Population):
     @property
     def layout(self) -> Layout:
         return self._population.layout
+
+    def sizes_that_differ(self, sample_sizes: Iterable[int]) -> list[int]:
+        return self._population.sizes_that_differ(sample_sizes)
 
     def draw(self, n: int, rng: Draws) -> Floats:
         return np.hstack([unit * self._population.draw(n, rng) for unit in self._units])

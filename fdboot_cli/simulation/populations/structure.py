@@ -5,7 +5,7 @@ come in an order. Both are told from the shares of values that lie below a few q
 have a known variance whatever the distribution, so heavy tails raise no alarm.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +28,8 @@ _CURVES_FOR_QUANTILES = 2_000
 _SUSPICIOUS = 4.0  # standard errors; a false suspicion costs only time
 _CERTAIN = 5.5  # standard errors, which chance exceeds 4 times in 100 million
 _FIRST_CALLS = 100  # of each of two sizes, for every population
+_FEWEST_CALLS = 20  # of one of the run's own sizes
+_MOST_CALLS = 1_000
 _FURTHER_LARGE_CALLS = 5  # for a suspicious one
 # With five degrees of freedom, chance makes a variance this many times too large once in 1e9.
 _VARIANCE_RATIO = 10
@@ -100,6 +102,13 @@ def find_structure(draw: Draw, size: int, name: str) -> Structure:
         )
         return Structure(is_ordered=is_ordered, warnings=(warning,))
     return Structure(is_ordered=is_ordered)
+
+
+def sizes_that_differ(draw: Draw, size: int, sample_sizes: Iterable[int]) -> list[int]:
+    """Find the n at which curves are unlike the large sample's, as where n // 10 are outliers."""
+    survey = _Survey(draw, size)
+    calls = {n: min(size // n, _MOST_CALLS) for n in sample_sizes if size // n >= _FEWEST_CALLS}
+    return [n for n, count in calls.items() if (survey.calls(n, count).gap > _CERTAIN).any()]
 
 
 @dataclass(frozen=True)

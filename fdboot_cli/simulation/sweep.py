@@ -22,6 +22,7 @@ from fdboot_cli.simulation.replication import FAILURES, Task
 from fdboot_cli.simulation.scenarios.covariates import Covariates
 from fdboot_cli.simulation.study import Populations, Study
 
+FROM_PYTHON = "CONFIG"  # stands for the path of a config that was no file
 _MOST_POINTWISE_ROWS = 5_000_000
 _TRIALS = 5  # samples on which a user's method is tried, until it gives an answer
 
@@ -86,8 +87,8 @@ class Sweep:
     @property
     def origins_of_truths(self) -> dict[str, str]:
         return {
-            f"{study.title}: {name}" if study.title else name: truth.origin
-            for study in self.studies
+            self.plan.key_of_truth(number, name): truth.origin
+            for number, study in enumerate(self.studies)
             for name, truth in study.truths.items()
         }
 
@@ -133,7 +134,7 @@ class Sweep:
     def _pinned(self, parts: Sequence[Config]) -> PinnedConfig:
         of_first_part = self.studies[: len(self.config.process)]
         scenario = self.studies[0].scenario
-        command = [str(self.source.path or "CONFIG")]
+        command = [str(self.source.path or FROM_PYTHON)]
         command += [word for setting in self.source.settings for word in ("--set", setting)]
         return PinnedConfig(
             tuple(parts),
@@ -143,18 +144,10 @@ class Sweep:
         )
 
     def _name_studies(self) -> None:
-        plan = self.plan
-        swept = [x for x in plan.columns if x.name in plan.columns_within_populations]
         for number, study in enumerate(self.studies):
-            words = [plan.title_in_words(number)] if plan.has_several_populations else []
-            for column in (column for column in swept if column.section != "method"):
-                values = (column.value_in(x.parameters) for x in plan.analyses[number])
-                value = next((value for value in values if value is not None), None)
-                if value is not None:
-                    words.append(f"{column.name}={value}")
-            study.title = " ".join(words) or None
+            study.title = self.plan.title_of_study(number) or None
             for method in study.own_methods.values():
-                method.taken_names = {column.name for column in plan.columns}
+                method.taken_names = {column.name for column in self.plan.columns}
 
     def _check_columns(self) -> None:
         for column in self.plan.columns:

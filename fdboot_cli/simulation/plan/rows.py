@@ -49,6 +49,7 @@ class Plan:
             [analysis.parameters for analyses in self.analyses for analysis in analyses]
         )
         self._titles = self._titles_of_populations()
+        self._refuse_namesakes()
         self.rows = self._ordered_rows()
 
     @property
@@ -75,7 +76,7 @@ class Plan:
 
     @property
     def pointwise(self) -> bool:
-        return all(config.pointwise for config in self.configs)
+        return any(config.pointwise for config in self.configs)
 
     @property
     def has_several_populations(self) -> bool:
@@ -163,6 +164,42 @@ class Plan:
             f"{name} = {label_in_words(row[name])}" for name in shown if not pd.isna(row[name])
         ]
         return str(row["method"]) + (f" ({', '.join(facts)})" if facts else "")
+
+    def title_of_study(self, study: int) -> str:
+        """Its population and swept numbers, as far as they tell it from the other studies."""
+        words = [self.title_in_words(study)] if self.has_several_populations else []
+        for column in self.columns:
+            if column.section == "method" or column.name not in self.columns_within_populations:
+                continue
+            values = (column.value_in(analysis.parameters) for analysis in self.analyses[study])
+            value = next((value for value in values if value is not None), None)
+            if value is not None:
+                words.append(f"{column.name}={label_in_words(value)}")
+        return " ".join(words)
+
+    def key_of_truth(self, study: int, statistic: str) -> str:
+        """Under which run.json says how this true value was found."""
+        title = self.title_of_study(study)
+        return f"{title}: {statistic}" if title else statistic
+
+    def _refuse_namesakes(self) -> None:
+        """Runs that are joined must mean one thing by each name, whichever cells each has."""
+        meanings: dict[str, object] = {}
+        titles = iter(self._titles)
+        for source in self.pinned:
+            for config, data_sha256 in source.each_alone():
+                named: dict[str, object] = {f"the population {next(titles)}": data_sha256}
+                named |= {f"the method {x.name}": x.function for x in config.own_methods}
+                named |= {f"the statistic {x.name}": x.function for x in config.own_statistics}
+                if config.regress:
+                    named[f"the design {config.regress.design}"] = source.design_sha256
+                for name, meaning in named.items():
+                    if meanings.setdefault(name, meaning) != meaning:
+                        raise InputError(
+                            f"{name} is another file or function in one of these runs than in the "
+                            "others, so they cannot share a table. Give it a name of its own in "
+                            "that run's config, and run `fdboot simulate` on its folder again."
+                        )
 
     def _process(self, study: int) -> Process:
         return self.configs[study].process[0]

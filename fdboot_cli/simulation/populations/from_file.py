@@ -77,7 +77,8 @@ class FilePopulation(Population):
             return Truth(variance ** (statistic.spread_power / 2), f"exact, over {count:,} curves")
         copies = self._copies_for(statistic, tuning)
         value = statistic.value(Counted.whole(sample, copies))[0].copy()
-        of_copies = Truth(value, f"of the {count:,} curves with {copies:,} copies of each")
+        origin = f"of the {count:,} curves with {copies:,} copies of each"
+        of_copies = Truth(value, origin if copies > 1 else f"exact, over {count:,} curves")
         if statistic.is_known:
             return of_copies
         return self._checked_on_drawn_curves(of_copies, statistic, tuning)

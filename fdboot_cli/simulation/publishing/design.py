@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -14,6 +13,7 @@ from fdboot_cli.simulation.config.populations import LocalShift, Process
 from fdboot_cli.simulation.config.questions import Against
 from fdboot_cli.simulation.config.references import without_main
 from fdboot_cli.simulation.plan.analyses import Analysis
+from fdboot_cli.simulation.plan.columns import label_in_words
 from fdboot_cli.simulation.plan.rows import Plan
 from fdboot_cli.simulation.publishing.choosing import FINISHED
 from fdboot_cli.simulation.publishing.labels import percent, range_in_words, values_in_words
@@ -85,10 +85,11 @@ def _with_settings(name: str, settings: Iterable[Settings], remarks: Iterable[st
     >>> _with_settings("mine", [{"h": 1, "k": 3}, {"h": 2, "k": 3}])
     'mine (h = 1 and 2; k = 3)'
     """
-    values = defaultdict(list)
-    for setting in settings:
-        for key, value in setting.items():
-            values[key].append(_value_in_words(value))
+    settings = list(settings)
+    values = {
+        key: [_value_in_words(setting.get(key, "none")) for setting in settings]
+        for key in dict.fromkeys(key for setting in settings for key in setting)
+    }
     facts = [*remarks, *(f"{key} = {values_in_words(every)}" for key, every in values.items())]
     return f"{name} ({'; '.join(facts)})" if facts else name
 
@@ -98,6 +99,8 @@ def _value_in_words(value: Any) -> object:
         start = "the start" if value.first is None else f"t = {value.first:g}"
         end = "the end" if value.last is None else f"t = {value.last:g}"
         return f"{value.size:g} from {start} to {end}"
+    if isinstance(value, list | tuple):
+        return ", ".join(label_in_words(item) for item in value) or "none"
     return value if isinstance(value, float) else str(value)
 
 
@@ -133,7 +136,7 @@ def _settings_of(processes: list[Process]) -> list[Settings]:
 
 def _source(process: Process) -> str:
     if process.data:
-        return f"the curves in {Path(process.data).name}"
+        return f"the curves in {process.data}"
     if process.function:
         return f"the function {without_main(process.function)}"
     return f"the {process.distribution} process"
@@ -180,7 +183,7 @@ def _models(configs: list[Config]) -> str:
     models = defaultdict(list)
     for config in configs:
         settings = _in_use(config.regress)
-        settings["design"] = without_main(Path(settings["design"]).name)
+        settings["design"] = without_main(settings["design"])
         if not settings["shared"]:
             del settings["shared"]
         for term, effect in settings.pop("effects", {}).items():
@@ -219,47 +222,39 @@ def _methods(plan: Plan, rows: pd.DataFrame) -> str:
         remarks = []
         if not pd.isna(scheme) and not plan.first.predict:
             remarks.append(f"{SCHEMES[scheme].title} resampling")
-            settings = [*map(_of_bootstrap, analyses), *settings]
+            settings = [x | y for x, y in zip(_of_bootstraps(analyses), settings, strict=True)]
         names[_with_settings("", settings, remarks)].append(method)
     methods = "; ".join(in_words(alike) + settings for settings, alike in names.items())
     return f"The {_was('method', rows['method'].nunique())} {methods}."
 
 
-def _of_bootstrap(analysis: Analysis) -> dict[str, Any]:
-    settings = {"B1": analysis.B1, "B2": analysis.B2, "metric": analysis.metric}
-    if analysis.parameters["ties",] != Config.model_fields["ties"].default:
-        settings["ties"] = analysis.parameters["ties",]
-    in_use = {key: value for key, value in settings.items() if value}
-    return in_use | _parameters(analysis, "resampling")
-
-
-def _origins(run: Run, position: int) -> list[str]:
-    """Say how a row's true value was found, or give each way that it may have been.
-
-    run.json has this under the statistic, after the population's title if the run has several,
-    and after any other swept keys.
-    """
-    row = run.plan.rows[position]
-    by_title = {}
-    for key, origin in run.manifest.population_values.items():
-        if f": {key}".endswith(f": {row.analysis.statistic}"):
-            by_title[key.removesuffix(row.analysis.statistic).removesuffix(": ")] = origin
-    names = (run.plan.title_in_words(row.study), _process(run.plan, position).title)
-    prefixes = tuple(f"{name} " for name in names)
-    exact = [title for title in by_title if title in names]
-    longer = [title for title in by_title if title.startswith(prefixes)]
-    return list(dict.fromkeys(by_title[title] for title in exact or longer or by_title))
+def _of_bootstraps(analyses: list[Analysis]) -> list[dict[str, Any]]:
+    """The rule for ties is stated only if one of them departs from the default."""
+    usual = Config.model_fields["ties"].default
+    has_other_ties = any(analysis.parameters["ties",] != usual for analysis in analyses)
+    every = []
+    for analysis in analyses:
+        settings = {"B1": analysis.B1, "B2": analysis.B2, "metric": analysis.metric}
+        if has_other_ties:
+            settings["ties"] = analysis.parameters["ties",]
+        in_use = {key: value for key, value in settings.items() if value}
+        every.append(in_use | _parameters(analysis, "resampling"))
+    return every
 
 
 def _true_values(run: Run, rows: pd.DataFrame) -> str:
-    if run.plan.first.predict:
+    plan = run.plan
+    if plan.first.predict:
         return ""
-    keys = [key for key in ("statistic", "process") if rows[key].nunique() > 1]
+    truths = dict.fromkeys(
+        (plan.rows[x].study, plan.rows[x].analysis.statistic) for x in rows.index
+    )
     targets = defaultdict(list)
-    for position, row in rows.iterrows():
-        origin = " or ".join(_origins(run, position))
+    for study, statistic in truths:
+        origin = run.manifest.origin_of_truth(plan, study, statistic)
+        title = plan.title_of_study(study)
         if origin:
-            targets[origin].append(" under ".join(row[keys]) or row["statistic"])
+            targets[origin].append(f"{statistic} under {title}" if title else statistic)
     if len(targets) > 1:
         return " ".join(
             f"Source of the true value for {values_in_words(names)}: {origin}."

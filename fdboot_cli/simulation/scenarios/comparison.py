@@ -185,7 +185,9 @@ class Comparison(Scenario):
         """Take the contrasts between the groups' true values, without a standard error."""
         value = self._differences([truth.value for truth in truths])
         uncorrected = self._differences([truth.uncorrected for truth in truths])
-        difference = Truth(uncorrected, f"a difference of values, each {truths[0].origin}")
+        origins = list(dict.fromkeys(truth.origin for truth in truths))
+        how = f"each {origins[0]}" if len(origins) == 1 else f"in turn {'; '.join(origins)}"
+        difference = Truth(uncorrected, f"a difference of values, {how}")
         for truth in truths:
             difference = difference.with_warnings(*truth.warnings)
         # A correction that is the same in all groups cancels, but for rounding.

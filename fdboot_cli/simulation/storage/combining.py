@@ -1,6 +1,7 @@
 """One manifest for several runs, which may be shards of one config or have different cells."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -30,13 +31,14 @@ def combined(manifests: Sequence[Manifest], paths: Sequence[Path]) -> Manifest:
     for manifest in manifests:
         for condition, generation in manifest.oldest_valid.items():
             oldest_valid[condition] = max(generation, oldest_valid.get(condition, 1))
+    configs = _without_repeats([config for manifest in manifests for config in manifest.configs])
     return Manifest(
-        configs=_without_repeats([x for manifest in manifests for x in manifest.configs]),
+        configs=configs,
         shards=max(manifest.shards for manifest in manifests),
         code=joint_versions(manifests, paths),
         oldest_valid=oldest_valid,
         earlier=_earlier_runs(manifests),
-        population_values={k: v for x in manifests for k, v in x.population_values.items()},
+        population_values=_origins_of_truths(manifests, Plan(configs)),
         population_errors={k: v for x in manifests for k, v in x.population_errors.items()},
         contributors=list(dict.fromkeys(name for x in manifests for name in x.contributors)),
     )
@@ -67,6 +69,30 @@ def with_generations_apart(manifest: Manifest, paths: Sequence[Path]) -> Manifes
     for run in unchecked:
         earlier[run.fingerprint] = replace(run, oldest_valid=max(generations))
     return replace(manifest, earlier=list(earlier.values()))
+
+
+def _origins_of_truths(manifests: Sequence[Manifest], joint: Plan) -> dict[str, str]:
+    """Each run has them under its own titles, which may differ from those of the joint plan."""
+    by_analysis: dict[str, str | None] = {}
+    distinct = {repr([config.flat_keys() for config in x.configs]): x for x in manifests}
+    for manifest in distinct.values():
+        plan = Plan(manifest.configs)
+        for (study, statistic), keys in _analyses_by_truth(plan).items():
+            by_analysis |= dict.fromkeys(keys, manifest.origin_of_truth(plan, study, statistic))
+    origins = {}
+    for (study, statistic), keys in _analyses_by_truth(joint).items():
+        origin = by_analysis.get(keys[0])
+        if origin:
+            origins[joint.key_of_truth(study, statistic)] = origin
+    return origins
+
+
+def _analyses_by_truth(plan: Plan) -> dict[tuple[int, str], list[str]]:
+    keys = defaultdict(list)
+    for study, analyses in enumerate(plan.analyses):
+        for analysis in analyses:
+            keys[study, analysis.statistic].append(analysis.key)
+    return keys
 
 
 def _without_repeats(configs: Sequence[PinnedConfig]) -> list[PinnedConfig]:

@@ -10,6 +10,7 @@ from fdboot_cli.errors import InputError
 from fdboot_cli.simulation.config.loading import Origin, validate
 from fdboot_cli.simulation.config.pinned import PinnedConfig
 from fdboot_cli.simulation.environment import versions
+from fdboot_cli.simulation.plan.rows import Plan
 from fdboot_cli.simulation.storage.old_formats import EarlierRun
 
 NAME = "run.json"
@@ -36,6 +37,12 @@ class Manifest:
     earlier_tables: list[str] = field(default_factory=list)
     timing: dict[str, Any] | None = None  # set once the tables are written
     format_version: int = FORMAT_VERSION  # in which it was found
+
+    def origin_of_truth(self, plan: Plan, study: int, statistic: str) -> str | None:
+        """How a true value of this manifest's plan was found."""
+        as_in_earlier_formats = f"{plan.configs[study].process[0].title}: {statistic}"
+        origins = self.population_values
+        return origins.get(plan.key_of_truth(study, statistic), origins.get(as_in_earlier_formats))
 
     def to_json(self) -> str:
         first, *further = self.configs

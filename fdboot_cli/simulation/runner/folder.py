@@ -69,7 +69,7 @@ def _why_it_cannot_grow(stored: Manifest, plan: Plan) -> list[str]:
     if not is_related:
         reasons = list(differences.values())
     stored_R = max(config.first.R for config in stored.configs)
-    if stored_R > plan.R:
+    if stored.timing and stored_R > plan.R:  # an unfinished run may settle for fewer
         reasons.append(f"R ({stored_R} against {plan.R})")
     return reasons
 

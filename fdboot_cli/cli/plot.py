@@ -53,6 +53,7 @@ _CHOICES = {
     "fdboot plot results/rival --x n --y width --out width.png",
     "fdboot plot results/study --x h --y rmse --out rmse.png",
     "fdboot plot results/study --x t --y coverage --where n=30 --out along.png",
+    everyday="out x y where title",
 )
 @click.argument("runs", metavar="DIR...", nargs=-1, required=True, type=PATH)
 @flags(_OUTPUT | _LOOK | _CHOICES, required="out")

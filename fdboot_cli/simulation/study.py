@@ -11,10 +11,12 @@ from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Stream
 from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.errors import InputError, located
+from fdboot_cli.inference.settings import Settings
 from fdboot_cli.runtime.workers import one_blas_thread
 from fdboot_cli.simulation.config.calls import name_of
 from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.config.loading import Origin
+from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.own_code.calling import Code, OwnCodeError, OwnFunction
 from fdboot_cli.simulation.own_method import OwnMethod
 from fdboot_cli.simulation.populations.kinds import (
@@ -139,7 +141,7 @@ class Study:
             with located(self.source.place("process")):
                 population = OwnPopulation(process, draw)
         else:
-            population = population_for(process, self.source)
+            population = _read_population(process, self.source)
         find_truth: Finder = _RememberedTruths(population.truth)
         if process.truth:
             find_truth = self._given_truth(population)
@@ -182,7 +184,7 @@ class Study:
         for settings in self.settings.values():
             settings.check_family(len(config.against) or 1, self.population.grid.panels)
             if has_holes:
-                settings.check_holes()
+                _check_holes(settings)
 
     def _scenario(self, find_truth: Finder) -> Scenario:
         config = self.config
@@ -198,3 +200,25 @@ class Study:
             for statistic in self.statistics:
                 comparison.check(statistic)
         return comparison
+
+
+def _read_population(process: Process, source: Origin) -> Population:
+    try:
+        return population_for(process, source)
+    except InputError as error:
+        if " --" in str(error):  # the reader's advice is spelled for the commands
+            error.add_note(
+                "In a config, a reading option is a key under `process`, without its dashes."
+            )
+        raise
+
+
+def _check_holes(settings: Settings) -> None:
+    try:
+        settings.check_holes()
+    except InputError as error:
+        raise InputError(
+            "curves with holes have a band only for the mean, with `metric: auto`, and with iid, "
+            "gaussian or auto resampling that is not smooth. Ask for that, or change `missing` so "
+            "that the curves are whole."
+        ) from error

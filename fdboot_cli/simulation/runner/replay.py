@@ -19,7 +19,7 @@ from fdboot_cli.simulation.replication import FAILURES, Replication, Task
 from fdboot_cli.simulation.storage.manifest import Manifest, read_manifest
 from fdboot_cli.simulation.storage.old_formats import WHOLE_CODE
 from fdboot_cli.simulation.study import Study
-from fdboot_cli.simulation.sweep import Sweep
+from fdboot_cli.simulation.sweep import FROM_PYTHON, Sweep
 
 log = logging.getLogger(__name__)
 
@@ -108,6 +108,12 @@ def _refuse_several_samples(plan: Plan, positions: Sequence[int]) -> None:
 def _sweep_of(run: Path, manifest: Manifest, keys: set[str], path: Path | None) -> Sweep:
     """The stored config decides, and the config's file only says where the code and data lie."""
     pinned = next(x for x in manifest.configs if not keys.isdisjoint(Plan([x]).R_by_key))
+    if any(reference.startswith("__main__:") for reference in pinned.first.references):
+        raise InputError(
+            f"{run} was given functions from a script or a notebook, which no other program can "
+            "import. Its failures.csv has the messages. For the traceback, run that config from "
+            "Python with `on_error: stop` and a new folder."
+        )
     _, source = load_config(pinned.resolved())
     typed = Path(pinned.command[0])
     if path is None:
@@ -124,6 +130,10 @@ def _sweep_of(run: Path, manifest: Manifest, keys: set[str], path: Path | None) 
     except InputError as error:
         if path:
             raise
+        if pinned.command[0] == FROM_PYTHON:
+            raise InputError(
+                f"{error} This run was started from Python. Replay it in the folder where that ran."
+            ) from error
         raise InputError(
             f"{error} The run's config was {quoted(typed)}, and its code and data lie beside it. "
             "Give its path with --config."

@@ -9,7 +9,7 @@ from fdboot_cli.simulation.publishing.intervals import SHARES
 _FEWEST_PLACES_OF_SHARE = 2
 _MOST_PLACES = 6  # beyond these, and beyond the largest number, an entry has an exponent
 _LARGEST = 1e7
-_ROUNDING = 1e-7  # an error below this share of the value is that of a constant
+_ROUNDING = 1e-7  # an error below this share of a width is that of a constant
 
 
 def entries_for(rows: pd.DataFrame, measures: list[str], cells: pd.Series) -> pd.DataFrame:
@@ -21,6 +21,8 @@ def entries_for(rows: pd.DataFrame, measures: list[str], cells: pd.Series) -> pd
     texts = {}
     for measure in measures:
         errors = rows[f"{measure}_se"].astype(float)
+        if measure == "width":
+            errors = errors.mask(errors <= _ROUNDING * rows[measure], 0)
         positive = errors.where(errors > 0)
         if measure in SHARES:
             typical = positive.median() if positive.notna().any() else math.inf
@@ -50,7 +52,7 @@ def entry(value: float, error: float, places: int, is_share: bool = False) -> st
         return ""
     if not math.isfinite(error) or not math.isfinite(value):
         return f"{value:.{places}f}" if is_share else f"{value:.3g}"
-    if error <= _ROUNDING * abs(value) and not is_share:
+    if error == 0 and not is_share:
         return f"{value:.4g} (0)"
     if error > 0 and round(error, places) == 0:
         places = _places_for(error)

@@ -13,7 +13,6 @@ from fdboot_cli.simulation.summary.exact_sums import Moments
 from fdboot_cli.simulation.summary.pairs import pairs_in
 
 GAP_MEASURES = ("coverage", "width", "power")
-_ROUNDING_OF_SPREAD = 2e-8
 _OF_ALL_REPLICATIONS = ("failed", "warned")
 
 
@@ -27,11 +26,12 @@ class Averages:
         self._places = np.array([inventory.place_of[row.key] for row in plan.rows])
         self.pairs = np.array(pairs_in(plan), int).reshape(-1, 2)
         keys = len(inventory.place_of)
+        is_released = np.isin(self._names, GAP_MEASURES)  # and so keeps the bytes of its error
         self._stored = np.zeros(keys, np.int64)
         self._worked = np.zeros(keys, np.int64)
         self._both_worked = np.zeros(len(self.pairs), np.int64)
-        self._moments = Moments((keys, len(self._names)))
-        self._gaps = Moments((len(self.pairs), len(GAP_MEASURES)))
+        self._moments = Moments((keys, len(self._names)), rounded=is_released)
+        self._gaps = Moments((len(self.pairs), len(GAP_MEASURES)), rounded=True)
         self._pointwise: dict[str, Moments] = {}
         self._said = np.full((keys, 2), "", object)
         for window in inventory.windows(False, plan.pointwise, self._gaps.counts.size):
@@ -61,10 +61,6 @@ class Averages:
         lack the bias. A method's own measure is averaged over the replications that gave it.
         """
         means, errors = self._moments.means_and_errors()
-        # Squares are rounded, which would give a constant measure a tiny error.
-        is_constant = errors * np.sqrt(self._moments.counts) < _ROUNDING_OF_SPREAD * np.abs(means)
-        is_constant[:, self._names.index("coverage")] = False  # whose bytes are promised
-        errors[is_constant] = 0
         columns = {}
         for index, name in enumerate(self._names):
             counts = self._moments.counts[:, index]

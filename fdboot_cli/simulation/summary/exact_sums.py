@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from fdboot_cli.engine.arrays import Floats, Integers
+from fdboot_cli.engine.arrays import Flags, Floats, Integers
 
 _DIGIT_BITS = 32
 _LARGEST = 1e150  # whose square is finite
@@ -53,7 +53,9 @@ class Moments:
     (array([2, 1]), array([2., 5.]), array([ 1., nan]))
     """
 
-    def __init__(self, shape: tuple[int, ...]) -> None:
+    def __init__(self, shape: tuple[int, ...], rounded: Flags | bool = False) -> None:
+        """The squares of the `rounded` entries are rounded, as the first releases had them."""
+        self._is_rounded = np.broadcast_to(rounded, shape).ravel()
         self.counts = np.zeros(shape, np.int64)
         self._sums = ExactSum(self.counts.size)
         self._squares = ExactSum(self.counts.size)
@@ -64,7 +66,9 @@ class Moments:
         self.counts += is_known.sum(axis=0)
         rows = np.where(is_known, values, 0).reshape(len(values), self.counts.size)
         self._sums.add(rows)
-        self._squares.add(np.minimum(np.abs(rows), _LARGEST) ** 2)
+        sizes = np.minimum(np.abs(rows), _LARGEST)
+        self._squares.add(sizes**2)
+        self._squares.add(np.where(self._is_rounded, 0, _lost_in_squaring(sizes)))
 
     def means_and_errors(self) -> tuple[Floats, Floats]:
         """Each is rounded only once, since dividing Python's integers rounds correctly."""
@@ -76,3 +80,14 @@ class Moments:
         divisor = counts**2 * np.maximum(counts - 1, 1) * (unit**2 * unit_of_squares)
         errors = np.sqrt((spread / divisor).astype(float)).reshape(self.counts.shape)
         return np.where(self.counts > 0, means, np.nan), np.where(self.counts > 1, errors, np.nan)
+
+
+def _lost_in_squaring(values: Floats) -> Floats:
+    """The exact square minus the rounded one, by splitting each value in two (Dekker, 1971).
+
+    Without it, a measure that is large beside its spread would have no correct standard error.
+    """
+    scaled = values * (2**27 + 1)
+    high = scaled - (scaled - values)
+    low = values - high
+    return ((high * high - values * values) + 2 * high * low) + low * low

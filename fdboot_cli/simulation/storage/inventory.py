@@ -23,6 +23,7 @@ from fdboot_cli.simulation.storage.records import Block, Heading
 log = logging.getLogger(__name__)
 
 _VALUES_IN_A_WINDOW = 2**19
+_REPLICATIONS_IN_A_WINDOW = 2_000
 
 
 class _Match(NamedTuple):
@@ -138,7 +139,7 @@ class Inventory:
         for condition, heading in grids.items():
             along = len(POINTWISE) * len(heading.points) * len(heading.bands)
             per_replication += len(self.places_by_condition[condition]) * along
-        size = math.ceil(_VALUES_IN_A_WINDOW / per_replication)
+        size = min(math.ceil(_VALUES_IN_A_WINDOW / per_replication), _REPLICATIONS_IN_A_WINDOW)
         total = 1 if in_order else max((piece.shard.total for piece in self.pieces), default=1)
         read: dict[Piece, list[Block]] = {}  # the last piece is mostly needed for the next window
         for remainder in range(min(total, self.plan.R)):

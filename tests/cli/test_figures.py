@@ -163,7 +163,9 @@ def test_coverage_plot_draws_the_numbers(error, figures, tmp_path):
             assert drawn[0].get_linestyle() == ("--" if kind == "smooth" else "-")
             lengths = [np.ptp(bar[:, 1]) for bar in drawn[2][0].get_segments()]
             if method == "double":  # an average of shares, and no share of replications
-                assert_allclose(lengths, 2 * stats.t.ppf(0.975, 2) * line.se, atol=1e-12)
+                reach = stats.t.ppf(0.975, 2) * line.se
+                ends = np.clip([line.coverage - reach, line.coverage + reach], 0, 1)
+                assert_allclose(lengths, np.ptp(ends, axis=0), atol=1e-12)
             else:
                 tests = [stats.binomtest(round(3 * share), 3) for share in line.coverage]
                 assert_allclose(lengths, [np.ptp(x.proportion_ci(method="wilson")) for x in tests])

@@ -11,6 +11,7 @@ import warnings
 from functools import cache
 from itertools import combinations
 from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -18,6 +19,7 @@ import yaml
 from hypothesis import settings
 
 import fdboot_cli
+from fdboot_cli.api import simulations
 from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.config.populations import Process
 from fdboot_cli.simulation.config.questions import Against, Predict, Regress
@@ -172,13 +174,17 @@ def outcome_of(tmp_path_factory):
     @cache
     def outcome(text):
         (folder / "c.yaml").write_text(text)
-        with warnings.catch_warnings(record=True, action="always") as caught:
+        with (
+            warnings.catch_warnings(record=True, action="always") as caught,
+            mock.patch.object(simulations.log, "warning") as logged,
+        ):
             try:
                 table = fdboot_cli.simulate(folder / "c.yaml", jobs=1, all_tables=True).performance
             except fdboot_cli.InputError as error:
                 return Outcome(None, str(error))
         measures = table.loc[:, "coverage":].filter(regex="^(?!seconds)")
-        return Outcome(measures.to_numpy(float), " ".join(str(x.message) for x in caught))
+        said = [*(str(x.message) for x in caught), *(x.args[1] for x in logged.call_args_list)]
+        return Outcome(measures.to_numpy(float), " ".join(said))
 
     return lambda config: outcome(yaml.safe_dump(config))
 

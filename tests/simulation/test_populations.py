@@ -112,7 +112,7 @@ def test_quantiles_and_sd_are_those_of_many_curves(distribution):
 @pytest.mark.slow
 def test_the_lifelike_populations_have_their_known_means():
     def mean(name):
-        return study_of(distribution=name).truths["mean"].value
+        return study_with(distribution=name).truths["mean"].value
 
     assert_allclose(mean("rain"), 0.25 * 0.8 * 8, rtol=0.04)
     t, width = np.linspace(0, 1, 101), 0.005 + 2 * 0.03**2

@@ -1,0 +1,173 @@
+"""Joined runs, changed modules and unusual populations, each with a value that is known."""
+
+import importlib
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+
+import fdboot_cli
+from fdboot_cli import BootstrapWarning, InputError
+
+from helpers import fdboot, refusal
+
+LAB = """
+import numpy as np
+
+HALF_WIDTH = 1.0
+
+def band(curves, data, level, rng):
+    return curves[0] - HALF_WIDTH, curves[0] + HALF_WIDTH
+
+def other(curves, data, level, rng):
+    return curves[0] - 2, curves[0] + 2
+
+def large(curves, data, level, rng):
+    return {"value": 1e9 + rng.normal(), "constant": 0.1}
+
+def centre(curves):
+    return curves.mean(axis=0)
+
+def top(curves):
+    return curves.mean(axis=0) + 1
+
+def counted_outliers(n, rng):
+    curves = rng.normal(size=(n, 3))
+    curves[: n // 10] += 10
+    return curves
+
+def shared(n, rng):
+    return rng.normal(size=(n, 3)) + rng.normal()
+
+def zero(statistic, t):
+    return 0 * t
+
+def one(statistic, t):
+    return 0 * t + 1
+"""
+BASE = {"n": 12, "R": 3, "levels": 0.9, "method": "meeting_lab:band", "process": {"points": 3}}
+OURS = {"method": "single", "B1": 19, "statistic": "mean", "metric": "auto"}
+
+
+@pytest.fixture(autouse=True)
+def lab(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("meeting_lab.py").write_text(LAB)
+
+
+def store(out, *words, status=0, **keys):
+    Path(f"{out}.yaml").write_text(yaml.safe_dump(BASE | keys))
+    return fdboot("simulate", f"{out}.yaml", "--out", out, "--jobs", 1, *words, status=status)
+
+
+def sentences(*runs):
+    return " ".join(fdboot("report", *runs).stdout.split())
+
+
+@pytest.mark.parametrize(
+    ("key", "first", "second"), [("method", "band", "other"), ("statistic", "centre", "top")]
+)
+def test_two_functions_of_one_name_are_not_joined(key, first, second):
+    store("a", n=10, **{key: {"name": "mine", "function": f"meeting_lab:{first}"}})
+    store("b", n=20, **{key: {"name": "mine", "function": f"meeting_lab:{second}"}})
+    for command in (["report"], ["merge", "--out", "both"]):
+        assert f"the {key} mine is another" in refusal(*command, "a", "b")
+    store("b", n=20, **{key: {"name": "yours", "function": f"meeting_lab:{second}"}})
+    assert set(fdboot_cli.open_run("a", "b").performance[key]) == {"mine", "yours"}
+
+
+def test_two_files_of_one_name_are_not_joined():
+    for out, n in (("a", 10), ("b", 20)):
+        np.savetxt("curves.csv", np.random.default_rng(n).normal(size=(30, 4)), delimiter=",")
+        store(out, n=n, process={"data": "curves.csv", "layout": "rows"})
+    assert "the population curves is another" in refusal("report", "a", "b")
+    for out, n in (("c", 8), ("d", 16)):
+        Path("design.csv").write_text("x\n" + "".join(f"{k * n}\n" for k in range(8)))
+        store(out, n=n, regress={"formula": "x", "design": "design.csv"})
+    assert "the design design.csv is another" in refusal("report", "c", "d")
+
+
+def test_the_sentences_of_joined_runs_hold_for_each():
+    for name in ("zero", "one"):
+        store(name, process={"points": 3, "truth": f"meeting_lab:{name}"})
+    said = sentences("zero", "one")
+    for name in ("zero", "one"):
+        assert f"truth=meeting_lab:{name}: from meeting_lab:{name}." in said
+    store("apart", against={})
+    store("paired", against={"paired": 0.9})
+    assert "within pairs = none and 0.9" in sentences("apart", "paired")
+    store("usual", **OURS)
+    store("strict", ties="strict", **OURS)
+    assert "ties = inclusive and strict" in sentences("usual", "strict")
+
+
+def test_a_merge_keeps_the_pointwise_measures_of_the_runs_that_have_them():
+    store("a", n=10)
+    store("b", n=20, pointwise=True)
+    fdboot("merge", "a", "b", "--out", "both")
+    assert Path("both/pointwise.csv").read_bytes() == Path("b/pointwise.csv").read_bytes()
+
+
+def test_an_unfinished_run_may_settle_for_a_smaller_r():
+    store("run", "--shard=1/2", R=40)
+    store("run", R=6)
+    store("fresh", R=6)
+    assert Path("run/coverage.csv").read_bytes() == Path("fresh/coverage.csv").read_bytes()
+    assert "R (6 against 5)" in store("run", R=5, status=2).stderr
+
+
+def test_the_error_of_a_measure_that_is_large_beside_its_spread():
+    run = fdboot_cli.simulate(BASE | {"method": "meeting_lab:large", "R": 50}, out="run", jobs=1)
+    expected = (run.replications["value"] - 1e9).sem()
+    assert run.performance["value_se"][0] == pytest.approx(expected, rel=1e-12)
+    assert run.performance["constant_se"][0] == 0
+
+
+@pytest.mark.slow
+def test_workers_see_a_value_that_the_program_has_changed(monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(tmp_path)
+    module = importlib.import_module("meeting_lab")
+    try:
+        for half_width in (1, 10):
+            module.HALF_WIDTH = half_width
+            coverage = fdboot_cli.simulate(BASE | {"method": module.band, "R": 20}, jobs=2)
+            assert coverage["width"][0] == pytest.approx(2 * half_width)
+    finally:
+        del sys.modules["meeting_lab"]
+
+
+def test_nested_gives_a_regression_its_second_bootstrap():
+    Path("design.csv").write_text("x\n" + "".join(f"{k}\n" for k in range(12)))
+    config = {"regress": {"formula": "x", "design": "design.csv"}, "B1": 19, "nested": 5, "R": 2}
+    config |= {"levels": 0.9, "process": {"points": 3}}
+    named = fdboot_cli.simulate(config | {"method": ["single", "double"]}, jobs=1)
+    assert fdboot_cli.simulate(config, jobs=1).equals(named)
+    assert set(named["B2"]) == {399}
+
+
+def test_the_bundled_data_take_no_reading_option():
+    with pytest.raises(InputError, match=r"process\.where: is for reading a file"):
+        fdboot_cli.simulate(BASE | {"process": {"data": "weather", "where": "region=Arctic"}})
+
+
+@pytest.mark.parametrize(
+    ("keys", "sizes"), [({"n": [15, 20, 29]}, "15 and 29"), ({"n": 20, "against": {"n": 15}}, "15")]
+)
+def test_a_share_of_outliers_that_is_rounded_at_some_n_gets_a_warning(keys, sizes):
+    said = store("run", process={"function": "meeting_lab:counted_outliers"}, **keys).stderr
+    assert f"At n = {sizes}, the curves" in said
+
+
+def test_groups_that_each_have_a_shared_draw_get_a_warning():
+    config = BASE | {"process": {"function": "meeting_lab:shared"}, "predict": {}}
+    with pytest.warns(BootstrapWarning, match="a call of its own gives the new curves"):
+        fdboot_cli.simulate(config, jobs=1)
+
+
+def test_the_advice_on_holes_is_for_a_config():
+    process = {"points": 12, "missing": "gaps"}
+    said = store("run", process=process, status=2, **OURS | {"metric": "supt"}).stderr
+    assert "`metric: auto`" in said and "--missing" not in said
+    store("run", process=process, **OURS)

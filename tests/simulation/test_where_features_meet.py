@@ -127,6 +127,7 @@ def test_the_error_of_a_measure_that_is_large_beside_its_spread():
 
 @pytest.mark.slow
 def test_workers_see_a_value_that_the_program_has_changed(monkeypatch, tmp_path):
+    fdboot_cli.simulate(BASE | {"R": 20}, jobs=2)  # workers that cannot find the module by name
     monkeypatch.syspath_prepend(tmp_path)
     module = importlib.import_module("meeting_lab")
     try:

@@ -37,6 +37,10 @@ class Origin:
     places: dict[Key, str] = field(default_factory=dict)
     functions: Functions = field(default_factory=dict)  # that a config from Python holds
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The functions go to a worker with the user's code, which needs no module for them."""
+        return vars(self) | {"functions": {}}
+
     def place(self, *key: str) -> str:
         """The line or the --set option that gave this key, or else the nearest one above it."""
         key = tuple(word.strip().lower() for word in key)

@@ -29,17 +29,17 @@ demo: $(VENV)/installed
 install: $(VENV)/installed
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 quick: $(VENV)/installed-dev
-	$(BIN)/pytest -q -n 2 -m "not slow"
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not slow"
 
 # The tests again, with the lowest version of each library that pyproject.toml allows.
 lowest:
 	$(PYTHON) -m venv --clear build/lowest
 	build/lowest/bin/python .ci/lowest-versions > build/lowest/constraints.txt
 	build/lowest/bin/pip install --quiet --constraint build/lowest/constraints.txt --editable '.[dev]'
-	build/lowest/bin/pytest -q -n 2
+	build/lowest/bin/pytest -q -n 2 --dist worksteal
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

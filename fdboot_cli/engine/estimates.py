@@ -61,3 +61,4 @@ class Cloud(NamedTuple):
     nonnegative: bool = False
     panels: int = 1  # that lie side by side in each curve
     null: Floats | float = 0.0  # what its bands are held against
+    null_distance: Floats | None = None  # [side, 1]: of the estimate from `null`

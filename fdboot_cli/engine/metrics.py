@@ -33,7 +33,12 @@ class Metric:
         return (np.maximum(lower, 0) if cloud.nonnegative else lower), upper
 
     def holds_null(self, cloud: Cloud, cutoffs: Floats) -> Flags:
-        """For each panel, whether its bands at these cut-offs hold the null curve everywhere."""
+        """For each panel, whether its bands at these cut-offs hold the null curve everywhere.
+
+        The limits of L2 only outline a ball about the estimate, so there the distance decides.
+        """
+        if cloud.null_distance is not None:
+            return np.asarray((cloud.null_distance <= cutoffs).all(axis=1))
         sides = sides_of(cloud.null, *self.band(cloud, cutoffs))
         return np.asarray(~sides.reshape(len(sides), cloud.panels, -1).any(axis=(0, 2)))
 

@@ -104,6 +104,8 @@ def reach_of(question: Question) -> Reach:
 
 def _bands(fit: Fit, labels: list[Label], panels: Sequence[str | None]) -> Iterator[Band]:
     named = dict(zip(("single", "double"), fit.limits.values(), strict=False))
+    is_simultaneous = not fit.bootstrap or fit.bootstrap.cell.metric.simultaneous
+    has_stretches = bool(fit.p_values) and is_simultaneous
     for k, (label, (place, panel)) in enumerate(product(labels, enumerate(panels))):
         limits = {name: (each.lower[0, k], each.upper[0, k]) for name, each in named.items()}
         sides = sides_of(fit.null[k], *list(limits.values())[-1])
@@ -117,6 +119,7 @@ def _bands(fit: Fit, labels: list[Label], panels: Sequence[str | None]) -> Itera
             None if label.deviation is None else label.deviation[place],
             list(cutoffs_in_words(fit, k)),
             fit.p_values[k] if fit.p_values else None,
-            stretches_of(sides, fit.estimate[k] - fit.null[k]) if fit.p_values else [],
+            stretches_of(sides, fit.estimate[k] - fit.null[k]) if has_stretches else [],
             fit.null[k],
+            is_simultaneous=is_simultaneous,
         )

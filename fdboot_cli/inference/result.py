@@ -65,6 +65,7 @@ class Band:
     stretches: Sequence[Stretch]  # on which it then excludes that
     null: Floats
     log: bool = False  # it was found for logarithms, so an effect is a ratio
+    is_simultaneous: bool = True  # if not, its limits cannot say where the effect is
 
     @property
     def name(self) -> str:

@@ -62,6 +62,9 @@ def _width(result: Result, band: Band) -> Iterator[str]:
 
 
 def _effect(result: Result, band: Band) -> Iterator[str]:
+    if not band.is_simultaneous:
+        yield "The p-value is from the L2 distance of the whole curve, and does not say where."
+        return
     yield from largest_few(
         [
             (band.effect[each.peak], (_ratio if band.log else _stretch)(result, band, each))

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib import pyplot
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
 
 import fdboot_cli
 from fdboot_cli import BootstrapWarning, InputError, bands, difference
@@ -14,6 +15,7 @@ from fdboot_cli.engine.contrasts import Contrast, contrasts_of
 from fdboot_cli.engine.estimates import as_one_batch
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.levels import compiled_level
+from fdboot_cli.engine.levels.bootstrap import Bootstrap
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import SCHEMES
 from fdboot_cli.engine.statistics import STATISTICS
@@ -96,7 +98,7 @@ def test_paired_means_are_one_sample_of_differences():
 @given(
     st.floats(0, 1.6),
     st.sampled_from([0.8, 0.9, 0.95, 0.99]),
-    st.sampled_from(["auto", "supt", "Linf", "L2"]),
+    st.sampled_from(["auto", "supt", "Linf"]),
     st.sampled_from([{"B1": 99, "B2": 59}, {"B1": 150, "B2": 5}]),
 )
 def test_the_p_value_agrees_with_the_band(shift, level, metric, sizes):
@@ -108,6 +110,25 @@ def test_the_p_value_agrees_with_the_band(shift, level, metric, sizes):
     assert (
         (result.p_value < 1 - level) == (result.p_value < round(1 - level, 2)) == (len(outside) > 0)
     )
+
+
+@given(st.floats(0, 1.6), st.sampled_from([0.8, 0.9, 0.95]))
+def test_the_p_value_in_l2_comes_from_the_distance(shift, level):
+    seen = []
+    cutoffs = Bootstrap.cutoffs
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Bootstrap, "cutoffs", lambda *x: seen.append(cutoffs(*x)) or seen[-1])
+        result = difference(A + shift, B, level=level, metric="L2", B1=99, B2=59)
+    distance = np.sqrt(np.trapezoid(result.estimate**2))
+    assert (result.p_value < round(1 - level, 2)) == (distance > seen[-1].values.item())
+    assert result.intervals == [] and "does not say where" in str(result)
+
+
+def test_pure_noise_is_seldom_significant_in_l2():
+    """The outline that L2 draws excludes zero at some point in most of these samples."""
+    samples = np.random.default_rng(0).normal(size=(40, 2, 15, 48))
+    p = np.array([difference(a, b, metric="L2", B1=199, B2=99).p_value for a, b in samples])
+    assert np.sum(p < 0.05) <= stats.binom.ppf(0.999, 40, 0.05)
 
 
 @pytest.mark.slow

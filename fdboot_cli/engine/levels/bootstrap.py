@@ -82,7 +82,7 @@ def double_bootstrap(
     est_b = as_one_batch(source.estimates(statistics, B1, source.batch_size))
     clouds = {c: _cloud(source, c, est[c.statistic], est_b[c.statistic]) for c in cells}
     if null is not None:
-        clouds = {cell: cloud._replace(null=null) for cell, cloud in clouds.items()}
+        clouds = {cell: _held_against(null, source, cell, cloud) for cell, cloud in clouds.items()}
     nested = B1 if nested is None else min(nested, B1)
     if not nested:
         return [Bootstrap(source, c, clouds[c], _one_level(clouds[c].distances)) for c in cells]
@@ -150,6 +150,14 @@ def _cloud(source: Source, cell: Cell, est: Estimates, est_b: Estimates) -> Clou
         est, est_b = est._replace(errors=errors), est_b._replace(errors=errors)
     d_b = _distances(source, cell, est, est_b)
     return Cloud(est, est_b, d_b, cell.statistic.nonnegative, source.grid.panels)
+
+
+def _held_against(null: Floats | float, source: Source, cell: Cell, cloud: Cloud) -> Cloud:
+    if cell.metric.simultaneous:
+        return cloud._replace(null=null)
+    curve = np.zeros(len(source.grid)) + null
+    distance = cell.metric.distance(cloud.estimate, curve, source.grid)
+    return cloud._replace(null=null, null_distance=distance)
 
 
 def _distances(

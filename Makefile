@@ -86,7 +86,7 @@ few-curves: results/few_curves results/few_groups results/few_pairs results/few_
   results/few_curves_full_size
 	$(BIN)/python -m benchmarks.few_curves
 
-p-values: results/null_p_values results/null_p_values_small
+p-values: results/null_p_values results/null_p_values_small results/l2_test results/l2_test_unequal
 
 missing-points: results/missing_points
 

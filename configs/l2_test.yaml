@@ -1,0 +1,11 @@
+# The size of the test in L2, and its power for a flat shift, beside the default's: `make p-values`.
+process:
+  - {name: smooth, points: 48}
+  - {name: noisy, points: 48, scale: 0.02}
+  - {name: lognormal, points: 48, distribution: lognormal, sigma: 1}
+n: 15
+against: {shift: [0, 0.5]}
+method: {name: p_value, function: "l2_test:p_value", args: {distance: [L2, auto]}}
+R: 1000
+levels: 0.95
+seed: 61

@@ -1,16 +1,18 @@
 """Curves as they were found, through the steps that prepare them, and onto one grid."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from fdboot_cli.curves.attributes import Attributes, Role, find
+from fdboot_cli.curves.attributes import Attributes, Column, Role, find, own_columns
 from fdboot_cli.curves.regridding import ways_to_one_grid
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
-from fdboot_cli.errors import InputError, counted, in_words, located, quoted
+from fdboot_cli.errors import InputError, counted, in_words, located, option, quoted
 from fdboot_cli.preparing import stage, steps
 from fdboot_cli.preparing.options import RESTART
+from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.checks.missing import refuse_faulty_cells
 from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.one_grid import padded, regridded, size_on
@@ -129,7 +131,7 @@ def with_recordings_as_subjects(curves: Curves) -> Curves:
         return curves
     recordings = curves.attributes[RECORDING]
     if any(len(set(recordings.keys[rows])) > 1 for rows in curves.rows_by(Role.GROUP)):
-        return curves.having({Role.SUBJECT: recordings})
+        return curves.having({Role.SUBJECT: recordings}).warning(*_doubts_about_recordings(curves))
     own: Attributes = {
         key: x for key, x in curves.attributes.items() if key is not Role.LIKELY_SUBJECT
     }
@@ -137,3 +139,31 @@ def with_recordings_as_subjects(curves: Curves) -> Curves:
         f"{'Each group is' if len(set(recordings.keys)) > 1 else 'All curves are'} from one "
         "recording, so the band is about that recording alone, and not about other subjects."
     )
+
+
+def _doubts_about_recordings(curves: Curves) -> Iterator[str]:
+    """Where a column or the recordings' names show that a subject has several of them."""
+    recordings = curves.attributes[RECORDING]
+    hints = {
+        f"the column {name} shows": (column, f"Give {option('--subject', name)}.")
+        for name, column in own_columns(curves.attributes).items()
+        if vocabulary.names_subject(name)
+    }
+    hints["their names suggest"] = (
+        Column.of(RECORDING, map(vocabulary.subject_in, recordings.labels)),
+        "If they are, say which part of a name is the subject's, as with --file-pattern "
+        "'{subject}_{trial}.csv' --subject subject.",
+    )
+    for evidence, (subjects, remedy) in hints.items():
+        with_hint = curves.having({Role.LIKELY_SUBJECT: subjects})
+        by_subject = with_hint.rows_by(Role.GROUP, Role.LIKELY_SUBJECT)
+        count = with_hint.count(Role.LIKELY_SUBJECT)
+        # A part of the name that only tells the groups apart is no subject.
+        groups = len(curves.rows_by(Role.GROUP))
+        if groups < len(by_subject) < len(curves.rows_by(Role.GROUP, RECORDING)):
+            yield (
+                f"each of the {len(set(recordings.keys)):,} recordings was taken as a subject, but "
+                f"{evidence} that they are of only {count:,}, so the band is likely too narrow. "
+                f"{remedy}"
+            )
+            return

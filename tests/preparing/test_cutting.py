@@ -1,6 +1,7 @@
 """Cuts of simulated recordings whose events are known."""
 
 import itertools
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -145,3 +146,29 @@ def test_one_long_curve_is_pointed_to_cut(tmp_path):
 def test_cycles_of_one_length_keep_their_grid(name, options, mean, monkeypatch):
     monkeypatch.chdir(ROOT / "tests/data/structure")
     assert_allclose(read(name, **options).to_frame().mean(), mean, atol=0.006)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "is_warned"),
+    [
+        ("S{person}_trial{trial}.csv", {}, True),
+        (
+            "S{person}_trial{trial}.csv",
+            {"file_pattern": "{id}_{trial}.csv", "subject": "id"},
+            False,
+        ),
+        ("person_{person}{trial}.csv", {}, False),
+        ("arm{person}_{trial}.csv", {"file_pattern": "{arm}_{rest}.csv", "group": "arm"}, False),
+    ],
+)
+def test_several_recordings_of_one_person_get_a_warning(name, options, is_warned, tmp_path):
+    folder = tmp_path / "recordings"
+    folder.mkdir()
+    rng = np.random.default_rng(0)
+    for person in (1, 2, 3, 4):
+        for trial in (1, 2, 3):
+            recording = pd.DataFrame({"time": range(73), "knee": rng.normal(size=73)})
+            recording.to_csv(folder / name.format(person=person, trial=trial), index=False)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        read(folder, value="knee", cut=[0, 24, 48], window="0:23", **options)
+    assert any("are of only 4" in str(warning.message) for warning in caught) == is_warned

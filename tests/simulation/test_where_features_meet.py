@@ -172,3 +172,12 @@ def test_the_advice_on_holes_is_for_a_config():
     said = store("run", process=process, status=2, **OURS | {"metric": "supt"}).stderr
     assert "`metric: auto`" in said and "--missing" not in said
     store("run", process=process, **OURS)
+
+
+def test_a_shard_does_not_count_on_the_replications_that_it_overwrites():
+    store("run", n=[12, 20], R=6)
+    for shard in ("1/2", "2/2"):
+        assert "Nothing to do" not in store("run", "--shard", shard, "--overwrite").stderr
+    fdboot("merge", "run", "--out", "run")
+    store("fresh")
+    assert Path("run/coverage.csv").read_bytes() == Path("fresh/coverage.csv").read_bytes()

@@ -148,9 +148,14 @@ class Continuation:
         return Manifest([self._sweep.pinned], shards, code, earlier=earlier)
 
     def _inventory(self, manifest: Manifest) -> Inventory:
-        folders = [] if self.must_clear and not self._shard else [self._path]
+        """Take stock of the pieces that will still be there once the folder is cleared."""
+        plan = self._sweep.plan
         with located(self._path):
-            return Inventory(self._sweep.plan, manifest, folders, self._shard)
+            if not self.must_clear:
+                return Inventory(plan, manifest, [self._path], self._shard)
+            if self._shard:
+                return Inventory(plan, manifest, [self._path], self._shard, self._sweep.fingerprint)
+            return Inventory(plan, manifest, folders=[])
 
     def _with_corrections(self, manifest: Manifest) -> Manifest:
         """Replications that a correction has outdated are computed again, and never mixed in."""

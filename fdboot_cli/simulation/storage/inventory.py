@@ -59,9 +59,18 @@ class Inventory:
     """
 
     def __init__(
-        self, plan: Plan, manifest: Manifest, folders: Sequence[Path], shard: Shard | None = None
+        self,
+        plan: Plan,
+        manifest: Manifest,
+        folders: Sequence[Path],
+        shard: Shard | None = None,
+        fingerprint: str | None = None,
     ) -> None:
-        """With `shard`, the pieces of the other shards of its array are not read."""
+        """Take stock of the pieces in `folders`.
+
+        With `shard`, the pieces of the other shards of its array are not read. With `fingerprint`,
+        only the pieces that have it are.
+        """
         self.plan = plan
         self._manifest = manifest
         self._earlier = {run.fingerprint: run for run in manifest.earlier}
@@ -84,6 +93,8 @@ class Inventory:
         for environment in manifest.contributors:
             admit(environment, self.contributors)
         for piece in (piece for folder in folders for piece in find_pieces(folder)):
+            if fingerprint and piece.fingerprint != fingerprint:
+                continue
             is_of_sibling = shard and piece.shard.total == shard.total and piece.shard != shard
             if not piece.set_aside and not is_of_sibling:
                 self._take_stock(piece)

@@ -24,6 +24,11 @@ def band(curves, data, level, rng):
 def other(curves, data, level, rng):
     return curves[0] - 2, curves[0] + 2
 
+def from_a_file(curves, data, level, rng):
+    with open("half_width.txt") as file:
+        half_width = float(file.read())
+    return curves[0] - half_width, curves[0] + half_width
+
 def large(curves, data, level, rng):
     return {"value": 1e9 + rng.normal(), "constant": 0.1}
 
@@ -181,3 +186,13 @@ def test_a_shard_does_not_count_on_the_replications_that_it_overwrites():
     fdboot("merge", "run", "--out", "run")
     store("fresh")
     assert Path("run/coverage.csv").read_bytes() == Path("fresh/coverage.csv").read_bytes()
+
+
+def test_merge_discards_what_it_is_told_to_overwrite():
+    for half_width in (1, 5):
+        Path("half_width.txt").write_text(str(half_width))
+        store("run", "--overwrite", method="meeting_lab:from_a_file")
+        fdboot("merge", "run", "--out", "merged", "--overwrite")
+        widths = fdboot_cli.open_run("merged").replications["width"]
+        assert widths.tolist() == pytest.approx([2 * half_width] * 3)
+    assert "no effect" in fdboot("merge", "run", "--out", "run", "--overwrite").stderr

@@ -1,5 +1,6 @@
 """Joining runs into one folder: the shards of one config, or runs with different cells."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -18,6 +19,8 @@ from fdboot_cli.simulation.storage.inventory import Inventory
 from fdboot_cli.simulation.storage.manifest import Manifest, read_manifest
 from fdboot_cli.simulation.storage.pieces import Shard, find_pieces
 
+log = logging.getLogger(__name__)
+
 _MOST_COMMANDS = 20
 
 
@@ -29,14 +32,11 @@ def merge(runs: Sequence[Path], out: Path, overwrite: bool = False) -> Run:
     stored = next(
         (x for x, path in zip(manifests, paths, strict=True) if _is_same_folder(out, path)), None
     )
-    must_clear = False
-    if not stored:
-        try:
-            stored = _earlier_merge(out, manifests, paths)
-        except InputError:
-            if not overwrite:
-                raise
-            must_clear = True
+    if stored and overwrite:
+        log.warning("--overwrite has no effect, since %s is one of the runs to join.", out)
+    must_clear = overwrite and not stored
+    if not stored and not must_clear:
+        stored = _earlier_merge(out, manifests, paths)
         if stored:
             manifests.append(stored)
             paths.append(out)

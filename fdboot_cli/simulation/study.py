@@ -1,6 +1,7 @@
 """A config with one population: how its samples are drawn, and the true values behind them."""
 
 import json
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +14,7 @@ from fdboot_cli.engine.tuning import Tuning
 from fdboot_cli.errors import InputError, located
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.runtime.workers import one_blas_thread
-from fdboot_cli.simulation.config.calls import name_of
+from fdboot_cli.simulation.config.calls import Arguments, OwnCall, name_of
 from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.config.loading import Origin
 from fdboot_cli.simulation.config.populations import Process
@@ -51,6 +52,56 @@ class _RememberedTruths:
         if key not in self._truths:
             self._truths[key] = self._find(statistic, tuning)
         return self._truths[key]
+
+
+class _TruthFunction(OwnFunction):
+    """A user's `truth(statistic, t)`, with the arguments of the statistic that it is asked about.
+
+    It gets those arguments of the population and of that statistic that it has parameters for. It
+    gets another statistic's argument only if it cannot be called without.
+    """
+
+    def __init__(self, code: Code, process: Process, statistics: Sequence[OwnCall]) -> None:
+        assert process.truth
+        super().__init__(code, process.truth)
+        of_population = process.args  # which, without a `function`, nothing else would use
+        if process.function:
+            of_population = self._accepted(process.args)
+        offered: Arguments = {}
+        for statistic in statistics:
+            offered |= self._accepted(statistic.args)
+        offered |= of_population
+        self._given(offered).check_arguments(2)
+        required = {name: offered[name] for name in offered if self._needs(name, offered)}
+        self._without_statistic = self._given(required | of_population)
+        self._by_statistic = {
+            _name_for_truth(call): self._given(required | self._accepted(call.args) | of_population)
+            for call in statistics
+        }
+
+    def __call__(self, /, *arguments: Any, **keywords: Any) -> Any:
+        statistic = arguments[0]
+        return self._by_statistic.get(statistic, self._without_statistic)(*arguments, **keywords)
+
+    def _given(self, args: Arguments) -> OwnFunction:
+        return OwnFunction(self._code, self.reference, args)
+
+    def _accepted(self, args: Arguments) -> Arguments:
+        return {name: value for name, value in args.items() if self.accepts(name)}
+
+    def _needs(self, name: str, offered: Arguments) -> bool:
+        others = {other: value for other, value in offered.items() if other != name}
+        try:
+            self._given(others).check_arguments(2)
+        except InputError:
+            return True
+        return False
+
+
+def _name_for_truth(statistic: OwnCall) -> str:
+    """The tables shorten the name of a function from a script, and `truth` gets it whole."""
+    is_unnamed = statistic.resolved() == statistic.function
+    return statistic.function if is_unnamed else statistic.name
 
 
 class Study:
@@ -151,23 +202,11 @@ class Study:
         return population, find_truth
 
     def _given_truth(self, population: Population) -> GivenTruth:
-        """It gets the arguments of the population and the statistics that it has parameters for."""
-        reference = self.process.truth
-        assert reference
-        offered: dict[str, Any] = {}
-        for statistic in self.config.own_statistics:
-            offered |= statistic.args
-        offered |= self.process.args
-        bare = OwnFunction(self.code, reference)
-        args = {name: value for name, value in offered.items() if bare.accepts(name)}
-        if not self.process.function:
-            args |= self.process.args  # which nothing else would use
-        function = OwnFunction(self.code, reference, args)
+        """Make the finder that asks the config's `truth` function first."""
+        statistics = self.config.own_statistics
         with located(self.source.place("process", "truth")):
-            function.check_arguments(2)
-        # The tables shorten a function's name from a script, and `truth` gets it whole.
-        unnamed = [call for call in self.config.own_statistics if call.resolved() == call.function]
-        names = {call.name: call.function for call in unnamed}
+            function = _TruthFunction(self.code, self.process, statistics)
+        names = {call.name: _name_for_truth(call) for call in statistics}
         return GivenTruth(population, function, _RememberedTruths(population.truth), names)
 
     def _check_design(self) -> None:

@@ -46,6 +46,18 @@ def counted_outliers(n, rng):
 def shared(n, rng):
     return rng.normal(size=(n, 3)) + rng.normal()
 
+def plain(n, rng):
+    return rng.normal(size=(n, 3))
+
+def raised(curves, by=0):
+    return curves.mean(axis=0) + by
+
+def raised_truth(statistic, t, by=0):
+    return 0 * t + by
+
+def strict_truth(statistic, t, by):
+    return 0 * t + (by if statistic in ("up", "down") else 0)
+
 def zero(statistic, t):
     return 0 * t
 
@@ -196,3 +208,18 @@ def test_merge_discards_what_it_is_told_to_overwrite():
         widths = fdboot_cli.open_run("merged").replications["width"]
         assert widths.tolist() == pytest.approx([2 * half_width] * 3)
     assert "no effect" in fdboot("merge", "run", "--out", "run", "--overwrite").stderr
+
+
+@pytest.mark.parametrize("truth", ["raised_truth", "strict_truth"])
+def test_truth_gets_the_arguments_of_the_statistic_that_it_is_asked_about(truth):
+    statistics = [
+        {"name": "up", "function": "meeting_lab:raised", "args": {"by": 5}},
+        {"name": "down", "function": "meeting_lab:raised", "args": {"by": -5}},
+        "meeting_lab:raised",
+        "mean",
+    ]
+    process = {"function": "meeting_lab:plain", "truth": f"meeting_lab:{truth}"}
+    store("run", **OURS | {"statistic": statistics, "process": process})
+    biases = fdboot_cli.open_run("run").performance["bias"]
+    assert biases.tolist() == pytest.approx([biases.iloc[-1]] * 4)
+    assert abs(biases.iloc[-1]) < 1

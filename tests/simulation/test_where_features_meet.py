@@ -29,6 +29,14 @@ def from_a_file(curves, data, level, rng):
         half_width = float(file.read())
     return curves[0] - half_width, curves[0] + half_width
 
+def with_argument(curves, data, level, rng, h=1):
+    if h > 1:
+        raise ValueError("too wide")
+    return curves[0] - h, curves[0] + h
+
+def with_measure(curves, data, level, rng):
+    return {"lower": curves[0] - 1, "upper": curves[0] + 1, "h": 3}
+
 def large(curves, data, level, rng):
     return {"value": 1e9 + rng.normal(), "constant": 0.1}
 
@@ -65,6 +73,10 @@ def one(statistic, t):
     return 0 * t + 1
 """
 BASE = {"n": 12, "R": 3, "levels": 0.9, "method": "meeting_lab:band", "process": {"points": 3}}
+SWEPT = {
+    "method": {"function": "meeting_lab:with_argument", "args": {"h": [1, 2]}},
+    "on_error": "record",
+}
 OURS = {"method": "single", "B1": 19, "statistic": "mean", "metric": "auto"}
 
 
@@ -223,3 +235,9 @@ def test_truth_gets_the_arguments_of_the_statistic_that_it_is_asked_about(truth)
     biases = fdboot_cli.open_run("run").performance["bias"]
     assert biases.tolist() == pytest.approx([biases.iloc[-1]] * 4)
     assert abs(biases.iloc[-1]) < 1
+
+
+def test_a_removed_method_leaves_no_column_among_the_replications():
+    store("run", method=["meeting_lab:band", "meeting_lab:with_measure"])
+    store("run")
+    assert "h" not in fdboot_cli.open_run("run").replications

@@ -175,7 +175,8 @@ class Inventory:
             return
         held = []
         for block in blocks:
-            places = self._match(piece, block.heading).places
+            match = self._match(piece, block.heading)
+            places = match.places
             wanted = block.replications < self.plan.R
             if not len(places) or not wanted.any():
                 continue
@@ -187,7 +188,7 @@ class Inventory:
             is_new = ~self._done[together][replications]
             self._done[together][replications] = True
             self.seconds += float(block.seconds[wanted][is_new].sum())
-            self._own_measures |= set(block.heading.measures) - set(RECORDED)
+            self._own_measures |= _own_measures_in(block, wanted, match)
             held += [replications.min(), replications.max()]
         if held:
             self._holdings.append(_Holding(piece, min(held), max(held)))
@@ -263,6 +264,18 @@ class Inventory:
         if block.pointwise is not None and condition in window.pointwise:
             within = np.searchsorted(self.places_by_condition[condition], target[1])
             window.pointwise[condition][target[0], within] = block.pointwise[source]
+
+
+def _own_measures_in(block: Block, wanted: Flags, match: _Match) -> set[str]:
+    """Name the users' measures in the records that count. The block's others may have more."""
+    names = set()
+    for column, name in enumerate(block.heading.measures):
+        if name in RECORDED:
+            continue
+        values = block.values[:, match.in_block, column][wanted]
+        if not np.isnan(values).all():
+            names.add(name)
+    return names
 
 
 def _may_have(holding: _Holding, replications: Integers, step: int) -> bool:

@@ -180,6 +180,7 @@ def _measures_of_finished(
                 measures = Averages(inventory).measures
         frames.append(measures.set_axis([row.key for row in its_plan.rows]))
     every = pd.concat(frames)
+    plan.check_measures(every.columns)
     every = every[~every.index.duplicated(keep="last")]
     return every.loc[[row.key for row in plan.rows]].reset_index(drop=True)
 

@@ -241,3 +241,11 @@ def test_a_removed_method_leaves_no_column_among_the_replications():
     store("run", method=["meeting_lab:band", "meeting_lab:with_measure"])
     store("run")
     assert "h" not in fdboot_cli.open_run("run").replications
+
+
+def test_a_measure_and_an_argument_of_one_name_are_not_joined():
+    store("a", method="meeting_lab:with_measure")
+    store("b", **SWEPT)
+    assert "h is a method's measure" in refusal("merge", "a", "b", "--out", "both")
+    assert "h is a method's measure" in refusal("report", "a", "b")
+    assert not Path("both").exists()

@@ -182,6 +182,16 @@ class Plan:
         title = self.title_of_study(study)
         return f"{title}: {statistic}" if title else statistic
 
+    def check_measures(self, names: Iterable[str]) -> None:
+        """Refuse a stored measure that has the name of a swept key, as in joined runs it may."""
+        taken = sorted({column.name for column in self.columns}.intersection(names))
+        if taken:
+            raise InputError(
+                f"{taken[0]} is a method's measure in one of these runs, and a swept key or an "
+                "argument too, so they cannot share a table. Give the measure another name, and "
+                "run `fdboot simulate` on its folder again."
+            )
+
     def _refuse_namesakes(self) -> None:
         """Runs that are joined must mean one thing by each name, whichever cells each has."""
         meanings: dict[str, object] = {}

@@ -98,6 +98,7 @@ class Inventory:
             is_of_sibling = shard and piece.shard.total == shard.total and piece.shard != shard
             if not piece.set_aside and not is_of_sibling:
                 self._take_stock(piece)
+        plan.check_measures(self._own_measures)
 
     @property
     def measures(self) -> list[str]:

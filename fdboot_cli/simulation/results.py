@@ -81,12 +81,20 @@ class Run:
     @cached_property
     def pointwise(self) -> pd.DataFrame:
         stored = self._stored_table("pointwise.csv")
-        return tables.pointwise(self.plan, self.averages) if stored is None else stored
+        if stored is not None:
+            return stored
+        if self.plan.pointwise:
+            self._require_replications()
+        return tables.pointwise(self.plan, self.averages)
 
     @cached_property
     def failures(self) -> pd.DataFrame:
         stored = self._stored_table("failures.csv")
-        return tables.joined(self._failures_in_parts()) if stored is None else stored
+        if stored is not None:
+            return stored
+        if self._has_failures:
+            self._require_replications()
+        return tables.joined(self._failures_in_parts())
 
     @cached_property
     def replications(self) -> pd.DataFrame:
@@ -116,20 +124,19 @@ class Run:
             )
 
     def replications_in_parts(self) -> Iterator[pd.DataFrame]:
-        """So that they can be written out in memory that does not grow with R."""
-        if self._finished_tables is not None and self.inventory.missing().any():
-            raise InputError(
-                f"{listing(self.paths)} has its tables, but not all replications behind them. Run "
-                "`fdboot simulate` on it again, which computes those that `pieces` lacks."
-            )
+        """Give the table `replications` in parts, so that memory does not grow with R."""
+        self._require_replications()
         return tables.replications(self.inventory)
 
     def files(self) -> Iterator[tuple[str, Callable[[], Iterable[str]], bool]]:
         """The name of each file, what gives its text in parts, and whether it has any rows."""
         for name, text in appendix.appendix_tables(self.plan, self.performance):
             yield name, partial(iter, [text]), True
-        has_failures = bool((self.performance["failed"] > 0).any())
-        yield "failures.csv", lambda: tables.parts_as_csv(self._failures_in_parts()), has_failures
+        yield (
+            "failures.csv",
+            lambda: tables.parts_as_csv(self._failures_in_parts()),
+            self._has_failures,
+        )
         # The coverage comes last, since it marks a finished run.
         for name in ("pointwise", "gaps", "errors", "performance", "coverage"):
             table = getattr(self, name)
@@ -138,6 +145,18 @@ class Run:
     @property
     def _measures(self) -> pd.DataFrame:
         return self.averages.measures if self._finished_tables is None else self._finished_tables
+
+    @property
+    def _has_failures(self) -> bool:
+        return bool((self.performance["failed"] > 0).any())
+
+    def _require_replications(self) -> None:
+        """Refuse a finished run whose pieces are gone, since a table of the rest would mislead."""
+        if self._finished_tables is not None and self.inventory.missing().any():
+            raise InputError(
+                f"{listing(self.paths)} has its tables, but not all replications behind them. Run "
+                "`fdboot simulate` on it again, which computes those that `pieces` lacks."
+            )
 
     def _failures_in_parts(self) -> Iterator[pd.DataFrame]:
         return tables.replications(self.inventory, only_failures=True)

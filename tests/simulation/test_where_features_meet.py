@@ -1,6 +1,7 @@
 """Joined runs, changed modules and unusual populations, each with a value that is known."""
 
 import importlib
+import shutil
 import sys
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import yaml
 
 import fdboot_cli
 from fdboot_cli import BootstrapWarning, InputError
+from fdboot_cli.errors import RunError
 
 from helpers import fdboot, refusal
 
@@ -249,3 +251,21 @@ def test_a_measure_and_an_argument_of_one_name_are_not_joined():
     assert "h is a method's measure" in refusal("merge", "a", "b", "--out", "both")
     assert "h is a method's measure" in refusal("report", "a", "b")
     assert not Path("both").exists()
+
+
+@pytest.mark.parametrize("table", ["failures", "pointwise"])
+def test_joined_runs_do_not_give_a_part_of_a_table_as_the_whole(table):
+    store("a", **SWEPT, pointwise=True)
+    store("b", **SWEPT, pointwise=True, n=20)
+    shutil.rmtree("b/pieces")
+    assert len(getattr(fdboot_cli.open_run("b"), table)) == 3
+    with pytest.raises(InputError, match="not all replications"):
+        getattr(fdboot_cli.open_run("a", "b"), table)
+
+
+def test_a_run_that_is_overwritten_while_it_is_open_says_so():
+    store("run")
+    run = fdboot_cli.simulate("run.yaml", out="run", jobs=1)
+    store("run", "--overwrite", seed=1)
+    with pytest.raises(RunError, match="removed or damaged"):
+        len(run.replications)

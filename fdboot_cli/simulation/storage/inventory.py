@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fdboot_cli.engine.arrays import Flags, Floats, Integers
+from fdboot_cli.errors import RunError
 from fdboot_cli.simulation.environment import admit, generation_of
 from fdboot_cli.simulation.measures import POINTWISE, RECORDED
 from fdboot_cli.simulation.plan.rows import Plan, Row
@@ -163,10 +164,19 @@ class Inventory:
                 window = self._empty_window(replications, grids)
                 for piece, _, _ in sorted(holdings, key=lambda holding: holding.last):
                     if piece not in read:
-                        read = {piece: piece.read(self._earlier.get(piece.fingerprint)) or []}
+                        read = {piece: self._read_again(piece)}
                     for block in read[piece]:
                         self._copy_into(window, block, self._match(piece, block.heading))
                 yield window
+
+    def _read_again(self, piece: Piece) -> list[Block]:
+        blocks = piece.read(self._earlier.get(piece.fingerprint))
+        if not blocks:
+            raise RunError(
+                f"{piece.path} has been removed or damaged since its run was opened, as by "
+                "--overwrite. Open or simulate the run again."
+            )
+        return blocks
 
     def _take_stock(self, piece: Piece) -> None:
         blocks = piece.read(self._earlier.get(piece.fingerprint))

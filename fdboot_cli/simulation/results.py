@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from fdboot_cli.errors import InputError, listing, located
@@ -186,23 +187,30 @@ def open_runs(folders: Iterable[str | os.PathLike[str]]) -> Run:
 def _measures_of_finished(
     plan: Plan, manifests: Sequence[Manifest], paths: Sequence[Path]
 ) -> pd.DataFrame:
-    """Where several runs have a row, it is taken from the one with the most replications."""
+    """Read the measures of each of the plan's rows from the tables of finished runs.
+
+    Where several runs have a row, it is taken from the one with the most replications of it.
+    """
     frames = []
-    for manifest, path in sorted(zip(manifests, paths, strict=True), key=_replications_asked):
+    replications = []
+    for manifest, path in zip(manifests, paths, strict=True):
         its_plan = plan if len(paths) == 1 else Plan(manifest.configs)
-        measures = stored_measures(path, its_plan)
-        is_from_before_format_4 = measures["width_se"].isna().all()
-        lacks_power = plan.has_power and not its_plan.has_power
-        if (is_from_before_format_4 or lacks_power) and find_pieces(path):
-            inventory = Inventory(its_plan, manifest, [path])
-            if not inventory.missing().any():
-                measures = Averages(inventory).measures
-        frames.append(measures.set_axis([row.key for row in its_plan.rows]))
-    every = pd.concat(frames)
-    plan.check_measures(every.columns)
-    every = every[~every.index.duplicated(keep="last")]
-    return every.loc[[row.key for row in plan.rows]].reset_index(drop=True)
+        keys = [row.key for row in its_plan.rows]
+        frames.append(_measures_of_one(its_plan, manifest, path, plan.has_power).set_axis(keys))
+        replications += [its_plan.R_by_key[key] for key in keys]
+    measures = pd.concat(frames).iloc[np.argsort(replications, kind="stable")]
+    plan.check_measures(measures.columns)
+    measures = measures[~measures.index.duplicated(keep="last")]
+    return measures.loc[[row.key for row in plan.rows]].reset_index(drop=True)
 
 
-def _replications_asked(manifest_and_path: tuple[Manifest, Path]) -> int:
-    return max(config.first.R for config in manifest_and_path[0].configs)
+def _measures_of_one(plan: Plan, manifest: Manifest, path: Path, needs_power: bool) -> pd.DataFrame:
+    """Read a finished run's tables, or its pieces if those have measures that the tables lack."""
+    measures = stored_measures(path, plan)
+    is_from_before_format_4 = measures["width_se"].isna().all()
+    lacks_power = needs_power and not plan.has_power
+    if (is_from_before_format_4 or lacks_power) and find_pieces(path):
+        inventory = Inventory(plan, manifest, [path])
+        if not inventory.missing().any():
+            return Averages(inventory).measures
+    return measures

@@ -269,3 +269,12 @@ def test_a_run_that_is_overwritten_while_it_is_open_says_so():
     store("run", "--overwrite", seed=1)
     with pytest.raises(RunError, match="removed or damaged"):
         len(run.replications)
+
+
+def test_each_row_of_joined_runs_is_from_the_run_with_the_most_replications_of_it():
+    store("few", R=2)
+    store("other", R=9, n=20)
+    store("more", R=5)
+    fdboot("merge", "few", "other", "--out", "merged")
+    performance = fdboot_cli.open_run("merged", "more").performance
+    assert dict(zip(performance["n"], performance["R"], strict=True)) == {12: 5, 20: 9}

@@ -19,7 +19,10 @@ from fdboot_cli.simulation.sweep import Sweep
 _USUAL_WALL_TIME = 3600.0
 
 
-def print_forecast(sweep: Sweep, work: Sequence[Work], jobs: int, wall_time: float | None) -> None:
+def print_forecast(
+    sweep: Sweep, work: Sequence[Work], jobs: int, wall_time: float | None, is_shard: bool
+) -> None:
+    """Print the cells and their cost and, for a whole run, how many shards it needs."""
     _print_cells(sweep.plan)
     _print_precision(sweep.plan)
     core_seconds = 0.0
@@ -37,7 +40,8 @@ def print_forecast(sweep: Sweep, work: Sequence[Work], jobs: int, wall_time: flo
         f"{cores} ({core_seconds / 3600:.3g} core-hours)\n"
         f"Estimated memory: {sweep.bytes_per_job / 1e6:,.0f} MB for each job"
     )
-    if wall_time or forecast.wall_seconds(core_seconds, jobs) > _USUAL_WALL_TIME:
+    is_long = forecast.wall_seconds(core_seconds, jobs) > _USUAL_WALL_TIME
+    if not is_shard and (wall_time or is_long):
         _print_shards(core_seconds, sweep.config.R, jobs, wall_time or _USUAL_WALL_TIME)
 
 

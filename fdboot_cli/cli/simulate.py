@@ -114,7 +114,8 @@ def simulate(config: Path, **given: Any) -> None:
     for message in cautions.about_true_values(sweep) if work else ():
         log.warning("%s", message)
     if chosen.dry_run:
-        print_forecast(sweep, work, chosen.jobs or sweep.jobs_that_fit(None), chosen.wall_time)
+        jobs = chosen.jobs or sweep.jobs_that_fit(None)
+        print_forecast(sweep, work, jobs, chosen.wall_time, is_shard=shard is not None)
         return
     if chosen.check:
         log.info("The config is valid, and %s can take its results.", out)
@@ -145,6 +146,8 @@ def simulate(config: Path, **given: Any) -> None:
 def _check_options(chosen: SimpleNamespace) -> None:
     if chosen.wall_time and not chosen.dry_run:
         raise InputError("--wall-time is for planning, and limits no run. Add --dry-run.")
+    if chosen.wall_time and chosen.shard:
+        raise InputError("--wall-time finds how many shards the whole run needs. Remove --shard.")
     if chosen.wait and not chosen.scheduler:
         log.warning("--wait has no effect without --scheduler.")
     if chosen.jobs and chosen.scheduler and not chosen.dry_run:

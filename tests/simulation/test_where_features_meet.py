@@ -278,3 +278,8 @@ def test_each_row_of_joined_runs_is_from_the_run_with_the_most_replications_of_i
     fdboot("merge", "few", "other", "--out", "merged")
     performance = fdboot_cli.open_run("merged", "more").performance
     assert dict(zip(performance["n"], performance["R"], strict=True)) == {12: 5, 20: 9}
+
+
+def test_the_shards_are_not_counted_from_the_cost_of_one():
+    words = ["--dry-run", "--wall-time", "1h", "--shard", "1/3"]
+    assert "Remove --shard" in store("run", *words, status=2).stderr

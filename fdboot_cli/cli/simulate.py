@@ -105,7 +105,7 @@ def simulate(config: Path, **given: Any) -> None:
         run = FolderRun(sweep, out, shard, chosen.overwrite, chosen.accept_edit)
         work = run.work
     except InputError as error:
-        if not chosen.dry_run or isinstance(error, UnusedKey):
+        if chosen.check or not chosen.dry_run or isinstance(error, UnusedKey):
             raise
         log.warning("A real run would stop here: %s", error)
         work = work_left(sweep, shard)

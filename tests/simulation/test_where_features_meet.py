@@ -283,3 +283,8 @@ def test_each_row_of_joined_runs_is_from_the_run_with_the_most_replications_of_i
 def test_the_shards_are_not_counted_from_the_cost_of_one():
     words = ["--dry-run", "--wall-time", "1h", "--shard", "1/3"]
     assert "Remove --shard" in store("run", *words, status=2).stderr
+
+
+def test_check_still_refuses_beside_dry_run():
+    store("run")
+    assert "another run" in store("run", "--check", "--dry-run", seed=1, status=2).stderr

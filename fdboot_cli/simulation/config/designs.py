@@ -17,11 +17,13 @@ Design = dict[str, Column]
 
 
 def read_design(path: Path) -> Design:
+    """Read all columns of a design file."""
     table = read_second_table(path, ReadOptions())
     return table.attributes(range(len(table.columns)))
 
 
 def as_design(given: Any) -> Design:
+    """Check the DataFrame or the dict of columns that a user's function gave."""
     columns = Beside.of("the design", given).named
     if not columns or not 2 <= rows_in(columns) <= MAX_CURVES:
         raise InputError(f"the design must have columns, and from 2 to {MAX_CURVES:,} rows.")
@@ -33,20 +35,24 @@ def rows_in(design: Design) -> int:
 
 
 def column_in(design: Design, name: str) -> Column:
+    """Find a column by its name, and refuse it if a cell is empty."""
     column = find(dict(design.items()), name)
     if not all(column.keys):
-        raise InputError(f"curve {list(column.keys).index('') + 1} has no {name}. Fill it in.")
+        first_empty = list(column.keys).index("")
+        raise InputError(f"curve {first_empty + 1} has no {name}. Fill it in.")
     return column
 
 
 def numbers_in(design: Design, name: str) -> Floats:
-    if (column := column_in(design, name)).values.dtype.kind not in "fiu":
+    """Give a column's values, and refuse any that are not numbers."""
+    column = column_in(design, name)
+    if column.values.dtype.kind not in "fiu":
         raise InputError(f"{column.with_examples()} must hold numbers.")
     return column.values.astype(np.float64)
 
 
 def subjects_in(design: Design, subject: str | None) -> Integers:
-    """Each row's, from 0. With no column of subjects, a row is its own."""
+    """Number each row's subject from 0. With no column of subjects, each row is a subject."""
     numbers = np.arange(rows_in(design))
     if subject:
         for number, rows in enumerate(rows_by(column_in(design, subject).keys).values()):
@@ -55,16 +61,19 @@ def subjects_in(design: Design, subject: str | None) -> Integers:
 
 
 def repeated(design: Design, subject: str | None, n: int) -> Design:
-    """As often as it takes to have n subjects."""
+    """Repeat the design until it has n subjects. Each copy has subjects of its own."""
     subjects = subjects_in(design, subject)
-    copies, rest = divmod(n, count := int(subjects.max()) + 1)
-    if rest or copies * len(subjects) > MAX_CURVES:
+    count = int(subjects.max()) + 1
+    copies, remainder = divmod(n, count)
+    if remainder or copies * len(subjects) > MAX_CURVES:
         raise InputError(
             f"the design has {count} {'subjects' if subject else 'curves'}, and is repeated to "
             f"make n. Give a multiple of {count}, for at most {MAX_CURVES:,} curves, or no n."
         )
-    whole = {name: x.take(np.tile(np.arange(len(subjects)), copies)) for name, x in design.items()}
+    rows = np.tile(np.arange(len(subjects)), copies)
+    whole = {name: column.take(rows) for name, column in design.items()}
     if subject and copies > 1:
         name = column_in(design, subject).name
-        whole[name] = Column.of(name, (subjects + count * np.arange(copies)[:, None]).ravel() + 1)
+        copy_of_row = np.repeat(np.arange(copies), len(subjects))
+        whole[name] = Column.of(name, subjects[rows] + count * copy_of_row + 1)
     return whole

@@ -12,7 +12,7 @@ from fdboot_cli.values import Reader
 
 
 def problem_in(error: ValidationError) -> tuple[tuple[str, ...], str]:
-    """The path of keys to the first fault, and what it is."""
+    """Give the path of keys to the first fault, and a message that says what it is."""
     problem = error.errors()[0]
     key = tuple(map(str, problem["loc"]))
     cause = problem.get("ctx", {}).get("error")
@@ -25,7 +25,7 @@ def problem_in(error: ValidationError) -> tuple[tuple[str, ...], str]:
 
 @contextmanager
 def under_key(*path: str) -> Iterator[None]:
-    """Any fault in what is read here is a fault under this path of keys."""
+    """Report any fault in the block as a KeyProblem under this path of keys."""
     try:
         yield
     except ValidationError as error:
@@ -38,6 +38,7 @@ def under_key(*path: str) -> Iterator[None]:
 
 
 def is_list(value: Any) -> bool:
+    """Tell whether a value is a list in YAML, or a sequence or an array from Python."""
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
 
@@ -48,11 +49,12 @@ def _present(value: Any) -> Any:
 
 
 def filled(read: Reader) -> BeforeValidator:
-    """Whatever `read` takes."""
+    """Declare a key that must have a value, in any form that `read` takes."""
     return BeforeValidator(lambda value: read(_present(value)))
 
 
 def scalar(read: Reader, value: Any) -> Any:
+    """Read a single value, and refuse a list, a mapping or nothing."""
     _present(value)
     if is_list(value) or isinstance(value, Mapping):
         raise InputError("expected one value here, not a list or a mapping.")
@@ -60,25 +62,31 @@ def scalar(read: Reader, value: Any) -> Any:
 
 
 def one(read: Reader) -> BeforeValidator:
+    """Declare a key that takes a single value."""
     return BeforeValidator(lambda value: scalar(read, value))
 
 
 def several(read: Reader) -> BeforeValidator:
-    """One value or a list of different ones, as a tuple."""
+    """Declare a key that takes one value or a list of different ones, and holds a tuple."""
 
     def read_all(given: Any) -> tuple[Any, ...]:
-        values = tuple(scalar(read, item) for item in (given if is_list(given) else [given]))
+        items = given if is_list(given) else [given]
+        values = tuple(scalar(read, item) for item in items)
         if not values:
             raise InputError("the list is empty. Give at least one value.")
-        if len(set(values)) < len(values):
-            twice = next(value for i, value in enumerate(values) if value in values[:i])
-            raise InputError(f"{twice} is listed twice. Remove one.")
+        seen = set()
+        for value in values:
+            if value in seen:
+                raise InputError(f"{value} is listed twice. Remove one.")
+            seen.add(value)
         return values
 
     return BeforeValidator(read_all)
 
 
 class Section(BaseModel):
+    """A part of a config, whose keys are its fields and may be typed in any case."""
+
     model_config = ConfigDict(frozen=True, extra="forbid")
     heading: ClassVar[str | None] = None  # under which its keys are indented
 
@@ -89,33 +97,44 @@ class Section(BaseModel):
             raise InputError(
                 "expected lines of the form `key: value`, with a space after the colon."
             )
-        spelled: dict[str, Any] = {}
+        respelled: dict[str, Any] = {}
         for typed, value in given.items():
-            try:
-                key = choose(
-                    OTHER_SPELLINGS.get(typed, typed),
-                    [f.alias or k for k, f in cls.model_fields.items()],
-                    "key",
-                )
-            except InputError as error:
-                raise KeyProblem(str(typed), f"{error}{_misplaced(str(typed))}") from error
-            if key in spelled:
+            key = cls._key_meant_by(typed)
+            if key in respelled:
                 raise KeyProblem(key, "duplicate key. Keep one.")
-            spelled[key] = value
-        return cls.completed(spelled)
+            respelled[key] = value
+        return cls.completed(respelled)
+
+    @classmethod
+    def _key_meant_by(cls, typed: Any) -> str:
+        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        try:
+            return choose(OTHER_SPELLINGS.get(typed, typed), keys, "key")
+        except InputError as error:
+            raise KeyProblem(str(typed), f"{error}{_advice_on_indenting(str(typed))}") from error
 
     @classmethod
     def completed(cls, given: dict[str, Any]) -> dict[str, Any]:
-        """For defaults that depend on other keys."""
+        """Add the defaults that depend on other keys. A section that has any overrides this."""
         return given
 
 
-def _misplaced(key: str) -> str:
-    homes = [s.heading for s in _leaves(Section) if key.lower() in map(str.lower, s.model_fields)]
-    if None in homes:
+def _advice_on_indenting(key: str) -> str:
+    """Say where a key belongs, if another section has it."""
+    headings = [
+        section.heading
+        for section in _final_subclasses(Section)
+        if key.lower() in map(str.lower, section.model_fields)
+    ]
+    if not headings:
+        return ""
+    if None in headings:
         return f" To set the run's {key}, do not indent it."
-    return f" To set {key}, indent it under `{homes[0]}:`." if homes else ""
+    return f" To set {key}, indent it under `{headings[0]}:`."
 
 
-def _leaves(section: type[Section]) -> list[type[Section]]:
-    return [leaf for each in section.__subclasses__() for leaf in _leaves(each)] or [section]
+def _final_subclasses(section: type[Section]) -> list[type[Section]]:
+    subclasses = section.__subclasses__()
+    if not subclasses:
+        return [section]
+    return [final for subclass in subclasses for final in _final_subclasses(subclass)]

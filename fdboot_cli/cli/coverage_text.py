@@ -30,7 +30,7 @@ _L2_LIMITS = "limits: how often the limits that are drawn under L2 hold the whol
 def print_results(run: Run) -> None:
     plan = run.plan
     performance = appendix.with_titles_in_words(plan, run.performance)
-    for method, scheme, rows in appendix.each_method(plan, performance):
+    for method, scheme, rows in appendix.each_method(performance):
         name = method if scheme == "iid" else f"{method}, {scheme}"
         _print_method(plan, name, rows)
     _print_other_measures(plan, performance)
@@ -95,7 +95,8 @@ def _print_table(
 
 
 def _error_in_words(rows: pd.DataFrame, measure: str) -> str:
-    fewest, most = rows["R"].min(), rows["R"].max()
+    fewest = rows["R"].min()
+    most = rows["R"].max()
     words = f"R = {most}" if fewest == most else f"R = {fewest} to {most}"
     if (rows["failed"] > 0).any():
         words += ", in which the method worked"

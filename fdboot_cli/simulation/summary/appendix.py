@@ -15,12 +15,12 @@ ROW_KEYS = ["statistic", "B1", "B2", "metric", "n"]
 
 
 def usual_level(rows: pd.DataFrame) -> float:
-    """Where only one can be shown."""
+    """Choose the level nearest to 0.95, for where only one can be shown."""
     return float(min(rows["level"].unique(), key=lambda level: abs(level - 0.95)))
 
 
-def each_method(plan: Plan, performance: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
-    """The name of a method and of a kind of resampling, and their rows of performance.csv."""
+def each_method(performance: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
+    """Give each method and kind of resampling, with their rows of performance.csv."""
     for (method, scheme), rows in performance.groupby(["method", "resampling"], sort=False):
         yield method, scheme, rows
 
@@ -55,7 +55,7 @@ def with_titles_in_words(plan: Plan, performance: pd.DataFrame) -> pd.DataFrame:
 
 def appendix_tables(plan: Plan, performance: pd.DataFrame) -> Iterator[tuple[str, str]]:
     """The name and text of each file. A test's LaTeX table has its power, as the terminal has."""
-    for method, scheme, rows in each_method(plan, with_titles_in_words(plan, performance)):
+    for method, scheme, rows in each_method(with_titles_in_words(plan, performance)):
         name = table_name(method, scheme)
         keys = row_keys(plan, rows)
         as_stored = rows.assign(process=pd.Series(plan.titles)[rows.index])

@@ -34,7 +34,9 @@ class Averages:
         self._gaps = Moments((len(self.pairs), len(GAP_MEASURES)), rounded=True)
         self._pointwise: dict[str, Moments] = {}
         self._said = np.full((keys, 2), "", object)
-        for window in inventory.windows(False, plan.pointwise, self._gaps.counts.size):
+        for window in inventory.windows(
+            in_order=False, pointwise=plan.pointwise, further_values=self._gaps.counts.size
+        ):
             self._add(window)
 
     def _add(self, window: Window) -> None:
@@ -111,7 +113,8 @@ class Averages:
             places = self._inventory.places_by_condition[condition]
             within = np.searchsorted(places, self._places[positions])
             has_curves = moments.counts[within].any(axis=(1, 2))
-            positions, within = positions[has_curves], within[has_curves]
+            positions = positions[has_curves]
+            within = within[has_curves]
             columns = {
                 "band": np.tile(np.repeat(heading.bands, len(heading.points)), len(positions)),
                 "t": np.tile(heading.points, len(heading.bands) * len(positions)),

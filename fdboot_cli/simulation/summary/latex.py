@@ -1,56 +1,49 @@
 """A table of coverages for a manuscript. It needs no LaTeX package."""
 
-from functools import reduce
-from typing import Any
 from unicodedata import normalize
 
 import pandas as pd
 
-_ESCAPES: dict[int, Any] = {ord(sign): f"\\{sign}" for sign in "&%$#_{}"} | {
-    ord(sign): f"\\text{name}{{}}"
-    for sign, name in {
-        "\\": "backslash",
-        "~": "asciitilde",
-        "^": "asciicircum",
-        "<": "less",
-        ">": "greater",
-        "|": "bar",
-    }.items()
-}
-_ESCAPES |= {ord(sign): f"{{{sign}}}" for sign in "[*"}  # after \\ they would belong to it
 _SYMBOLS = {"B1": "$B_1$", "B2": "$B_2$", "n": "$n$", "L2": "$L_2$", "Linf": r"$L_\infty$"}
-_WORDS = ("process", "statistic", "metric")
-_MATH = dict(
-    zip(
-        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩςϵϕ≤≥≠≈±×·÷∞→←∈∼√∑∂−°²³′",
-        r"""\alpha \beta \gamma \delta \varepsilon \zeta \eta \theta \iota \kappa \lambda \mu \nu
-        \xi \pi \rho \sigma \tau \upsilon \varphi \chi \psi \omega \Gamma \Delta \Theta \Lambda \Xi
-        \Pi \Sigma \Upsilon \Phi \Psi \Omega \varsigma \epsilon \phi \leq \geq \neq \approx \pm
-        \times \cdot \div \infty \to \leftarrow \in \sim \surd \sum \partial - ^\circ ^2 ^3 '
-        """.split(),
-        strict=True,
-    )
-)
-_ESCAPES |= {ord(sign): f"{{${code}$}}" for sign, code in _MATH.items()}
-_ESCAPES |= str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΧο‘’", "ABEZHIKMNOPTXo`'") | {
-    ord("–"): "--",
-    ord("—"): "---",
+_CAPITALISED_KEYS = ("process", "statistic", "metric")
+
+# fmt: off
+_IN_TEXT = {
+    "&": r"\&", "%": r"\%", "$": r"\$", "#": r"\#", "_": r"\_", "{": r"\{", "}": r"\}",
+    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
+    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}",
+    "[": "{[}", "*": "{*}",  # at the start of a row, they would belong to the \\ before it
+    "‘": "`", "’": "'", "–": "--", "—": "---",
+    "ß": r"\ss{}", "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}",
+    "æ": r"\ae{}", "Æ": r"\AE{}", "œ": r"\oe{}", "Œ": r"\OE{}",
 }
-_ESCAPES |= {
-    ord(sign): f"\\{code}{{}}"
-    for sign, code in zip("ßøØłŁæÆœŒ", "ss o O l L ae AE oe OE".split(), strict=True)
+_IN_MATH = {
+    "α": r"\alpha", "β": r"\beta", "γ": r"\gamma", "δ": r"\delta", "ε": r"\varepsilon",
+    "ζ": r"\zeta", "η": r"\eta", "θ": r"\theta", "ι": r"\iota", "κ": r"\kappa",
+    "λ": r"\lambda", "μ": r"\mu", "ν": r"\nu", "ξ": r"\xi", "π": r"\pi",
+    "ρ": r"\rho", "σ": r"\sigma", "τ": r"\tau", "υ": r"\upsilon", "φ": r"\varphi",
+    "χ": r"\chi", "ψ": r"\psi", "ω": r"\omega", "Γ": r"\Gamma", "Δ": r"\Delta",
+    "Θ": r"\Theta", "Λ": r"\Lambda", "Ξ": r"\Xi", "Π": r"\Pi", "Σ": r"\Sigma",
+    "Υ": r"\Upsilon", "Φ": r"\Phi", "Ψ": r"\Psi", "Ω": r"\Omega", "ς": r"\varsigma",
+    "ϵ": r"\epsilon", "ϕ": r"\phi", "≤": r"\leq", "≥": r"\geq", "≠": r"\neq",
+    "≈": r"\approx", "±": r"\pm", "×": r"\times", "·": r"\cdot", "÷": r"\div",
+    "∞": r"\infty", "→": r"\to", "←": r"\leftarrow", "∈": r"\in", "∼": r"\sim",
+    "√": r"\surd", "∑": r"\sum", "∂": r"\partial", "−": "-", "°": r"^\circ",
+    "²": "^2", "³": "^3", "′": "'",
 }
-_ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
-        "`'^~=u.\"rHvc",
-        strict=True,
-    )
-)
+# The combining accents of Unicode, each with its command.
+_ACCENTS = {
+    "\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0304": "=", "\u0306": "u",
+    "\u0307": ".", "\u0308": '"', "\u030a": "r", "\u030b": "H", "\u030c": "v", "\u0327": "c",
+}
+# fmt: on
+# LaTeX has no commands for the Greek letters that look like Latin ones.
+_LIKE_LATIN = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
+_ESCAPES = _IN_TEXT | _LIKE_LATIN | {sign: f"{{${code}$}}" for sign, code in _IN_MATH.items()}
 
 
 def escaped(text: object) -> str:
-    r"""In ASCII. A letter that LaTeX's own fonts lack is given by its code.
+    r"""Write a text as LaTeX in ASCII. A letter that LaTeX's own fonts lack is given by its code.
 
     >>> print(escaped("my_study: 5% & ~x"), escaped("σ ≥ é 中"))
     my\_study: 5\% \& \textasciitilde{}x {$\sigma$} {$\geq$} \'{e} U+4E2D
@@ -59,40 +52,69 @@ def escaped(text: object) -> str:
 
 
 def _letter(sign: str) -> str:
-    if sign.isascii() or ord(sign) in _ESCAPES:
-        return sign.translate(_ESCAPES)
-    base, *marks = list(normalize("NFKD", sign))
-    if base == sign or not {*marks} <= _ACCENTS.keys():
+    if sign in _ESCAPES:
+        return _ESCAPES[sign]
+    if sign.isascii():
+        return sign
+    base, *accents = list(normalize("NFKD", sign))
+    if base == sign or any(accent not in _ACCENTS for accent in accents):
         return f"U+{ord(sign):04X}"
-    return reduce(lambda letter, mark: f"\\{_ACCENTS[mark]}{{{letter}}}", marks, _letter(base))
+    letter = _letter(base)
+    for accent in accents:
+        letter = f"\\{_ACCENTS[accent]}{{{letter}}}"
+    return letter
 
 
 def latex_table(table: pd.DataFrame, heading: str) -> str:
-    """`table` has a column for each level. A label that repeats the row above is left out."""
-    keys, levels = list(table.index.names), list(table.columns)
+    """Write a `tabular`. The labels with which the row above also begins are left out.
+
+    Parameters
+    ----------
+    table
+        The numbers, with a column for each level and with the rows' labels as its index.
+    heading
+        The words that stand over the levels.
+    """
+    keys = list(table.index.names)
+    levels = list(table.columns)
+    alignment = "l" * len(keys) + "r" * len(levels)
+    over_levels = rf"\multicolumn{{{len(levels)}}}{{c}}{{{heading}}}"
     lines = [
-        rf"\begin{{tabular}}{{{'l' * len(keys)}{'r' * len(levels)}}}",
+        rf"\begin{{tabular}}{{{alignment}}}",
         r"\hline",
-        _row([*[""] * len(keys), rf"\multicolumn{{{len(levels)}}}{{c}}{{{heading}}}"]),
-        _row([*map(_heading_of, keys), *levels]),
+        _row([""] * len(keys) + [over_levels]),
+        _row([_heading_of(key) for key in keys] + levels),
     ]
-    above: tuple[object, ...] = ()
-    for labels, row in table.iterrows():
-        same = next(k for k in range(len(keys)) if labels[: k + 1] != above[: k + 1])
-        shown = [
-            _SYMBOLS[label] if key == "metric" and label in _SYMBOLS else escaped(label)
-            for key, label in zip(keys, labels, strict=True)
-        ]
-        lines += [r"\hline"] * (same == 0)
-        lines.append(
-            _row([*[""] * same, *shown[same:], *("--" if pd.isna(x) else f"{x:.2f}" for x in row)])
-        )
+    above: tuple[str, ...] = ()
+    for labels, numbers in table.iterrows():
+        repeated = _length_of_common_start(labels, above)
+        if repeated == 0:
+            lines.append(r"\hline")
+        cells = [_label(key, label) for key, label in zip(keys, labels, strict=True)]
+        cells[:repeated] = [""] * repeated
+        cells += ["--" if pd.isna(number) else f"{number:.2f}" for number in numbers]
+        lines.append(_row(cells))
         above = labels
     return "\n".join([*lines, r"\hline", r"\end{tabular}", ""])
 
 
+def _length_of_common_start(labels: tuple[str, ...], above: tuple[str, ...]) -> int:
+    length = 0
+    while length < len(above) and labels[length] == above[length]:
+        length += 1
+    return length
+
+
+def _label(key: str, label: str) -> str:
+    if key == "metric" and label in _SYMBOLS:
+        return _SYMBOLS[label]
+    return escaped(label)
+
+
 def _heading_of(key: str) -> str:
-    return _SYMBOLS.get(key, escaped(key.capitalize() if key in _WORDS else key))
+    if key in _SYMBOLS:
+        return _SYMBOLS[key]
+    return escaped(key.capitalize() if key in _CAPITALISED_KEYS else key)
 
 
 def _row(cells: list[str]) -> str:

@@ -26,20 +26,24 @@ from fdboot_cli.simulation.sweep import Sweep
 
 log = logging.getLogger(__name__)
 
+_DROPOUT = ("regress", "dropout")
+
 
 class UnusedKey(InputError):
     """A fault of the config itself, whatever its folder holds."""
 
 
 class Continuation:
-    """It refuses a folder that the config cannot continue, and writes nothing.
+    """What a config keeps of its folder, and what the folder's manifest is to become.
+
+    Making one refuses a folder that the config cannot continue, and writes nothing.
 
     Attributes
     ----------
     stored
         The folder's manifest, unless there is none or it is to be discarded.
     manifest
-        The one that the folder is to have.
+        The manifest that the folder is to have.
     inventory
         The stored records that count.
     must_clear
@@ -57,57 +61,59 @@ class Continuation:
         # This run as an earlier format would have stored it, for pieces without their run.json.
         self._as_earlier = EarlierRun(sweep.pinned, (whole_code,) if whole_code else ())
         self.stored: Manifest | None = None
+        # The shards of an array may all say --overwrite, so a shard clears only what it must.
         self.must_clear = overwrite and shard is None
-        code = edits.fresh_versions(sweep)
-        try:
-            if not self.must_clear:
-                self.stored, code = self._stored_and_versions(code)
-        except InputError:
-            if not overwrite:
-                self._refuse_unused_keys()
-                raise
-            self.must_clear = True
+        versions = edits.fresh_versions(sweep)
+        if not self.must_clear:
+            try:
+                self.stored, versions = self._stored_and_versions(versions)
+            except InputError:
+                if not overwrite:
+                    self._refuse_unused_keys()  # a fault of the config is told first
+                    raise
+                self.must_clear = True
         self._refuse_unused_keys()
-        self.manifest = self._with_corrections(self._uncorrected_manifest(code))
+        self.manifest = self._with_corrections(self._uncorrected_manifest(versions))
         self.inventory = self._inventory(self.manifest)
-        self._tell_of_corrections()
+        self._settle_outdated_records()
 
     @property
     def changes_manifest(self) -> bool:
-        """A run of an earlier format keeps its run.json until there is something new to say."""
+        """Whether run.json must be written even if there is nothing to compute."""
         stored = self.stored
-        if stored is None:
+        if stored is None or not self._has_same_config:
             return True
-        if self._shard and stored.format_version == FORMAT_VERSION:
-            return not self._has_same_config or stored.code != self.manifest.code
-        if stored.format_version < FORMAT_VERSION:
-            return not self._has_same_config or self._accept_edit
-        return not self._has_same_config or (stored.code, stored.oldest_valid) != (
-            self.manifest.code,
-            self.manifest.oldest_valid,
-        )
+        if stored.format_version < FORMAT_VERSION:  # it stays until there is something new to say
+            return self._accept_edit
+        if stored.code != self.manifest.code:
+            return True
+        return not self._shard and stored.oldest_valid != self.manifest.oldest_valid
 
-    def check_again(self, after_claiming: bool = False) -> None:
-        """Another command may have taken the folder since it was looked at."""
-        if after_claiming or not self.must_clear:
-            self._stored()
+    def check_before_claiming(self) -> None:
+        """Refuse the folder if another run has taken it, unless it is to be cleared anyway."""
+        if not self.must_clear:
+            self._read_manifest()
+
+    def check_after_computing(self) -> None:
+        """Refuse the folder if another run has taken it in the meantime."""
+        self._read_manifest()
 
     @property
     def _has_same_config(self) -> bool:
-        def essentials(config: PinnedConfig) -> object:
-            return config.flat_keys(), config.first.R, config.first.pointwise
+        if self.stored is None or len(self.stored.configs) != 1:
+            return False
+        return _essentials(self.stored.configs[0]) == _essentials(self._sweep.pinned)
 
-        configs = self.stored.configs if self.stored else []
-        return [essentials(config) for config in configs] == [essentials(self._sweep.pinned)]
-
-    def _stored(self) -> Manifest | None:
+    def _read_manifest(self) -> Manifest | None:
+        """Read the folder's manifest, and refuse one that this config cannot continue."""
         fingerprints = (self._sweep.fingerprint, self._as_earlier.fingerprint)
         return stored_manifest(self._path, self._sweep.plan, fingerprints)
 
     def _stored_and_versions(self, fresh: edits.Versions) -> tuple[Manifest | None, edits.Versions]:
-        stored = self._stored()
+        """Give the folder's manifest, and the versions of the user's code that are to count."""
+        stored = self._read_manifest()
         if stored is None or not (stored.timing or find_pieces(self._path)):
-            return stored, fresh
+            return stored, fresh  # there are no results that an edit could outdate
         try:
             code = edits.versions_after_edits(self._sweep, stored, self._path, self._accept_edit)
         except edits.CodeEdited as error:
@@ -115,19 +121,9 @@ class Continuation:
         return stored, code
 
     def _refuse_unused_keys(self) -> None:
-        """A run that was begun with such a key can still be finished."""
-        stored = self.stored.configs if self.stored else []
-        excused = {x.key for config in stored for part in config.parts for x in unused_keys(part)}
-        problems = {x.key: x for part in self._sweep.pinned.parts for x in unused_keys(part)}
-        scenario = self._sweep.studies[0].scenario
-        if isinstance(scenario, Covariates) and scenario.has_idle_dropout:
-            problems["regress", "dropout"] = KeyProblem(
-                ("regress", "dropout"),
-                "has no effect, since no subject of the design has a second curve. Remove it.",
-            )
-            if any(x.first.regress and x.first.regress.dropout for x in stored):
-                excused.add(("regress", "dropout"))
-        for key, problem in problems.items():
+        """Refuse a key that changes nothing, unless the stored run was begun with it."""
+        excused = _unused_keys_of_stored(self.stored)
+        for key, problem in _problems_with_unused_keys(self._sweep).items():
             refusal = self._sweep.source.refusal(problem)
             if key not in excused:
                 raise UnusedKey(str(refusal)) from None
@@ -158,7 +154,7 @@ class Continuation:
             return Inventory(plan, manifest, folders=[])
 
     def _with_corrections(self, manifest: Manifest) -> Manifest:
-        """Replications that a correction has outdated are computed again, and never mixed in."""
+        """Record the oldest generation of replications that still counts for each condition."""
         sweep = self._sweep
         is_checked = sweep.plan.conditions.keys() <= manifest.oldest_valid.keys()
         if is_checked and self._has_same_config:
@@ -169,56 +165,94 @@ class Continuation:
                 generation = corrections.oldest_valid(study)
                 for condition in dict.fromkeys(analysis.condition for analysis in analyses):
                     oldest_valid[condition] = max(generation, oldest_valid.get(condition, 1))
-            earlier = [self._checked(run) for run in manifest.earlier]
+            earlier = [self._with_oldest_valid(run) for run in manifest.earlier]
         return replace(manifest, oldest_valid=oldest_valid, earlier=earlier)
 
-    def _checked(self, run: EarlierRun) -> EarlierRun:
-        """One replication of each old generation shows whether its file is still read alike."""
-        if run.oldest_valid or not any(run.config.data_sha256):
-            return replace(run, oldest_valid=run.oldest_valid or 1)
-        by_generation = {}
-        for piece in find_pieces(self._path):
-            if piece.fingerprint == run.fingerprint and not piece.set_aside:
-                for block in piece.read(run) or ():
-                    by_generation[generation_of(block.heading.environment)] = block
+    def _with_oldest_valid(self, run: EarlierRun) -> EarlierRun:
+        """Find which generations of an earlier run read their file as it is read now."""
+        if run.oldest_valid:
+            return run
+        if not any(run.config.data_sha256):
+            return replace(run, oldest_valid=1)
         outdated = [
             generation
-            for generation, block in by_generation.items()
+            for generation, block in self._one_block_of_each_generation(run).items()
             if generation < corrections.LAST_FOR_FILES
-            if any(_is_now_read_differently(task, block) for task in self._sweep.tasks)
+            and any(_is_now_read_differently(task, block) for task in self._sweep.tasks)
         ]
         return replace(run, oldest_valid=max(outdated, default=0) + 1)
 
-    def _tell_of_corrections(self) -> None:
-        """A finished run is left as it is, since its tables may be in print."""
-        stored = self.stored
+    def _one_block_of_each_generation(self, run: EarlierRun) -> dict[int, Block]:
+        blocks = {}
+        for piece in find_pieces(self._path):
+            if piece.fingerprint == run.fingerprint and not piece.set_aside:
+                for block in piece.read(run) or ():
+                    blocks[generation_of(block.heading.environment)] = block
+        return blocks
+
+    def _settle_outdated_records(self) -> None:
+        """Warn of records from before a correction, and keep them only in a finished run.
+
+        A finished run is left as it is, since its tables may be in print.
+        """
         if not self.inventory.has_outdated_records or not self._lacks_replications(self.inventory):
             return
-        said = f"{self._path} has replications from before a correction that changes them."
+        warning = f"{self._path} has replications from before a correction that changes them."
+        stored = self.stored
         is_finished = stored and stored.timing and self._has_same_config and not self._shard
         if stored and is_finished and len(self.inventory.generations) == 1:
-            as_it_is = Inventory(Plan([self._sweep.pinned]), stored, [self._path])
-            if not self._lacks_replications(as_it_is):
-                log.warning("%s It is left as it is; --overwrite computes it afresh.", said)
+            uncorrected = Inventory(Plan([self._sweep.pinned]), stored, [self._path])
+            if not self._lacks_replications(uncorrected):
+                log.warning("%s It is left as it is; --overwrite computes it afresh.", warning)
                 self.manifest = stored
-                self.inventory = as_it_is
+                self.inventory = uncorrected
                 return
-        log.warning("%s They are computed again.", said)
+        log.warning("%s They are computed again.", warning)
 
     def _lacks_replications(self, inventory: Inventory) -> bool:
         wanted = (self._shard or Shard()).mask(self._sweep.config.R)
         return bool((inventory.missing() & wanted).any())
 
 
+def _essentials(config: PinnedConfig) -> object:
+    """Give all of a config that decides its tables."""
+    return config.flat_keys(), config.first.R, config.first.pointwise
+
+
+def _problems_with_unused_keys(sweep: Sweep) -> dict[tuple[str, ...], KeyProblem]:
+    problems = {
+        problem.key: problem for part in sweep.pinned.parts for problem in unused_keys(part)
+    }
+    scenario = sweep.studies[0].scenario
+    if isinstance(scenario, Covariates) and scenario.has_idle_dropout:
+        problems[_DROPOUT] = KeyProblem(
+            _DROPOUT, "has no effect, since no subject of the design has a second curve. Remove it."
+        )
+    return problems
+
+
+def _unused_keys_of_stored(stored: Manifest | None) -> set[tuple[str, ...]]:
+    """A stored run's design is not at hand, so any dropout that it has counts as unused."""
+    keys: set[tuple[str, ...]] = set()
+    for config in stored.configs if stored else ():
+        keys |= {problem.key for part in config.parts for problem in unused_keys(part)}
+        if config.first.regress and config.first.regress.dropout:
+            keys.add(_DROPOUT)
+    return keys
+
+
 def _is_now_read_differently(task: Task, block: Block) -> bool:
-    """A file that is now read differently is another population, and any replication shows that."""
+    """Compute a block's first replication again, and tell whether its bands have other widths.
+
+    A file that is now read differently is another population, and any replication shows that.
+    """
     widths = block.values[0, :, block.heading.measures.index("width")]
     stored = dict(zip(block.heading.rows, widths, strict=True))
     analyses = tuple(x for x in task.analyses if not stored.keys().isdisjoint(x.row_keys))
     if not analyses or not task.study.process.data:
         return False
     task = Task(task.study, analyses)
-    again = Replication(task, int(block.replications[0]), record=True).run()
-    now = again.values[:, again.measures.index("width")]
+    outcome = Replication(task, int(block.replications[0]), record=True).run()
+    now = outcome.values[:, outcome.measures.index("width")]
     then = [stored.get(key, width) for key, width in zip(task.row_keys, now, strict=True)]
     return not np.allclose(now, then, rtol=1e-4, atol=0, equal_nan=True)

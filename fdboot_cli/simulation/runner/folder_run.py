@@ -7,8 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
+from fdboot_cli.engine.arrays import Flags
 from fdboot_cli.errors import RunError, counted, located
 from fdboot_cli.runtime.cluster import Cluster
 from fdboot_cli.runtime.files import check_writable
@@ -71,7 +70,7 @@ class FolderRun:
             folder.manifest = self._with_true_values()
             if continuation.must_clear:
                 folder.clear(self._sweep.fingerprint if self._shard else None)
-            folder.claim(continuation.check_again)
+            folder.claim(continuation.check_before_claiming)
             stored = None
         set_aside(self._inventory.damaged)
         inventory = self._inventory
@@ -80,7 +79,7 @@ class FolderRun:
         if self._shard:
             return Finished(None, not self.work)
         if self.work:
-            continuation.check_again(after_claiming=True)
+            continuation.check_after_computing()
             inventory = Inventory(self._sweep.plan, folder.manifest, [self._path])
             if inventory.missing().any():
                 raise RunError(f"Replications were removed from {self._path} during the run.")
@@ -163,21 +162,27 @@ def replications_in(work: list[Work]) -> int:
 
 
 def work_left(sweep: Sweep, shard: Shard | None, inventory: Inventory | None = None) -> list[Work]:
-    """In each replication, all analyses that lack it are computed together, on one sample."""
+    """List what is to be computed. All analyses that lack a replication share its one sample."""
     wanted = (shard or Shard()).mask(sweep.config.R)
     work = []
     for task in sweep.tasks:
-        # Each part has some replications, and the keys that these lack.
-        parts = [(set(task.row_keys), wanted)]
-        for keys, done in inventory.by_progress(task.row_keys) if inventory else ():
-            parts = [
-                part
-                for lacking, mask in parts
-                for part in ((lacking, mask & ~done), (lacking - set(keys), mask & done))
-                if np.any(part[1])
-            ]
-        for lacking, mask in parts:
+        progress = inventory.by_progress(task.row_keys) if inventory else []
+        for lacking, todo in _by_lacking_keys(task.row_keys, wanted, progress):
             analyses = tuple(x for x in task.analyses if not lacking.isdisjoint(x.row_keys))
-            if analyses and mask.any():
-                work.append(Work(Task(task.study, analyses), mask))
+            if analyses and todo.any():
+                work.append(Work(Task(task.study, analyses), todo))
     return work
+
+
+def _by_lacking_keys(
+    keys: list[str], wanted: Flags, progress: list[tuple[list[str], Flags]]
+) -> list[tuple[set[str], Flags]]:
+    """Divide the `wanted` replications into groups, each with the keys that all of it lacks."""
+    groups = [(set(keys), wanted)]
+    for stored_keys, done in progress:
+        halves = []
+        for lacking, replications in groups:
+            halves.append((lacking, replications & ~done))
+            halves.append((lacking - set(stored_keys), replications & done))
+        groups = [(lacking, replications) for lacking, replications in halves if replications.any()]
+    return groups

@@ -29,9 +29,7 @@ def merge(runs: Sequence[Path], out: Path, overwrite: bool = False) -> Run:
     paths = list(runs)
     manifests = [read_manifest(path) for path in paths]
     _refuse_other_streams(manifests, paths)
-    stored = next(
-        (x for x, path in zip(manifests, paths, strict=True) if _is_same_folder(out, path)), None
-    )
+    stored = _manifest_of(out, manifests, paths)
     if stored and overwrite:
         log.warning("--overwrite has no effect, since %s is one of the runs to join.", out)
     must_clear = overwrite and not stored
@@ -67,8 +65,14 @@ def merge(runs: Sequence[Path], out: Path, overwrite: bool = False) -> Run:
     return run
 
 
-def _is_same_folder(out: Path, path: Path) -> bool:
-    return out.exists() and out.samefile(path)
+def _manifest_of(
+    out: Path, manifests: Sequence[Manifest], paths: Sequence[Path]
+) -> Manifest | None:
+    """Give the manifest of `out`, if that is one of the runs."""
+    for manifest, path in zip(manifests, paths, strict=True):
+        if out.exists() and out.samefile(path):
+            return manifest
+    return None
 
 
 def _refuse_other_streams(manifests: Sequence[Manifest], paths: Sequence[Path]) -> None:
@@ -82,7 +86,7 @@ def _refuse_other_streams(manifests: Sequence[Manifest], paths: Sequence[Path]) 
 
 
 def _earlier_merge(out: Path, manifests: list[Manifest], paths: list[Path]) -> Manifest | None:
-    """What `out` holds already, if these runs continue it."""
+    """Give the manifest that `out` holds already, and refuse one that these runs do not fit."""
     plan = Plan(combined(manifests, paths).configs)
     fingerprints = {piece.fingerprint for path in paths for piece in find_pieces(path)}
     stored = stored_manifest(out, plan, fingerprints)
@@ -99,15 +103,18 @@ def _what_is_missing(
         absent = np.flatnonzero(inventory.missing(plan.R_by_key))
         if len(absent):
             break
-    own = [
+    related = [
         (manifest, path)
         for manifest, path in zip(manifests, paths, strict=True)
         if not plan.R_by_key.keys().isdisjoint(Plan(manifest.configs).R_by_key)
     ]
-    homes = {piece.shard: path for _, path in own for piece in find_pieces(path)}
-    total = max([manifest.shards for manifest, _ in own] + [shard.total for shard in homes])
+    homes = {piece.shard: path for _, path in related for piece in find_pieces(path)}
+    total = max([manifest.shards for manifest, _ in related] + [shard.total for shard in homes])
     shards = [Shard(int(number), total) for number in np.unique(absent % total) + 1]
-    commands = [_command(config, x, homes.get(x, own[0][1])) for x in shards[:_MOST_COMMANDS]]
+    _, usual_home = related[0]
+    commands = [
+        _command(config, shard, homes.get(shard, usual_home)) for shard in shards[:_MOST_COMMANDS]
+    ]
     if len(shards) > _MOST_COMMANDS:
         commands.append(f"and so on; all are: {','.join(str(shard.number) for shard in shards)}")
     return (

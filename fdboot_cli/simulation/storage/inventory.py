@@ -35,8 +35,10 @@ class _Match(NamedTuple):
 
 
 class _Holding(NamedTuple):
+    """A piece with records that count, and the range of their replications."""
+
     piece: Piece
-    first: int  # of its replications
+    first: int
     last: int
 
 
@@ -53,10 +55,28 @@ class Window:
 
 
 class Inventory:
-    """It reads each piece once, and keeps only which records it saw. A repeat counts once.
+    """Which records of a plan some folders hold.
 
+    It reads each piece once, and keeps only which records it saw; `windows` reads their numbers.
     A record counts if the plan has its key, if the manifest accepts the versions of the user's
-    code behind it, and if no later correction has outdated it.
+    code behind it, and if no later correction has outdated it. A repeat counts once.
+
+    Attributes
+    ----------
+    place_of
+        The number of each distinct key of the plan, which is its place in a `Window`.
+    places_by_condition
+        The places of each condition's keys, in ascending order.
+    contributors
+        The environments that computed the records.
+    generations
+        The generations of the plan's records, including the outdated ones; see `corrections`.
+    damaged
+        The pieces that could not be read.
+    seconds
+        The core-seconds that the replications took.
+    grids
+        For each condition with pointwise measures, a heading that has its points and bands.
     """
 
     def __init__(
@@ -77,19 +97,20 @@ class Inventory:
         self._earlier = {run.fingerprint: run for run in manifest.earlier}
         self._rows: dict[str, Row] = {row.key: row for row in plan.rows}
         self.place_of = {key: place for place, key in enumerate(self._rows)}
-        self.R = np.array([plan.R_by_key[key] for key in self._rows])
+        self._R_by_place = np.array([plan.R_by_key[key] for key in self._rows])
         self.places_by_condition: dict[str, list[int]] = defaultdict(list)
         for place, row in enumerate(self._rows.values()):
             self.places_by_condition[row.analysis.condition].append(place)
         self.contributors: list[str] = []
-        self.generations: set[int] = set()  # of the plan's records, outdated ones too
+        self.generations: set[int] = set()
         self.has_outdated_records = False
         self.damaged: list[Piece] = []
         self.seconds = 0.0
-        self.grids: dict[str, Heading] = {}  # a heading with the points of each condition
+        self.grids: dict[str, Heading] = {}
         self._own_measures: set[str] = set()
         self._matches: dict[tuple[str, Heading], _Match] = {}
-        self._done: dict[frozenset[int], Flags] = {}  # for each set of places that came together
+        # For each set of keys that were stored in one block, the replications that it has.
+        self._done: dict[frozenset[int], Flags] = {}
         self._holdings: list[_Holding] = []
         for environment in manifest.contributors:
             admit(environment, self.contributors)
@@ -107,28 +128,29 @@ class Inventory:
 
     @property
     def pieces(self) -> list[Piece]:
-        """Those with a record that counts."""
+        """The pieces that have a record that counts."""
         return [holding.piece for holding in self._holdings]
 
     def by_progress(self, keys: Iterable[str]) -> list[tuple[list[str], Flags]]:
-        """These keys in groups, each with the replications that all of its keys have."""
+        """Group these keys, and give each group with the replications that all of its keys have."""
         keys = list(keys)
         places = {self.place_of[key] for key in keys}
-        together = [group for group in self._done if not places.isdisjoint(group)]
+        stored_sets = [stored for stored in self._done if not places.isdisjoint(stored)]
+        # Keys that are in the same stored sets have the same replications.
         groups = defaultdict(list)
         for key in keys:
-            groups[tuple(self.place_of[key] in group for group in together)].append(key)
+            its_sets = tuple(stored for stored in stored_sets if self.place_of[key] in stored)
+            groups[its_sets].append(key)
         progress = []
-        for membership, alike in groups.items():
+        for its_sets, group in groups.items():
             done = np.zeros(self.plan.R, bool)
-            for group, is_member in zip(together, membership, strict=True):
-                if is_member:
-                    done |= self._done[group]
-            progress.append((alike, done))
+            for stored in its_sets:
+                done |= self._done[stored]
+            progress.append((group, done))
         return progress
 
     def missing(self, keys: Iterable[str] | None = None) -> Flags:
-        """The replications that any of these keys lacks, or any of the plan's."""
+        """Flag the replications that any of these keys lacks; by default, any of the plan's."""
         by_condition = defaultdict(list)
         for key in self._rows if keys is None else keys:
             by_condition[self._rows[key].analysis.condition].append(key)
@@ -142,32 +164,34 @@ class Inventory:
     def windows(
         self, in_order: bool = True, pointwise: bool = False, further_values: int = 0
     ) -> Iterator[Window]:
-        """All records, a few replications at a time, so that memory does not grow with R.
+        """Read all records, a few replications at a time, so that memory does not grow with R.
 
         Out of order, a window takes its replications from one shard, and so reads fewer pieces.
         `further_values` is how many more numbers the caller will make of each replication.
         """
         grids = self.grids if pointwise else {}
+        size = self._window_size(grids, further_values)
+        step = 1 if in_order else max((piece.shard.total for piece in self.pieces), default=1)
+        last_read: dict[Piece, list[Block]] = {}  # the next window mostly needs that piece too
+        for replications in _batches(self.plan.R, size, step):
+            holdings = [x for x in self._holdings if _may_have(x, replications, step)]
+            if not holdings:
+                continue
+            window = self._empty_window(replications, grids)
+            for piece, _, _ in sorted(holdings, key=lambda holding: holding.last):
+                if piece not in last_read:
+                    last_read = {piece: self._read_again(piece)}
+                for block in last_read[piece]:
+                    self._copy_into(window, block, self._match(piece, block.heading))
+            yield window
+
+    def _window_size(self, grids: dict[str, Heading], further_values: int) -> int:
+        """Give the number of replications in a window."""
         per_replication = further_values + len(self._rows) * len(self.measures)
         for condition, heading in grids.items():
-            along = len(POINTWISE) * len(heading.points) * len(heading.bands)
-            per_replication += len(self.places_by_condition[condition]) * along
-        size = min(math.ceil(_VALUES_IN_A_WINDOW / per_replication), _REPLICATIONS_IN_A_WINDOW)
-        total = 1 if in_order else max((piece.shard.total for piece in self.pieces), default=1)
-        read: dict[Piece, list[Block]] = {}  # the last piece is mostly needed for the next window
-        for remainder in range(min(total, self.plan.R)):
-            for start in range(remainder, self.plan.R, size * total):
-                replications = np.arange(start, min(start + size * total, self.plan.R), total)
-                holdings = [x for x in self._holdings if _may_have(x, replications, total)]
-                if not holdings:
-                    continue
-                window = self._empty_window(replications, grids)
-                for piece, _, _ in sorted(holdings, key=lambda holding: holding.last):
-                    if piece not in read:
-                        read = {piece: self._read_again(piece)}
-                    for block in read[piece]:
-                        self._copy_into(window, block, self._match(piece, block.heading))
-                yield window
+            per_key = len(POINTWISE) * len(heading.points) * len(heading.bands)
+            per_replication += len(self.places_by_condition[condition]) * per_key
+        return min(math.ceil(_VALUES_IN_A_WINDOW / per_replication), _REPLICATIONS_IN_A_WINDOW)
 
     def _read_again(self, piece: Piece) -> list[Block]:
         blocks = piece.read(self._earlier.get(piece.fingerprint))
@@ -207,20 +231,26 @@ class Inventory:
     def _match(self, piece: Piece, heading: Heading) -> _Match:
         if (piece.fingerprint, heading) not in self._matches:
             earlier = self._earlier.get(piece.fingerprint)
-            generation = generation_of(heading.environment)
-            counting = {}
-            for index, key in enumerate(heading.rows):
-                row = self._rows.get(key)
-                if row is None:
-                    continue
-                self.generations.add(generation)
-                if self._counts(row, heading, generation, earlier):
-                    counting[self.place_of[key]] = index
-                    if heading.points:
-                        self.grids[row.analysis.condition] = heading
-            match = _Match(np.array([*counting.values()], int), np.array([*counting], int))
-            self._matches[piece.fingerprint, heading] = match
+            self._matches[piece.fingerprint, heading] = self._new_match(heading, earlier)
         return self._matches[piece.fingerprint, heading]
+
+    def _new_match(self, heading: Heading, earlier: EarlierRun | None) -> _Match:
+        """Find the rows of a heading that count, and note its generation and its grid."""
+        generation = generation_of(heading.environment)
+        row_by_place = {}
+        for index, key in enumerate(heading.rows):
+            row = self._rows.get(key)
+            if row is None:
+                continue
+            self.generations.add(generation)
+            if self._counts(row, heading, generation, earlier):
+                row_by_place[self.place_of[key]] = index
+                if heading.points:
+                    self.grids[row.analysis.condition] = heading
+        return _Match(
+            in_block=np.array(list(row_by_place.values()), int),
+            places=np.array(list(row_by_place), int),
+        )
 
     def _counts(
         self, row: Row, heading: Heading, generation: int, earlier: EarlierRun | None
@@ -255,10 +285,11 @@ class Inventory:
         return window
 
     def _copy_into(self, window: Window, block: Block, match: _Match) -> None:
+        """Copy the block's records that count, of the replications that the window has."""
         _, in_window, in_block = np.intersect1d(
             window.replications, block.replications, return_indices=True
         )
-        is_wanted = window.replications[in_window, None] < self.R[match.places]
+        is_wanted = window.replications[in_window, None] < self._R_by_place[match.places]
         chosen, row = is_wanted.nonzero()
         if not len(chosen):
             return
@@ -289,7 +320,19 @@ def _own_measures_in(block: Block, wanted: Flags, match: _Match) -> set[str]:
     return names
 
 
+def _batches(R: int, size: int, step: int) -> Iterator[Integers]:
+    """Divide R replications into batches of up to `size`, each from one of `step` shards.
+
+    >>> [batch.tolist() for batch in _batches(7, size=3, step=2)]
+    [[0, 2, 4], [6], [1, 3, 5]]
+    """
+    for first_of_shard in range(min(step, R)):
+        for start in range(first_of_shard, R, size * step):
+            yield np.arange(start, min(start + size * step, R), step)
+
+
 def _may_have(holding: _Holding, replications: Integers, step: int) -> bool:
+    """Tell, without reading it, whether a piece can have any of a batch of replications."""
     shard = holding.piece.shard
     if shard.total == step and shard.number - 1 != replications[0] % step:
         return False

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.streams import Stream
 from fdboot_cli.errors import InputError, KeyProblem, RunError, located
 from fdboot_cli.runtime.resources import jobs_that_fit
@@ -17,6 +18,7 @@ from fdboot_cli.simulation.config.pinned import PinnedConfig
 from fdboot_cli.simulation.own_code.calling import Code, OwnFunction
 from fdboot_cli.simulation.own_method import OwnMethod, WrongForm
 from fdboot_cli.simulation.plan.analyses import Analysis, hash_of
+from fdboot_cli.simulation.plan.columns import Column
 from fdboot_cli.simulation.plan.rows import Plan
 from fdboot_cli.simulation.replication import FAILURES, Task
 from fdboot_cli.simulation.scenarios.covariates import Covariates
@@ -52,7 +54,8 @@ class Sweep:
         with located(source.place()):
             self.plan = Plan([self.pinned])
         self._name_studies()
-        self._check_columns()
+        self._check_names_of_arguments()
+        self._check_size_of_pointwise()
         self.bytes_per_job = max(study.bytes_per_job for study in self.studies)
         self.jobs_that_fit(1)
         self._check_given_truths()
@@ -62,11 +65,12 @@ class Sweep:
 
     @cached_property
     def versions(self) -> dict[str, str]:
-        """Of each of the user's functions."""
+        """The version of each of the user's functions."""
         return {reference: self.code.version(reference) for reference in self.config.references}
 
     @property
     def fingerprint(self) -> str:
+        """A hash of the rows and the code, with which the names of this run's pieces begin."""
         return hash_of([self.plan.fingerprint, self.versions])
 
     @property
@@ -86,6 +90,7 @@ class Sweep:
 
     @property
     def origins_of_truths(self) -> dict[str, str]:
+        """How each true value was found, under its key in run.json."""
         return {
             self.plan.key_of_truth(number, name): truth.origin
             for number, study in enumerate(self.studies)
@@ -97,7 +102,7 @@ class Sweep:
         """For each condition and statistic, the true value's standard error, averaged over t."""
         errors: dict[str, float] = {}
         for study, analyses in zip(self.studies, self.plan.analyses, strict=True):
-            for condition, statistic in {(x.condition, x.statistic): None for x in analyses}:
+            for condition, statistic in dict.fromkeys((x.condition, x.statistic) for x in analyses):
                 error = study.truths[statistic].error
                 if error is not None:
                     key = f"{condition} {statistic}"
@@ -105,31 +110,34 @@ class Sweep:
         return errors
 
     def jobs_that_fit(self, jobs: int | None) -> int:
+        """Lower `jobs` until they fit in memory, and refuse a run of which not even one does."""
         with located(self.source.place()):
             return jobs_that_fit(jobs, self.bytes_per_job, "Lower n, B1, B2 or process.points.")
 
     def _check_given_truths(self) -> None:
         """Refuse a `truth` that would give one value for all values of a statistic's parameter."""
-        columns = [column for column in self.plan.columns if column.section == "statistic"]
-        for column in columns:
-            name = column.path[-1]
-            by_statistic = self.plan.labels.groupby("statistic")[column.name].nunique()
+        for column in self.plan.columns:
+            if column.section != "statistic":
+                continue
+            values_by_statistic = self.plan.labels.groupby("statistic")[column.name].nunique()
+            swept = list(values_by_statistic.index[values_by_statistic > 1])
             for study in self.studies:
-                if not study.process.truth:
-                    continue
-                truth = OwnFunction(self.code, study.process.truth)
-                if column.is_argument and truth.accepts(name):
-                    continue
-                for statistic in by_statistic.index[by_statistic > 1]:
-                    if study.is_given_a_truth(statistic):
-                        remedy = (
-                            f"Give it a parameter {name}, or let" if column.is_argument else "Let"
-                        )
-                        raise InputError(
-                            f"{self.source.place('process', 'truth')}: {study.process.truth} is "
-                            f"not told {name}, and so gives {statistic} one true value for all "
-                            f"values of it. {remedy} it return None for {statistic}."
-                        )
+                self._check_truth_is_told(study, column, swept)
+
+    def _check_truth_is_told(self, study: Study, column: Column, statistics: list[str]) -> None:
+        """Refuse a `truth` that gives a value for one of `statistics` without the column's."""
+        truth = study.process.truth
+        name = column.path[-1]
+        if not truth or (column.is_argument and OwnFunction(self.code, truth).accepts(name)):
+            return
+        remedy = f"Give it a parameter {name}, or let" if column.is_argument else "Let"
+        for statistic in statistics:
+            if study.is_given_a_truth(statistic):
+                raise InputError(
+                    f"{self.source.place('process', 'truth')}: {truth} is not told {name}, and so "
+                    f"gives {statistic} one true value for all values of it. {remedy} it return "
+                    f"None for {statistic}."
+                )
 
     def _pinned(self, parts: Sequence[Config]) -> PinnedConfig:
         of_first_part = self.studies[: len(self.config.process)]
@@ -144,12 +152,13 @@ class Sweep:
         )
 
     def _name_studies(self) -> None:
+        """Tell each study its title, and each user's method the names that columns have taken."""
         for number, study in enumerate(self.studies):
             study.title = self.plan.title_of_study(number) or None
             for method in study.own_methods.values():
                 method.taken_names = {column.name for column in self.plan.columns}
 
-    def _check_columns(self) -> None:
+    def _check_names_of_arguments(self) -> None:
         for column in self.plan.columns:
             name = column.path[-1]
             if column.is_argument and column.name != name:
@@ -161,44 +170,55 @@ class Sweep:
                     "Rename the argument.",
                 )
                 raise self.source.refusal(problem)
-        if self.config.pointwise:
-            points = sum(self.studies[row.study].points for row in self.plan.rows)
-            if points > _MOST_POINTWISE_ROWS:
-                raise InputError(
-                    f"{self.source.place('pointwise')}: pointwise.csv would have {points:,} rows, "
-                    f"and the limit is {_MOST_POINTWISE_ROWS:,}. Ask for fewer levels or cells."
-                )
+
+    def _check_size_of_pointwise(self) -> None:
+        if not self.config.pointwise:
+            return
+        rows = sum(self.studies[row.study].points for row in self.plan.rows)
+        if rows > _MOST_POINTWISE_ROWS:
+            raise InputError(
+                f"{self.source.place('pointwise')}: pointwise.csv would have {rows:,} rows, and "
+                f"the limit is {_MOST_POINTWISE_ROWS:,}. Ask for fewer levels or cells."
+            )
 
     def _check_own_code(self, study: Study) -> None:
-        """Refuse a statistic or a method that cannot be called, or not repeated."""
+        """Refuse a user's statistic or method that cannot be called, repeated or understood."""
         config = study.config
         if not (config.own_statistics or config.own_methods):
             return
+        self._check_signatures(study)
         stream = Stream(config.seed, min(config.n))
-        for call in config.own_statistics:
-            with located(self.source.place("statistic", *call.entry, "args")):
-                OwnFunction(self.code, call.function, call.args).check_arguments(1)
-        for call, method in study.own_methods.items():
-            with located(self.source.place("method", *call.entry, "args")):
-                method.function.check_arguments(4, method.keywords(study.population.grid.points))
         try:
             curves = study.scenario.draw(stream)
         except FAILURES:
             return  # the run tells of that, with the replication
         with located(self.source.place()):
-            for call in config.own_statistics:
-                statistic = OwnFunction(self.code, call.function, call.args)
-                statistic.check_repeatable(lambda: (curves.values[: stream.n].copy(),))
-            given = curves, study.scenario.data(curves), config.levels[0], stream
-            for method in study.own_methods.values():
-                keywords = method.keywords(study.population.grid.points)
-                method.function.check_repeatable(partial(method.arguments, *given), **keywords)
+            _check_repeatable(study, curves, stream)
         for call, method in study.own_methods.items():
             try:
                 _try_method(study, method)
             except WrongForm as error:
                 place = self.source.place("method", *call.entry)
                 raise MethodRefused(f"{place}: {error}") from error
+
+    def _check_signatures(self, study: Study) -> None:
+        for call in study.config.own_statistics:
+            with located(self.source.place("statistic", *call.entry, "args")):
+                OwnFunction(self.code, call.function, call.args).check_arguments(1)
+        for call, method in study.own_methods.items():
+            with located(self.source.place("method", *call.entry, "args")):
+                method.function.check_arguments(4, method.keywords(study.population.grid.points))
+
+
+def _check_repeatable(study: Study, curves: Curves, stream: Stream) -> None:
+    """Refuse a user's statistic or method that gives two answers for one sample."""
+    for call in study.config.own_statistics:
+        statistic = OwnFunction(study.code, call.function, call.args)
+        statistic.check_repeatable(lambda: (curves.values[: stream.n].copy(),))
+    data = study.scenario.data(curves)
+    for method in study.own_methods.values():
+        arguments = partial(method.arguments, curves, data, study.config.levels[0], stream)
+        method.function.check_repeatable(arguments, **method.keywords(study.population.grid.points))
 
 
 def _try_method(study: Study, method: OwnMethod) -> None:

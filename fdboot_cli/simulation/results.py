@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,14 @@ from fdboot_cli.simulation.summary import appendix, tables
 from fdboot_cli.simulation.summary.averages import Averages
 
 COVERAGE = "coverage.csv"
+
+
+class TableFile(NamedTuple):
+    """A file that a run writes."""
+
+    name: str
+    text: Callable[[], Iterable[str]]  # gives it in parts, anew at each call
+    has_rows: bool
 
 
 class Run:
@@ -54,7 +63,8 @@ class Run:
         self.manifest = manifest
         self.plan = inventory.plan if inventory else Plan(manifest.configs)
         self._inventory = inventory
-        self._finished_tables: pd.DataFrame | None = None  # the measures in them
+        # `open_runs` reads these from finished tables. Without them, all comes from the pieces.
+        self._stored_measures: pd.DataFrame | None = None
 
     def __repr__(self) -> str:
         return f"<Run in {listing(self.paths)}>"
@@ -103,10 +113,11 @@ class Run:
 
     @cached_property
     def is_finished(self) -> bool:
-        return self._finished_tables is not None or not self.inventory.missing().any()
+        return self._stored_measures is not None or not self.inventory.missing().any()
 
     @property
     def inventory(self) -> Inventory:
+        """The stored records that count. Its first use reads every piece."""
         if self._inventory is None:
             with located(listing(self.paths)):
                 self._inventory = Inventory(self.plan, self.manifest, self.paths)
@@ -118,7 +129,7 @@ class Run:
 
     def require_tables(self) -> None:
         """Refuse a run that has not yet written its tables."""
-        if self._finished_tables is None:
+        if self._stored_measures is None:
             raise InputError(
                 f"{listing(self.paths)} has no {COVERAGE} yet, or none of its present config. "
                 "Finish the run with `fdboot simulate`, or join its shards with `fdboot merge`."
@@ -129,23 +140,19 @@ class Run:
         self._require_replications()
         return tables.replications(self.inventory)
 
-    def files(self) -> Iterator[tuple[str, Callable[[], Iterable[str]], bool]]:
-        """The name of each file, what gives its text in parts, and whether it has any rows."""
+    def files(self) -> Iterator[TableFile]:
+        """Give the files of all tables. The coverage comes last, since it marks a finished run."""
         for name, text in appendix.appendix_tables(self.plan, self.performance):
-            yield name, partial(iter, [text]), True
-        yield (
-            "failures.csv",
-            lambda: tables.parts_as_csv(self._failures_in_parts()),
-            self._has_failures,
-        )
-        # The coverage comes last, since it marks a finished run.
+            yield TableFile(name, partial(iter, [text]), has_rows=True)
+        yield TableFile("failures.csv", self._failures_as_csv, self._has_failures)
         for name in ("pointwise", "gaps", "errors", "performance", "coverage"):
             table = getattr(self, name)
-            yield f"{name}.csv", partial(iter, [tables.as_csv(table)]), len(table) > 0
+            text = tables.as_csv(table)
+            yield TableFile(f"{name}.csv", partial(iter, [text]), has_rows=len(table) > 0)
 
     @property
     def _measures(self) -> pd.DataFrame:
-        return self.averages.measures if self._finished_tables is None else self._finished_tables
+        return self.averages.measures if self._stored_measures is None else self._stored_measures
 
     @property
     def _has_failures(self) -> bool:
@@ -153,7 +160,7 @@ class Run:
 
     def _require_replications(self) -> None:
         """Refuse a finished run whose pieces are gone, since a table of the rest would mislead."""
-        if self._finished_tables is not None and self.inventory.missing().any():
+        if self._stored_measures is not None and self.inventory.missing().any():
             raise InputError(
                 f"{listing(self.paths)} has its tables, but not all replications behind them. Run "
                 "`fdboot simulate` on it again, which computes those that `pieces` lacks."
@@ -162,26 +169,33 @@ class Run:
     def _failures_in_parts(self) -> Iterator[pd.DataFrame]:
         return tables.replications(self.inventory, only_failures=True)
 
+    def _failures_as_csv(self) -> Iterator[str]:
+        return tables.parts_as_csv(self._failures_in_parts())
+
     def _stored_table(self, name: str) -> pd.DataFrame | None:
+        """Read a table's file, if this is a single finished run that has it."""
         path = self.paths[0] / name
-        if self._finished_tables is not None and len(self.paths) == 1 and path.is_file():
+        if self._stored_measures is not None and len(self.paths) == 1 and path.is_file():
             return read_table(path, self.plan)
         return None
 
 
 def open_runs(folders: Iterable[str | os.PathLike[str]]) -> Run:
-    """Finished runs are read from their tables, and others from their replications."""
-    paths = list({Path(folder).resolve(): Path(folder) for folder in folders}.values())
+    """Open runs as one. If all are finished, it is read from their tables, and else the pieces."""
+    distinct = {Path(folder).resolve(): Path(folder) for folder in folders}
+    paths = list(distinct.values())
     manifests = [read_manifest(path) for path in paths]
-    manifest = manifests[0]
+    joint = manifests[0]
     if len(paths) > 1:
-        manifest = with_generations_apart(combined(manifests, paths), paths)
-    run = Run([path.absolute() for path in paths], manifest)
-    if all(
-        x.timing and (path / COVERAGE).is_file() for x, path in zip(manifests, paths, strict=True)
-    ):
-        run._finished_tables = _measures_of_finished(run.plan, manifests, paths)
+        joint = with_generations_apart(combined(manifests, paths), paths)
+    run = Run([path.absolute() for path in paths], joint)
+    if all(map(_has_tables, manifests, paths)):
+        run._stored_measures = _measures_of_finished(run.plan, manifests, paths)
     return run
+
+
+def _has_tables(manifest: Manifest, path: Path) -> bool:
+    return bool(manifest.timing) and (path / COVERAGE).is_file()
 
 
 def _measures_of_finished(

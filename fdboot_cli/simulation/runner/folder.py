@@ -111,9 +111,9 @@ class RunFolder:
         A table that the run no longer has is left with its heading alone, lest it mislead.
         """
         written = []
-        for name, text, is_needed in run.files():
+        for name, text, has_rows in run.files():
             path = self.path / name
-            if (is_needed or path.exists()) and not _holds(path, text()):
+            if (has_rows or path.exists()) and not _holds(path, text()):
                 write_atomically(path, text())
                 written.append(name)
         is_news = any(not name.endswith((".tex", *_LATER_FILES)) for name in written)

@@ -10,7 +10,7 @@ from fdboot_cli.api.options import BANDS
 from fdboot_cli.api.outputs import check_outputs, write_output
 from fdboot_cli.cli.console import aligned, log
 from fdboot_cli.cli.help import PATH, command, flags
-from fdboot_cli.errors import RunError
+from fdboot_cli.errors import InputError, RunError, located
 from fdboot_cli.options import Option, read_all, texts
 from fdboot_cli.values import whole
 
@@ -36,7 +36,6 @@ def replay(run: Path, replication: str, **given: Any) -> None:
 
     Replications count from 1, as in failures.csv. This runs the code that the run's config names.
     """
-    from fdboot_cli.errors import located
     from fdboot_cli.reports.tables import as_csv, curves_table
     from fdboot_cli.simulation.plan.selecting import read_where
     from fdboot_cli.simulation.runner import replay as replaying
@@ -44,6 +43,8 @@ def replay(run: Path, replication: str, **given: Any) -> None:
     chosen = read_all(_OPTIONS, given)
     with located("the replication"):
         number = whole(1, 10_000_000)(replication)
+    if chosen["overwrite"] and not chosen["curves"]:
+        raise InputError("--overwrite is for the file of --curves. Give both or neither.")
     check_outputs([], [chosen["curves"]])
     again = replaying.replay(run, number, read_where(chosen["where"]), chosen["config"])
     for methods, error in again.errors:

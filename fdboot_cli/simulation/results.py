@@ -87,7 +87,11 @@ class Run:
     @cached_property
     def gaps(self) -> pd.DataFrame:
         stored = self._stored_table("gaps.csv")
-        return tables.gaps(self.plan, self.averages) if stored is None else stored
+        if stored is not None:
+            return stored
+        if len(self.averages.pairs):
+            self._require_replications()
+        return tables.gaps(self.plan, self.averages)
 
     @cached_property
     def pointwise(self) -> pd.DataFrame:

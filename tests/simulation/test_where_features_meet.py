@@ -288,3 +288,17 @@ def test_the_shards_are_not_counted_from_the_cost_of_one():
 def test_check_still_refuses_beside_dry_run():
     store("run")
     assert "another run" in store("run", "--check", "--dry-run", seed=1, status=2).stderr
+
+
+def test_joined_runs_without_their_pieces_give_no_empty_gaps():
+    for out, n in (("a", 10), ("b", 20)):
+        store(out, n=n, method=["meeting_lab:band", "meeting_lab:other"])
+    assert fdboot_cli.open_run("a", "b").gaps["width"].tolist() == pytest.approx([2, 2])
+    shutil.rmtree("b/pieces")
+    with pytest.raises(InputError, match="not all replications"):
+        _ = fdboot_cli.open_run("a", "b").gaps
+
+
+def test_replay_refuses_to_overwrite_nothing():
+    store("run")
+    assert "--curves" in refusal("replay", "run", 1, "--overwrite")

@@ -12,6 +12,7 @@ import pandas as pd
 from fdboot_cli.api.call import calling
 from fdboot_cli.errors import BootstrapWarning, InputError
 from fdboot_cli.simulation import cautions
+from fdboot_cli.simulation.config import unused
 from fdboot_cli.simulation.config.loading import ConfigLike, load_config
 from fdboot_cli.simulation.own_code.importing import stop_serving
 from fdboot_cli.simulation.results import Run, open_runs
@@ -104,6 +105,8 @@ def simulate(
                 doubts = [*cautions.about_true_values(sweep), *cautions.about_errors_of_truths(run)]
         finally:
             stop_serving()
+        for note in unused.notes(sweep.config):
+            log.info("%s", note)
         # What methods do on the samples is a result, and is logged. A doubt about the truth is not.
         for message in [*cautions.before_the_run(sweep), *cautions.in_brief(run)]:
             log.warning("%s", message)

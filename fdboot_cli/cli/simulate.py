@@ -87,6 +87,7 @@ def simulate(config: Path, **given: Any) -> None:
     from fdboot_cli.cli.dry_run import print_forecast
     from fdboot_cli.runtime.cluster import Cluster
     from fdboot_cli.simulation import cautions
+    from fdboot_cli.simulation.config import unused
     from fdboot_cli.simulation.config.loading import load_config
     from fdboot_cli.simulation.runner.continuing import UnusedKey
     from fdboot_cli.simulation.runner.folder_run import FolderRun, work_left
@@ -109,6 +110,8 @@ def simulate(config: Path, **given: Any) -> None:
             raise
         log.warning("A real run would stop here: %s", error)
         work = work_left(sweep, shard)
+    for note in unused.notes(sweep.config):
+        log.info("%s", note)
     for message in cautions.before_the_run(sweep):
         log.warning("%s", message)
     for message in cautions.about_true_values(sweep) if work else ():

@@ -177,6 +177,7 @@ def outcome_of(tmp_path_factory):
         with (
             warnings.catch_warnings(record=True, action="always") as caught,
             mock.patch.object(simulations.log, "warning") as logged,
+            mock.patch.object(simulations.log, "info", logged),
         ):
             try:
                 table = fdboot_cli.simulate(folder / "c.yaml", jobs=1, all_tables=True).performance

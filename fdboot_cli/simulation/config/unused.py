@@ -21,7 +21,7 @@ def unused_keys(config: Config) -> Iterator[KeyProblem]:
 def cautions(config: Config) -> Iterator[str]:
     """What the config does, where its author may well expect something else."""
     idle = [key for key in _idle_sizes(config) if not _is_default(config, key)]
-    if idle:
+    if idle and not config.resamples:
         verb = "labels" if len(idle) == 1 else "label"
         yield f"No method here uses {in_words(idle)}, which only {verb} the rows of the tables."
     replaced = _replaced_shift(config)
@@ -30,6 +30,12 @@ def cautions(config: Config) -> Iterator[str]:
             f"Where a population has a `shift`, it replaces all of `{replaced}.shift`, with any "
             "`from` and `to`."
         )
+
+
+def notes(config: Config) -> Iterator[str]:
+    """Many configs give B2 to the single bootstrap, and are none the worse for it."""
+    if config.resamples and "B2" in _idle_sizes(config) and not _is_default(config, "B2"):
+        yield "No method here uses B2, which only labels the rows of the tables."
 
 
 def _is_default(config: Config, key: str) -> bool:

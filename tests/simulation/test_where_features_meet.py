@@ -13,7 +13,7 @@ import fdboot_cli
 from fdboot_cli import BootstrapWarning, InputError
 from fdboot_cli.errors import RunError
 
-from helpers import fdboot, refusal
+from helpers import COMMAND, fdboot, refusal, started, study_of
 
 LAB = """
 import numpy as np
@@ -302,3 +302,26 @@ def test_joined_runs_without_their_pieces_give_no_empty_gaps():
 def test_replay_refuses_to_overwrite_nothing():
     store("run")
     assert "--curves" in refusal("replay", "run", 1, "--overwrite")
+
+
+SWALLOWS = """import os, signal, time
+def band(curves, data, level, rng):
+    if os.path.exists("armed") and curves[0, 0] == float(open("armed").read()):
+        try:
+            os.kill(os.getpid(), signal.SIGTERM); time.sleep(30)
+        except:
+            return curves[0], curves[0]
+    return curves[0] - 1, curves[0] + 1
+"""
+
+
+@pytest.mark.slow
+def test_a_swallowed_interrupt_stops_the_run_and_names_its_place():
+    Path("swallows.py").write_text(SWALLOWS)
+    Path("run.yaml").write_text(yaml.safe_dump(BASE | {"method": "swallows:band", "R": 6}))
+    Path("armed").write_text(str(float(study_of("run.yaml").draw(12, 3).values[0, 0])))
+    with started(*COMMAND, "simulate", "run.yaml", "--out", "run", "--jobs", 1) as process:
+        said = process.communicate(timeout=90)[1]
+    assert process.returncode == 130
+    assert "replication 4 at n = 12, in swallows.py, line 5" in said
+    assert fdboot_cli.open_run("run").replications["replication"].tolist() == [1, 2, 3]

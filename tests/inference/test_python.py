@@ -205,5 +205,6 @@ def test_every_message_has_keywords_that_take_their_values():
                 ("resampling", "blocks"),
                 ("resampling", "permutation"),
                 ("new_where", "all"),
+                ("subject", "subject"),  # the field of a file pattern beside it
             }
             assert named or value in options[key].metavar.split("|"), text

@@ -4,6 +4,7 @@ import fdboot_cli
 from fdboot_cli import InputError
 from fdboot_cli.inference.options import SETTINGS, SIZES
 from fdboot_cli.simulation.config.loading import load_config
+from fdboot_cli.simulation.config.unused import unused_keys
 
 from helpers import ROOT, refusal
 
@@ -127,8 +128,9 @@ def test_set_overrides_and_is_blamed(tmp_path):
 
 @pytest.mark.parametrize("path", sorted((ROOT / "configs").glob("*.yaml")), ids=lambda p: p.name)
 def test_shipped_configs_load_and_their_resolved_form_reads_back(path):
-    (config,), _ = load_config(path)
-    assert load_config(config.resolved())[0][0].resolved() == config.resolved()
+    for config in load_config(path)[0]:
+        assert load_config(config.resolved())[0][0].resolved() == config.resolved()
+        assert not list(unused_keys(config))
 
 
 def test_nested_takes_double_from_the_first_resamples_and_leaves_single_alone():

@@ -173,6 +173,11 @@ def doubts_about_sample(fit: Fit, sample: Sample, names: list[str]) -> Iterator[
                 f"{sample.n} curves have too few arrangements for the band to hold its level. "
                 "Leave out --resampling permutation."
             )
+        elif sample.n < FEWEST_FOR_PLAIN and not _is_studentised(fit):
+            yield (
+                f"with {sample.n} curves, permutation finds too many differences under this "
+                "metric. Use the metric auto."
+            )
     elif sample.n < FEWEST_FOR_PLAIN and Gaussian.title not in fit.kinds:
         yield f"{sample.n} curves are too few for the bootstrap to hold its level."
     elif statistic.share:
@@ -185,6 +190,10 @@ def doubts_about_sample(fit: Fit, sample: Sample, names: list[str]) -> Iterator[
             )
     if statistic.depth is DEPTHS["fm"] and sample.tied.any():
         yield from _doubts_about_ties(statistic, sample, names)
+
+
+def _is_studentised(fit: Fit) -> bool:
+    return bool(fit.bootstrap and fit.bootstrap.cell.metric.studentised)
 
 
 def _doubts_about_ties(statistic: Statistic, sample: Sample, names: list[str]) -> Iterator[str]:

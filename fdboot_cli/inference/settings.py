@@ -182,7 +182,9 @@ def read_settings(given: Mapping[str, Any], one_level: bool = False) -> Settings
     """From the options of a command or a call. `one_level` holds unless B2 is given."""
     chosen = read_all(SETTINGS, given)
     scheme = scheme_for(chosen["resampling"], chosen["smooth"])
-    one_level = (one_level or scheme.one_level) and chosen["B2"] is None
+    # Permuting centred curves is only right for a studentised distance, unless it is calibrated.
+    is_enough = scheme.one_level and METRICS[chosen["metric"]](MEAN).studentised
+    one_level = (one_level or is_enough) and chosen["B2"] is None
     B1, B2 = NAMED_SIZES if chosen["metric"] in NAMED_METRICS else SIZES
     settings = Settings(
         _statistics(chosen["statistic"], chosen["gamma"]),

@@ -225,6 +225,8 @@ class Difference(Effects):
                 "there are several statistics, contrasts or panels. Use summary(), which lists "
                 "the stretches of each."
             )
+        if not self._result.bands[0].stretches:
+            return []
         table = tables.summary_table(self._result)
         return list(zip(table["from"], table["to"], strict=True))
 

@@ -75,6 +75,9 @@ def summary_table(result: Result) -> Table:
     if result.verdicts:
         return _from_rows(["curve", "inside", "p_value", *names, *_PLACE, "excess"], rows)
     for band in result.bands:
+        if band.p_value and not band.is_simultaneous:  # its test finds no place, and so no size
+            unknown = [None] * (len(_PLACE) + len(_SIZE) - 1)
+            rows.append([*names_of(band).values(), *unknown, band.p_value.value, None])
         for each in band.stretches:
             at_peak = (float(x[each.peak]) for x in (band.estimate, *band.reported))
             size = *at_peak, band.standardised(each), band.p_value and band.p_value.value

@@ -122,6 +122,18 @@ def test_the_p_value_in_l2_comes_from_the_distance(shift, level):
     distance = np.sqrt(np.trapezoid(result.estimate**2))
     assert (result.p_value < round(1 - level, 2)) == (distance > seen[-1].values.item())
     assert result.intervals == [] and "does not say where" in str(result)
+    assert result.summary()["p_value"].tolist() == [result.p_value]
+
+
+@pytest.mark.parametrize("metric", ["L2", "Linf"])
+def test_permutation_is_calibrated_unless_its_distance_is_studentised(metric):
+    options = {"resampling": "permutation", "B1": 99}
+    named = difference(A, B, metric=metric, B2=99, **options)
+    assert difference(A, B, metric=metric, **options).methods == named.methods
+    assert "B2" not in difference(A, B, **options).methods
+    assert any(
+        "Use the metric auto" in x for x in difference(A[:7], B, metric=metric, **options).warnings
+    )
 
 
 def test_pure_noise_is_seldom_significant_in_l2():

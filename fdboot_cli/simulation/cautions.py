@@ -12,6 +12,8 @@ from fdboot_cli.inference.doubts import SATURATED
 from fdboot_cli.runtime.workers import one_blas_thread
 from fdboot_cli.simulation.config import unused
 from fdboot_cli.simulation.config.keys import Config
+from fdboot_cli.simulation.config.references import without_main
+from fdboot_cli.simulation.own_code.objects import modules_imported_inside
 from fdboot_cli.simulation.results import Run
 from fdboot_cli.simulation.study import Study
 from fdboot_cli.simulation.sweep import Sweep
@@ -24,6 +26,14 @@ _MOST_WARNINGS = 5
 
 def before_the_run(sweep: Sweep) -> list[str]:
     said = [caution for part in sweep.pinned.parts for caution in unused.cautions(part)]
+    for reference, function in sweep.code.given.items():
+        modules = modules_imported_inside(function)
+        if modules:
+            said.append(
+                f"{without_main(reference)} imports {in_words(modules)} inside a function. If this "
+                "program has changed a value there, workers will not see that, and stored results "
+                "will not be outdated. Import it at the top of the file."
+            )
     if any(map(_resamples_unlike_the_commands, sweep.pinned.parts)):
         said.append(
             f"With fewer than {FEWEST_FOR_PLAIN} curves the commands draw Gaussian resamples for "

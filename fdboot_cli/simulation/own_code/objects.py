@@ -1,5 +1,6 @@
 """The name and the version of a callable that was given from Python, and may have no file."""
 
+import contextlib
 import copyreg
 import dis
 import hashlib
@@ -18,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from fdboot_cli.simulation.own_code.libraries import hash_of_package, is_library_module
-from fdboot_cli.simulation.own_code.sources import files_anywhere, with_parents
+from fdboot_cli.simulation.own_code.sources import Files, files_anywhere, with_parents
 from fdboot_cli.simulation.own_code.syntax import hash_of, names_in_formula
 from fdboot_cli.simulation.own_code.versions import version_in_files, version_of_modules
 
@@ -98,12 +99,37 @@ def version_of_callable(function: Callable[..., Any]) -> str:
     return hash_of(*parts)
 
 
+def modules_imported_inside(function: Callable[..., Any]) -> list[str]:
+    """Name the user's modules that a callable, or a function that it reaches, imports in its body.
+
+    Only the files of these are hashed, and not the values that they have now.
+    """
+    hasher = _Hasher()
+    with contextlib.suppress(Exception):  # as for its version
+        hasher.hash(function)
+    modules: set[str] = set()
+    for reached in hasher.functions:
+        packages_above = with_parents(reached.__globals__.get("__package__") or "")
+        modules |= _files_imported(reached).keys() - set(packages_above)
+    return sorted(modules)
+
+
 class _Hasher:
     """Hashes objects by their content, and never by their address or by the order of a set."""
 
     def __init__(self) -> None:
         self._hashes: dict[int, str] = {}
         self._kept_alive: list[Any] = []  # so that no id is used twice
+
+    @property
+    def functions(self) -> list[types.FunctionType]:
+        """The user's functions among the objects that have been hashed."""
+        return [
+            value
+            for value in self._kept_alive
+            if isinstance(value, types.FunctionType)
+            and not is_library_module(value.__globals__.get("__name__") or "")
+        ]
 
     def hash(self, value: Any) -> str:
         if type(value) in _SCALARS:
@@ -189,7 +215,12 @@ def _globals_reached(function: types.FunctionType) -> dict[str, Any]:
 
 
 def _version_of_imports(function: types.FunctionType) -> str:
-    """Hash the user's modules that a function imports in its body."""
+    files = _files_imported(function)
+    return version_of_modules(files, files)
+
+
+def _files_imported(function: types.FunctionType) -> Files:
+    """Find the user's modules that a function imports in its body."""
     package = function.__globals__.get("__package__") or ""
     modules: list[str] = []
     for code in _with_inner_code(function.__code__):
@@ -206,12 +237,11 @@ def _version_of_imports(function: types.FunctionType) -> str:
                 modules += [f"{module}.{name}" for module in imported]
             elif imports_by_name and instruction.opname == "LOAD_CONST" and isinstance(name, str):
                 modules.append(name)
-    files = files_anywhere(modules, {}, None)
-    return version_of_modules(files, files)
+    return files_anywhere(modules, {}, None)
 
 
 def _version_on_disk(function: types.FunctionType) -> str | None:
-    """Hash a function as its file has it now, since that is what a worker process imports."""
+    """Hash a function as its file has it now, since a worker may have to import it."""
     module = function.__globals__.get("__name__") or ""
     name = function.__code__.co_qualname
     if "<" in name:  # a lambda or an inner function has no name to import, and travels whole

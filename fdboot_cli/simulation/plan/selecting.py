@@ -7,6 +7,9 @@ import pandas as pd
 
 from fdboot_cli.engine.arrays import Flags
 from fdboot_cli.errors import InputError, choose, listing, quoted
+from fdboot_cli.values import number
+
+_NUMBER = number(lambda value: True, "a number")  # which may be written as 95%
 
 
 def read_where(given: Iterable[str]) -> dict[str, list[str]]:
@@ -63,6 +66,6 @@ def _values_meant(text: str, column: pd.Series) -> list[object]:
 
 def _is_the_number(word: str, value: object) -> bool:
     try:
-        return not isinstance(value, str) and float(word) == value
+        return not isinstance(value, str) and _NUMBER(word) == value
     except ValueError:
         return False

@@ -151,6 +151,11 @@ def _check_options(chosen: SimpleNamespace) -> None:
         raise InputError("--wall-time is for planning, and limits no run. Add --dry-run.")
     if chosen.wall_time and chosen.shard:
         raise InputError("--wall-time finds how many shards the whole run needs. Remove --shard.")
+    if chosen.overwrite and chosen.accept_edit:
+        if chosen.shard:
+            log.warning("With --accept-edit, a shard's --overwrite discards nothing for an edit.")
+        else:
+            log.warning("--accept-edit has no effect, since --overwrite starts afresh.")
     if chosen.wait and not chosen.scheduler:
         log.warning("--wait has no effect without --scheduler.")
     if chosen.jobs and chosen.scheduler and not chosen.dry_run:

@@ -325,3 +325,35 @@ def test_a_swallowed_interrupt_stops_the_run_and_names_its_place():
     assert process.returncode == 130
     assert "replication 4 at n = 12, in swallows.py, line 5" in said
     assert fdboot_cli.open_run("run").replications["replication"].tolist() == [1, 2, 3]
+
+
+def test_the_question_about_an_edit_names_all_that_accepting_would_keep():
+    process = {"function": "meeting_lab:counted_outliers", "truth": "meeting_lab:one"}
+    store("run", n=10, process=process)
+    edited = LAB.replace("HALF_WIDTH = 1.0", "HALF_WIDTH = 2.0").replace("+= 10", "+= 10.0")
+    Path("meeting_lab.py").write_text(edited)
+    both = "meeting_lab:band and meeting_lab:counted_outliers"
+    assert both in store("run", n=10, process=process, status=2).stderr
+    assert both in store("run", "--accept-edit", n=10, process=process).stderr
+    said = store("run", "--accept-edit", "--overwrite", n=10, process=process).stderr
+    assert "--accept-edit has no effect" in said
+    assert fdboot_cli.open_run("run").coverage["width"][0] == pytest.approx(4)
+
+
+def test_a_module_that_is_imported_inside_a_function_gets_a_warning(monkeypatch, tmp_path, caplog):
+    def band(curves, data, level, rng):
+        import meeting_lab
+
+        return meeting_lab.band(curves, data, level, rng)
+
+    monkeypatch.syspath_prepend(tmp_path)
+    try:
+        fdboot_cli.simulate(BASE | {"method": band}, jobs=1)
+    finally:
+        del sys.modules["meeting_lab"]
+    assert "imports meeting_lab inside a function" in caplog.text
+
+
+def test_a_level_may_be_chosen_in_per_cent():
+    store("run", levels=[0.9, 0.95])
+    assert sentences("run", "--level=95%") == sentences("run", "--level=0.95") != sentences("run")

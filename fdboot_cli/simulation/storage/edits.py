@@ -31,37 +31,40 @@ def versions_after_edits(sweep: Sweep, stored: Manifest, path: Path, accept_edit
     of_methods = {call.function for call in config.own_methods}
     of_methods -= {*config.references_of_samples, *(x.function for x in config.own_statistics)}
     versions = dict(stored.code)
-    outdated = []
+    edited = []
     in_doubt = []
     for reference, version in sweep.versions.items():
         accepted = stored.code.get(reference, [])
         if version in accepted:
             continue
+        versions[reference] = [version, *accepted]
         is_known = bool(_of_single_functions(accepted))
-        if (
-            not accepted
-            or accept_edit
-            or (not is_known and _whole_code_matches(sweep, stored, accepted))
-        ):
-            versions[reference] = [version, *accepted]
-        elif is_known and reference in of_methods:
-            versions[reference] = [version]
-            outdated.append(reference)
-        else:
+        if not accepted or (not is_known and _whole_code_matches(sweep, stored, accepted)):
+            continue
+        edited.append(reference)
+        if not (is_known and reference in of_methods):
             in_doubt.append(reference)
+    if not edited:
+        return versions
+    if accept_edit:
+        log.warning(
+            "--accept-edit keeps the replications from before the edit of %s, and any failures "
+            "that they recorded. To compute them afresh, give --overwrite in its place.",
+            in_words(edited),
+        )
+        return versions
     if in_doubt:
         raise CodeEdited(
             f"your own code has been edited since the run in {path} began, and that may change "
-            f"{in_words(in_doubt)}. If the edit leaves the numbers of the finished replications "
-            "as they are, go on with --accept-edit."
+            f"{in_words(edited)}. If the edit leaves all numbers of the finished replications as "
+            "they are, go on with --accept-edit."
         )
-    if outdated:
-        log.warning(
-            "The code of %s has been edited, so its replications are computed again. The other "
-            "methods keep theirs.",
-            in_words(outdated),
-        )
-    return versions
+    log.warning(
+        "The code of %s has been edited, so its replications are computed again. The other "
+        "methods keep theirs.",
+        in_words(edited),
+    )
+    return versions | {reference: [sweep.versions[reference]] for reference in edited}
 
 
 def joint_versions(manifests: Sequence[Manifest], paths: Sequence[Path]) -> Versions:

@@ -1,7 +1,7 @@
 """A config together with the content of the files that it names."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from fdboot_cli.simulation.config.keys import Config
@@ -30,9 +30,6 @@ class PinnedConfig:
         """A config with one population for each study, and the hash of that population's file."""
         for part in self.parts:
             yield from zip(part.each_alone(), self.data_sha256, strict=True)
-
-    def with_keys(self, **keys: Any) -> "PinnedConfig":
-        return replace(self, parts=tuple(part.model_copy(update=keys) for part in self.parts))
 
     def flat_keys(self) -> dict[str, Any]:
         """The keys that decide the numbers, with dotted names. A file counts by its content."""

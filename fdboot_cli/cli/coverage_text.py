@@ -9,6 +9,7 @@ from fdboot_cli.cli.console import aligned, log
 from fdboot_cli.simulation import cautions
 from fdboot_cli.simulation.plan.columns import MEASURES, label_in_words
 from fdboot_cli.simulation.plan.rows import Plan
+from fdboot_cli.simulation.publishing.labels import percent
 from fdboot_cli.simulation.results import Run
 from fdboot_cli.simulation.summary import appendix
 from fdboot_cli.simulation.summary.shares import wilson_interval
@@ -87,7 +88,7 @@ def _print_table(
         is_notable = share == "failed" or not rows["seconds_shared"].any()
         if with_failures and is_notable and (rows[share] > 0).any():
             largest = appendix.by_level(rows, keys, share).max(axis=1)
-            table[share] = largest.map(lambda value: f"{100 * value:.3g}%")
+            table[share] = largest.map(percent)
     body = [[*labels, *row] for labels, row in table.iterrows()]
     click.echo(heading)
     click.echo(aligned([[*keys, *table.columns], *body], left=keys.index("statistic") + 1))

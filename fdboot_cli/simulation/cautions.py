@@ -14,6 +14,7 @@ from fdboot_cli.simulation.config import unused
 from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.config.references import without_main
 from fdboot_cli.simulation.own_code.objects import modules_imported_inside
+from fdboot_cli.simulation.publishing.labels import percent
 from fdboot_cli.simulation.results import Run
 from fdboot_cli.simulation.study import Study
 from fdboot_cli.simulation.sweep import Sweep
@@ -137,8 +138,9 @@ def about_errors_of_truths(run: Run) -> Iterator[str]:
 
 def _about_failures(run: Run) -> Iterator[str]:
     for position in _worst_of_each_method(run.performance, "failed", 0):
+        share = percent(run.performance["failed"][position])
         yield (
-            f"{run.plan.describe(position)} failed in {_percent(run, position, 'failed')} of its "
+            f"{run.plan.describe(position)} failed in {share} of its "
             "replications, and its other measures are over the rest. One message was: "
             f"{run.averages.messages['failure'][position]} failures.csv lists all, and `fdboot "
             "replay` computes one again."
@@ -156,8 +158,9 @@ def _about_warnings(run: Run, is_notable: pd.Series) -> Iterator[str]:
         if SATURATED not in message:  # which has a warning of its own
             by_message.setdefault(kind, position)
     for position in list(by_message.values())[:_MOST_WARNINGS]:
+        share = percent(performance["warned"][position])
         yield (
-            f"{run.plan.describe(position)} warned in {_percent(run, position, 'warned')} of its "
+            f"{run.plan.describe(position)} warned in {share} of its "
             f"replications, as in: {run.averages.messages['warning'][position]}"
         )
 
@@ -165,7 +168,3 @@ def _about_warnings(run: Run, is_notable: pd.Series) -> Iterator[str]:
 def _worst_of_each_method(performance: pd.DataFrame, measure: str, least: float) -> list[int]:
     notable = performance[performance[measure] > least]
     return list(notable.groupby("method", sort=False)[measure].idxmax())
-
-
-def _percent(run: Run, position: int, measure: str) -> str:
-    return f"{100 * run.performance[measure][position]:.3g}%"

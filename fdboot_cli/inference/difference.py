@@ -133,10 +133,7 @@ class Difference(Question):
             first = next(iter(self._groups.values()))
             differences = within_pairs(self._samples, self._contrasts)
             return [series.as_series(None, first, differences, self.settings)]
-        return [
-            series.as_series(name, group, self._samples[name], self.settings)
-            for name, group in self._groups.items()
-        ]
+        return series.each_as_series(self._groups, self._samples, self.settings)
 
     def words(self, fits: Sequence[Fit]) -> Words:
         settings = self.settings

@@ -111,10 +111,7 @@ class Level(Question):
 
     @lazy
     def _series(self) -> list[series.Remarks]:
-        return [
-            series.as_series(name, group, self._samples[name], self.settings)
-            for name, group in self._groups.items()
-        ]
+        return series.each_as_series(self._groups, self._samples, self.settings)
 
     def words(self, fits: Sequence[Fit]) -> Words:
         settings = self.settings

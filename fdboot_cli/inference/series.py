@@ -1,8 +1,8 @@
 """Curves as a series in time: their order, and what is said of their dependence."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -24,6 +24,8 @@ _TOO_PERSISTENT = (
     "No band for such a series is honest: it shows no stable level to cover. Take out the trend, "
     "or use the changes from one curve to the next."
 )
+
+Name = TypeVar("Name", bound=str | None)  # of a group
 
 
 class Remarks(NamedTuple):
@@ -73,6 +75,13 @@ def as_series(name: str | None, curves: Curves, sample: Sample, settings: Settin
             )
     values = sample.grid.by_panel(sample.curves)[:, 0] if curves.panels else sample.curves
     return Remarks(of_group(name, notes), of_group(name, _doubts(curves, values, asked, memory)))
+
+
+def each_as_series(
+    groups: Mapping[Name, Curves], samples: Mapping[Name, Sample], settings: Settings
+) -> list[Remarks]:
+    """Do as `as_series` does for each of several independent groups."""
+    return [as_series(name, group, samples[name], settings) for name, group in groups.items()]
 
 
 def _doubts(

@@ -6,7 +6,7 @@ import itertools
 import logging
 import os
 import uuid
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
+_KEPT = "%s existed, and is kept as %s. Ask to overwrite it to keep no copy."
 FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 
 
@@ -65,11 +66,9 @@ def write_output(path: Path, content: bytes, overwrite: bool) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     earlier = retry_while_locked(path.read_bytes) if path.exists() and not overwrite else None
     if earlier is not None and earlier != content:
-        names = (path.with_stem(f"{path.stem}.old{k}") for k in itertools.count(1))
+        names = _names_for_earlier(path)
         kept = next(name for name in names if not name.exists() and write_if_absent(name, earlier))
-        log.warning(
-            "%s existed, and is kept as %s. Ask to overwrite it to keep no copy.", path, kept
-        )
+        log.warning(_KEPT, path, kept)
     write_atomically(path, content)
     log.info("Wrote %s", path)
 
@@ -81,16 +80,17 @@ def write_in_parts(path: Path, parts: Iterable[str], overwrite: bool) -> None:
     try:
         write_atomically(staged, parts)
         if path.exists() and not overwrite and not filecmp.cmp(path, staged, shallow=False):
-            names = (path.with_stem(f"{path.stem}.old{number}") for number in itertools.count(1))
-            kept = next(name for name in names if not os.path.lexists(name))
+            kept = next(name for name in _names_for_earlier(path) if not os.path.lexists(name))
             retry_while_locked(path.rename, kept)
-            log.warning(
-                "%s existed, and is kept as %s. Ask to overwrite it to keep no copy.", path, kept
-            )
+            log.warning(_KEPT, path, kept)
         retry_while_locked(staged.replace, path)
     finally:
         remove(staged)
     log.info("Wrote %s", path)
+
+
+def _names_for_earlier(path: Path) -> Iterator[Path]:
+    return (path.with_stem(f"{path.stem}.old{number}") for number in itertools.count(1))
 
 
 def write_figure(path: Path, pages: Sequence["Figure"], dpi: int, overwrite: bool) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.contrasts import Contrast
+from fdboot_cli.engine.equal_values import differences
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes.gaussian import Gaussian
 from fdboot_cli.engine.schemes.permutation import Permutation
@@ -33,7 +34,9 @@ def least_p_values(
         for x, y in zip(
             *(np.split(each.curves, a.grid.panels, axis=1) for each in (a, b)), strict=True
         ):
-            bounds.append(_of_pairs(x - y, blind) if paired else _of_groups(x, y, blind))
+            bounds.append(
+                _of_pairs(differences(x, y), blind) if paired else _of_groups(x, y, blind)
+            )
     return np.array(bounds)
 
 

@@ -1,6 +1,7 @@
 """The independent units that are resampled, and the checks on them before any work."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -11,6 +12,7 @@ from fdboot_cli.curves.limits import MAX_BANDS
 from fdboot_cli.curves.panels import side_by_side
 from fdboot_cli.curves.sample import Curves, average
 from fdboot_cli.engine.arrays import Floats, Integers
+from fdboot_cli.engine.equal_values import without_rounding
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes.holes import fewest_for_band
@@ -23,6 +25,8 @@ def units_to_resample(curves: Curves) -> tuple[Curves, list[str]]:
     """A row for each subject in each group, with all of its panels; and what was done for that."""
     averaged, notes = curves.by_subject(), []
     if len(averaged.values) < len(curves.values):
+        sizes = replace(curves, values=np.abs(curves.values)).by_subject().values
+        averaged = replace(averaged, values=without_rounding(averaged.values, sizes))
         notes.append(
             f"{len(curves.names):,} curves of {curves.count(Role.SUBJECT):,} subjects. Each "
             f"subject's curves{' in a group' * bool(curves.groups)} are averaged, and the "

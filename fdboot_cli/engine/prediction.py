@@ -6,6 +6,7 @@ import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.balance import steadied
+from fdboot_cli.engine.local_scale import Evidence, local_weights
 
 STEADYING = 1 / 3
 MOST_LEAN, LEAN_DOUBT = 0.5, 5  # the lean of n subjects is shrunk by n / (n + LEAN_DOUBT)
@@ -33,6 +34,7 @@ class Reference:
     def __init__(self, curves: Floats, subjects: Integers, panels: int = 1) -> None:
         self.count, self._panels = int(subjects[-1]) + 1, panels
         self._weights = 1 / np.bincount(subjects)[subjects]
+        self._evidence = Evidence.of(curves)._replace(counts=np.full(curves.shape[1], self.count))
         # The median keeps equal values exactly equal, and the sums of their powers zero.
         origin = np.median(curves[:: -(-len(curves) // 101)], axis=0)
         gaps, starts = curves - origin, np.flatnonzero(np.diff(subjects, prepend=-1))
@@ -68,7 +70,9 @@ class Reference:
         mean, square, cube = (x / count for x in sums)
         variance = np.maximum(square - mean * mean, 0)
         third = cube - mean * (3 * variance + mean * mean)
-        scale = steadied(np.sqrt(variance * (count / (count - 1))), STEADYING, self._panels)
+        deviation = np.sqrt(variance * (count / (count - 1)))
+        weights = local_weights(deviation, self._evidence, self._panels)
+        scale = steadied(deviation * weights, STEADYING, self._panels) / weights
         by_panel = len(scale), self._panels, -1
         cubed = (scale * scale * scale).reshape(by_panel).sum(axis=-1) / (1 + STEADYING) ** 3
         skew = third.reshape(by_panel).sum(axis=-1) / np.where(cubed > 0, cubed, np.inf)

@@ -6,13 +6,15 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from fdboot_cli.engine.arrays import Floats, Integers
+from fdboot_cli.engine.arrays import Flags, Floats, Integers
+from fdboot_cli.engine.equal_values import differences
 from fdboot_cli.engine.estimates import (
     Estimates,
     Results,
     Statistics,
     all_but_mean,
 )
+from fdboot_cli.engine.local_scale import Evidence
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import Scheme
 from fdboot_cli.engine.source import Source, Sums
@@ -28,7 +30,9 @@ class Contrast(NamedTuple):
 
 
 def side_by_side(
-    contrasts: Sequence[Contrast], values: Mapping[str, Floats], combine: np.ufunc = np.subtract
+    contrasts: Sequence[Contrast],
+    values: Mapping[str, Floats | Flags],
+    combine: np.ufunc = np.subtract,
 ) -> Floats:
     """
     >>> side_by_side([Contrast("a", "b")], {"b": np.ones(2), "a": np.arange(2.0)})
@@ -44,7 +48,7 @@ def side_by_side(
 def within_pairs(samples: Mapping[str, Sample], contrasts: Sequence[Contrast]) -> Sample:
     """Each subject's own contrasts."""
     first = next(iter(samples.values()))
-    gaps = side_by_side(contrasts, {name: sample.curves for name, sample in samples.items()})
+    gaps = np.hstack([differences(samples[a].curves, samples[b].curves) for a, b in contrasts])
     return Sample(gaps, first.grid.repeated(len(contrasts)), first.tuning)
 
 
@@ -121,6 +125,21 @@ class Contrasts(Source):
         for drawn in zip(*(part.resamples(which) for part in self._parts), strict=True):
             groups = dict(zip(self.groups, drawn, strict=False))
             yield type(self)(groups, self.contrasts, drawn[-1] if self.within else None)
+
+    def redrawn(self) -> Self:
+        groups = {name: group.redrawn() for name, group in self.groups.items()}
+        return type(self)(groups, self.contrasts, self.within.redrawn() if self.within else None)
+
+    def evidence(self, statistic: Statistic) -> Evidence:
+        if self.within and statistic == MEAN:
+            return self.within.evidence(statistic)
+        of_groups = {name: group.evidence(statistic) for name, group in self.groups.items()}
+        inverses = {name: 1 / evidence.counts for name, evidence in of_groups.items()}
+        shared = {name: evidence.shared for name, evidence in of_groups.items()}
+        return Evidence(
+            counts=1 / side_by_side(self.contrasts, inverses, np.add),
+            shared=side_by_side(self.contrasts, shared, np.logical_or) > 0,
+        )
 
     def summed(self, statistic: Statistic) -> Sums:
         if self.within and statistic == MEAN:

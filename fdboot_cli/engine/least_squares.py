@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fdboot_cli.engine.arrays import Flags, Floats, Integers
+from fdboot_cli.engine.kernels.refits import Design, Refits
 from fdboot_cli.engine.lazy import lazy
 
 _ROUNDING = 1e-12  # residuals below this share of the values are those of a perfect fit
@@ -57,13 +58,6 @@ class Model:
         squares = np.add.reduceat((self.basis @ self.to_effects.T) ** 2, self._starts)
         return np.asarray(squares.sum(axis=0) ** 2 / (squares**2).sum(axis=0))
 
-    def by_subject(self, left: Floats, right: Floats) -> Floats:
-        """`left' @ right` over each subject's rows."""
-        found = np.empty((self.count, left.shape[1], right.shape[1]))
-        for rows, _, _ in self._blocks:
-            found[self.subjects[rows[:, 0]]] = left[rows].transpose(0, 2, 1) @ right[rows]
-        return found
-
     def left_out(self, residuals: Floats) -> Floats:
         """What they would be had their subject not been in the fit: HC3, or with subjects CR3."""
         found = residuals.copy()
@@ -77,9 +71,11 @@ class Model:
         """[row, effect]: how far a unit of residual moves the effect, with its subject left out."""
         return self.left_out(self.basis @ self.to_effects.T)
 
-    def influences(self, residuals: Floats, which: Flags | slice = slice(None)) -> Floats:
-        """[subject, effect, t]: how far leaving that subject out moves the effect."""
-        return self.by_subject(self.pulls[:, which], residuals)
+    def refits(self, residuals: Floats, which: Flags | slice = slice(None)) -> Refits:
+        """Prepare to fit resamples of these residuals, for all effects or `which` of them."""
+        ends = np.append(self._starts[1:], len(self.subjects))
+        design = Design(self.basis.T, self.to_effects[which], self.pulls.T[which], ends)
+        return Refits(design, residuals)
 
     @lazy
     def _blocks(self) -> list[tuple[Integers, Floats, Floats]]:

@@ -98,14 +98,6 @@ def ranks_among(ascending: Floats, distances: Floats) -> Ranks:
     )
 
 
-def _wanted(distances: Floats, levels: Levels) -> Integers:
-    """How many of `distances[side, resample]` a band must hold.
-
-    Each side's cut-off is itself one of them, which a new draw is not. Many sides make up for that.
-    """
-    return _floor_ranks(levels, distances[0].size) + max(len(distances) - 2, 0)
-
-
 def _outermost_ranks(distances: Floats) -> Integers:
     """Each resample's highest rank on any side, in rising order."""
     distances = distances.reshape(len(distances), -1)
@@ -114,25 +106,25 @@ def _outermost_ranks(distances: Floats) -> Integers:
     return np.sort(ranks_among(np.sort(distances), distances).below.max(axis=0)) + 1
 
 
-def _common_ranks(distances: Floats, order: Integers, levels: Levels) -> Integers:
-    """The rank within which that many lie on all sides, from their `_outermost_ranks`."""
-    return order[np.minimum(_wanted(distances, levels), len(order)) - 1]
+def _common_ranks(order: Integers, levels: Levels) -> Integers:
+    """The rank within which each level's share lies on all sides, from the `_outermost_ranks`."""
+    return order[_floor_ranks(levels, len(order)) - 1]
 
 
-def _uncalibrated(distances: Floats, ascending: Floats, order: Integers, levels: Levels) -> Cutoffs:
-    values = ascending[:, _common_ranks(distances, order, levels) - 1]
-    return Cutoffs(values, np.array(levels), _wanted(distances, levels) > distances[0].size)
+def _uncalibrated(ascending: Floats, order: Integers, levels: Levels) -> Cutoffs:
+    values = ascending[:, _common_ranks(order, levels) - 1]
+    return Cutoffs(values, np.array(levels), np.zeros(len(levels), bool))
 
 
 def single(distances: Distances, levels: Levels) -> Cutoffs:
     """With one side, the `floor(level * B1)`-th smallest first-level distance."""
-    return _uncalibrated(distances.first, distances.sorted_first, distances.first_order, levels)
+    return _uncalibrated(distances.sorted_first, distances.first_order, levels)
 
 
 def pooled(distances: Distances, levels: Levels) -> Cutoffs:
     """With one side, the `floor(level * B1 * B2)`-th smallest second-level distance."""
     order = _outermost_ranks(distances.second)
-    return _uncalibrated(distances.second, distances.sorted_pool, order, levels)
+    return _uncalibrated(distances.sorted_pool, order, levels)
 
 
 def calibrated(distances: Distances, levels: Levels) -> Cutoffs:
@@ -185,7 +177,7 @@ def _covers_estimate(
     for_each_b = distances.second.swapaxes(0, 1)
     if len(distances.second) == 1:  # then all b have the same ranks
         for_each_b = for_each_b[:1]
-    ranks = np.array([_common_ranks(x, _outermost_ranks(x), levels) for x in for_each_b]).T
+    ranks = np.array([_common_ranks(_outermost_ranks(x), levels) for x in for_each_b]).T
     inside, on_or_inside = (at_most < ranks).sum(axis=1), (below < ranks).sum(axis=1)
     return (inside + tie_weight * (on_or_inside - inside)) / len(below)
 

@@ -1,7 +1,8 @@
 """Distances between curves, and the band that each one's cut-off gives."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,25 +12,54 @@ from fdboot_cli.engine.estimates import Cloud, Estimates
 from fdboot_cli.engine.grid import Grid
 from fdboot_cli.engine.kernels import distances as loops
 from fdboot_cli.engine.statistics import Statistic
+from fdboot_cli.engine.tails import Tails
+
+_ROUNDING = 1e-12
+
+
+class Form(NamedTuple):
+    """A distance, and the limits within which it is at most a cut-off."""
+
+    distance: Callable[[Estimates, Floats, Grid], Floats]
+    limits: Callable[[Cloud, Floats], tuple[Floats, Floats]]
 
 
 @dataclass(frozen=True)
 class Metric:
-    """A distance has one or more sides, each with its own cut-off; it gives a row for each."""
+    """A distance has one or two sides, each with its own cut-off; it gives a row for each.
+
+    A bootstrap fills in what depends on its sample: the form's weights, and the `tails`.
+    """
 
     name: str
-    distance: Callable[[Estimates, Floats, Grid], Floats] = field(compare=False)
-    limits: Callable[[Cloud, Floats], tuple[Floats, Floats]] = field(compare=False)
+    form: Form | Balance = field(compare=False)
     sides: int = 1
     studentised: bool = False
     simultaneous: bool = True
     rounded: bool = False  # so that the last bits of the estimates cannot change a distance
     steadying: float = 0.0  # the share of the errors' root mean square that is added to each
-    spread_power: int = 0  # set where one side is measured between sds, and one between variances
+    is_local: bool = False  # whether that share follows the errors near each point
+    contrasts: int = 1  # or terms, that each have a cut-off of their own
+    tails: Tails | None = field(default=None, compare=False)  # which join their distances
+
+    def distance(self, a: Estimates, b: Floats, grid: Grid) -> Floats:
+        return self.joined(self.form.distance(a, b, grid))
+
+    def joined(self, distances: Floats) -> Floats:
+        """Make one row of the form's distances, where it has one for each contrast."""
+        return self.tails.joined(distances) if self.tails else distances
+
+    def own_cutoffs(self, cutoffs: Floats) -> Floats:
+        """Undo `joined`, for cut-offs."""
+        return self.tails.cutoffs(cutoffs) if self.tails else cutoffs
 
     def band(self, cloud: Cloud, cutoffs: Floats) -> tuple[Floats, Floats]:
         """From `cutoffs[side, level]`, the lower and upper limits in a row for each level."""
-        lower, upper = self.limits(cloud, cutoffs)
+        lower, upper = self.form.limits(cloud, self.own_cutoffs(cutoffs))
+        if self.rounded:  # in discrete data, a limit may be the null curve's value on paper
+            slack = _ROUNDING * np.abs(cloud.estimate.curves - cloud.null)
+            lower = np.where(np.abs(lower - cloud.null) <= slack, cloud.null, lower)
+            upper = np.where(np.abs(upper - cloud.null) <= slack, cloud.null, upper)
         return (np.maximum(lower, 0) if cloud.nonnegative else lower), upper
 
     def holds_null(self, cloud: Cloud, cutoffs: Floats) -> Flags:
@@ -93,38 +123,30 @@ def _error_width(cloud: Cloud, cutoffs: Floats) -> tuple[Floats, Floats]:
     return cloud.estimate.curves - reach, cloud.estimate.curves + reach
 
 
-L2 = Metric("L2", l2, _envelope, simultaneous=False)
-LINF = Metric("Linf", sup, _constant_width)
-SUPT = Metric("supt", studentised_sup, _error_width, studentised=True)
+L2 = Metric("L2", Form(l2, _envelope), simultaneous=False)
+LINF = Metric("Linf", Form(sup, _constant_width))
+SUPT = Metric("supt", Form(studentised_sup, _error_width), studentised=True)
 
 
 def balanced(statistic: Statistic) -> Metric:
     # A difference of spreads may be negative, and so has no root to measure a side by.
-    steadying, power = statistic.steadying, statistic.spread_power * statistic.nonnegative
-    balance = SpreadBalance(steadying, power) if power else Balance(steadying)
+    kind = SpreadBalance if statistic.spread_power and statistic.nonnegative else Balance
+    steadying = statistic.steadying
+    balance = kind(steadying, statistic.spread_power or 1)
+    return Metric("balanced", balance, sides=2, studentised=True, rounded=True, steadying=steadying)
+
+
+def even(steadying: float, power: int = 1, contrasts: int = 1) -> Metric:
+    """Make the balanced metric with one cut-off for both sides; see `EvenBalance`."""
+    balance = EvenBalance(steadying, power, contrasts=contrasts)
     return Metric(
-        "balanced",
-        balance.distance,
-        balance.limits,
-        2,
-        studentised=True,
-        rounded=True,
-        steadying=steadying,
-        spread_power=power,
+        "even", balance, studentised=True, rounded=True, steadying=steadying, contrasts=contrasts
     )
 
 
-def even(steadying: float, terms: int = 1) -> Metric:
-    balance = EvenBalance(steadying, terms)
-    return Metric(
-        "even",
-        balance.distance,
-        balance.limits,
-        terms,
-        studentised=True,
-        rounded=True,
-        steadying=steadying,
-    )
+def local(metric: Metric) -> Metric:
+    """Let a balanced metric follow the size of the errors along the curve; see `local_scale`."""
+    return replace(metric, is_local=True)
 
 
 # A name stands for a metric for each statistic.
@@ -133,5 +155,5 @@ METRICS: dict[str, Callable[[Statistic], Metric]] = {
     "Linf": lambda statistic: LINF,
     "supt": lambda statistic: SUPT,
     "balanced": balanced,
-    "auto": balanced,
+    "auto": lambda statistic: local(balanced(statistic)),
 }

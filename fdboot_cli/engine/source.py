@@ -7,6 +7,7 @@ from typing import NamedTuple
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.estimates import Estimates, Results, Statistics
 from fdboot_cli.engine.grid import Grid
+from fdboot_cli.engine.local_scale import Evidence
 from fdboot_cli.engine.statistics import Statistic
 
 
@@ -47,6 +48,14 @@ class Source(ABC):
     @abstractmethod
     def resamples(self, which: Integers) -> Iterator["Source"]:
         """Those resamples, in rising order, as sources for the next level."""
+
+    @abstractmethod
+    def redrawn(self) -> "Source":
+        """Give the same data with other resamples, which are independent of all of these."""
+
+    @abstractmethod
+    def evidence(self, statistic: Statistic) -> Evidence:
+        """Tell what the curves behind the statistic can say of the spread at each point."""
 
     @property
     @abstractmethod

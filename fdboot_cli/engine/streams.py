@@ -31,6 +31,7 @@ class Purpose(IntEnum):
 
 
 _PURPOSES_A_GROUP = 16
+_UNUSED_PARENT = 2**31  # far beyond any B1
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,10 @@ class Stream:
 
     def below(self, b: int) -> "Stream":
         return Stream(self.seed, self.n, self.replication, b + 1, self.group)
+
+    def apart(self) -> "Stream":
+        """Give a stream that neither level of this one's resamples draws from."""
+        return replace(self, parent=_UNUSED_PARENT)
 
     def generator(self, purpose: Purpose) -> np.random.Generator:
         seeds = np.random.SeedSequence(self.seed, spawn_key=(*self._key(purpose), self.parent))

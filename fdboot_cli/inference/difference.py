@@ -12,6 +12,7 @@ from fdboot_cli.curves.sample import Curves, average
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.batches.count_vectors import Counted
 from fdboot_cli.engine.contrasts import Contrast, contrasts_of, within_pairs
+from fdboot_cli.engine.equal_values import differences
 from fdboot_cli.engine.lazy import lazy
 from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.engine.support import least_p_values
@@ -59,7 +60,8 @@ class Difference(Question):
         settings.check_family(len(self._contrasts), panels)
         self._count = len(self._contrasts) * panels
         signed = tuple(map(Statistic.signed, settings.statistics))
-        self.settings = replace(settings, statistics=signed, even_cutoffs=int(self._count > 1))
+        even_cutoffs = len(self._contrasts) if self._count > 1 else 0
+        self.settings = replace(settings, statistics=signed, even_cutoffs=even_cutoffs)
         self._samples = units.samples_of(self._groups, settings)
 
     def check(self, jobs: int | None) -> int:
@@ -86,7 +88,7 @@ class Difference(Question):
         for first, second in self._contrasts:
             name = f"{first} {minus} {second}"
             a, b = self._groups[first].by_panel, self._groups[second].by_panel
-            compared = [a - b] if self._paired else [a, b]
+            compared = [differences(a, b)] if self._paired else [a, b]
             several = {"contrast": name} if len(self._contrasts) > 1 else {}
             labels.append(
                 Label(

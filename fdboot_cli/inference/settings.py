@@ -13,7 +13,7 @@ from fdboot_cli.engine.exact import ceil_product
 from fdboot_cli.engine.levels.cells import Cell
 from fdboot_cli.engine.levels.memory import peak_bytes
 from fdboot_cli.engine.methods import AUTO, METHODS, fewest_resamples, resolves
-from fdboot_cli.engine.metrics import METRICS, even
+from fdboot_cli.engine.metrics import METRICS, Metric, even, local
 from fdboot_cli.engine.schemes import SCHEMES, Scheme
 from fdboot_cli.engine.schemes.auto import FEWEST_FOR_PLAIN, Auto, GaussianIfFew
 from fdboot_cli.engine.schemes.blocks import Blocks
@@ -49,7 +49,7 @@ class Settings:
     tuning: Tuning
     nested: int | None = None  # set if only the first so many b get a second level
     plain: type[Scheme] = Plain  # what draws with replacement
-    even_cutoffs: int = 0  # so many in place of the two sides' of `auto` and `balanced`
+    even_cutoffs: int = 0  # the contrasts or terms, if each has one cut-off for both sides
     p_values: bool = True  # wherever the bands are held against a null curve
     replication: int = 0
 
@@ -65,11 +65,18 @@ class Settings:
         few, found = self.scheme is Auto and fewest_curves < FEWEST_FOR_PLAIN, []
         for statistic, name, B1, B2 in product(self.statistics, self.metrics, self.B1, self.B2):
             scheme = GaussianIfFew if few and (statistic, name) == (MEAN, "auto") else usual
-            metric = (name == "auto" and scheme.auto_metric) or METRICS[name](statistic)
-            if self.even_cutoffs and metric.sides > 1:
-                metric = even(metric.steadying, self.even_cutoffs)
-            found.append((Cell(statistic, metric, B1, B2), scheme))
+            found.append((Cell(statistic, self._metric(name, statistic, scheme), B1, B2), scheme))
         return found
+
+    def _metric(self, name: str, statistic: Statistic, scheme: type[Scheme]) -> Metric:
+        metric = METRICS[name](statistic)
+        power = statistic.spread_power or 1
+        if name == "balanced" and self.even_cutoffs:
+            return even(metric.steadying, power)  # a named metric keeps one cut-off for all
+        if name == "auto" and (self.even_cutoffs or scheme.even_steadying):
+            steadying = scheme.even_steadying or metric.steadying
+            return local(even(steadying, power, self.even_cutoffs or 1))
+        return metric
 
     @property
     def two_levels(self) -> bool:

@@ -153,7 +153,8 @@ def cutoffs_in_words(fit: Fit, band: int) -> Iterator[str]:
         return
     for name, (_, _, cutoffs) in zip(("single", "double"), fit.limits.values(), strict=False):
         assert cutoffs
-        sides, (level,), (saturated,) = cutoffs
+        (level,), (saturated,) = cutoffs.levels, cutoffs.saturated
+        sides = fit.bootstrap.cell.metric.own_cutoffs(cutoffs.values)
         form = "cut-offs {:.6g} below and {:.6g} above"
         if len(sides) == 1 or fit.bootstrap.cell.metric.name == "even":
             form, sides = "cut-off {:.6g}", sides[[band * len(sides) // len(fit.estimate)]]

@@ -80,49 +80,88 @@ def studentised_distances(out: Floats, curves: Floats, centre: Floats, errors: F
 
 
 @njit(error_model="numpy", inline="always")
-def _root_mean_square(errors: Floats, start: int, width: int) -> float:
+def _root_mean_square(errors: Floats, weights: Floats, start: int, width: int) -> float:
     whole, squares, counts = start + width - width % LANES, splat(errors, 0), splat(errors, 0)
     for t in range(start, whole, LANES):
-        error = load(errors, t)
+        error = load(errors, t) * load(weights, t)
         squares += where(error >= 0, error * error, 0)
         counts = where(error >= 0, counts + 1, counts)
     total, count = lane_sum(squares), lane_sum(counts)
     for t in range(np.uint64(whole), np.uint64(start + width)):
         if errors[t] >= 0:
-            total, count = total + errors[t] * errors[t], count + 1
+            total += (errors[t] * weights[t]) * (errors[t] * weights[t])
+            count += 1
     return np.sqrt(total / count)
+
+
+@njit(error_model="numpy", inline="always")
+def _largest_ratios(
+    curve: Floats, centre: Floats, errors: Floats, weights: Floats, floor: float, span: range
+) -> tuple[float, float]:
+    """How far `curve` lies above `centre` on one panel, and how far below it."""
+    whole = span.stop - len(span) % LANES
+    ups = downs = splat(curve, 0)
+    for t in range(span.start, whole, LANES):
+        weight = load(weights, t)
+        ratios = (load(curve, t) - load(centre, t)) * weight / (load(errors, t) * weight + floor)
+        ups = larger(ratios, ups)
+        downs = larger(ratios * -1, downs)
+    up = lane_max(ups)
+    down = lane_max(downs)
+    for t in range(np.uint64(whole), np.uint64(span.stop)):
+        ratio = (curve[t] - centre[t]) * weights[t] / (errors[t] * weights[t] + floor)
+        up = ratio if ratio > up else up
+        down = -ratio if -ratio > down else down
+    return up, down
 
 
 @kernel
 def balanced_distances(
-    out: Floats, curves: Floats, centre: Floats, errors: Floats, steadying: float, panels: int
+    out: Floats,
+    curves: Floats,
+    centre: Floats,
+    errors: Floats,
+    weights: Floats,
+    steadying: float,
+    panels: int,
 ) -> None:
     """How far each curve lies above `centre`, and below it, in units of the steadied error.
 
-    Each panel is steadied by its own errors. A point that is NaN says nothing.
+    `out` is [side, contrast, curve], and the contrasts share the panels out evenly. Each panel is
+    steadied by its own errors, after the weights. A point that is NaN says nothing.
     """
-    points, flat, flat_errors = len(centre), curves.ravel(), errors.ravel()
-    width, floors = points // panels, np.empty(panels)
+    width = len(centre) // panels
+    panels_in_contrast = panels // out.shape[1]
+    floors = np.empty(panels)
+    out[:] = 0
     for h in range(len(curves)):
         own = h if len(errors) > 1 else 0
-        up, down, ups, downs = 0.0, 0.0, splat(out, 0), splat(out, 0)
         for panel in range(panels):
             start = panel * width
             if own == h:
-                floors[panel] = steadying * _root_mean_square(
-                    flat_errors, own * points + start, width
+                floors[panel] = steadying * _root_mean_square(errors[own], weights, start, width)
+            if floors[panel] > 0:
+                span = range(start, start + width)
+                up, down = _largest_ratios(
+                    curves[h], centre, errors[own], weights, floors[panel], span
                 )
-            floor, whole = floors[panel], start + width - width % LANES
-            if not floor > 0:
-                continue
-            for t in range(start, whole, LANES):
-                gaps = load(flat, h * points + t) - load(centre, t)
-                ratios = gaps / (load(flat_errors, own * points + t) + floor)
-                ups, downs = larger(ratios, ups), larger(ratios * -1, downs)
-            for t in range(np.uint64(whole), np.uint64(start + width)):
-                ratio = (curves[h, t] - centre[t]) / (errors[own, t] + floor)
-                up, down = ratio if ratio > up else up, -ratio if -ratio > down else down
-        out[0, h], out[1, h] = rounded(max(up, lane_max(ups))), rounded(max(down, lane_max(downs)))
+                contrast = panel // panels_in_contrast
+                out[0, contrast, h] = max(out[0, contrast, h], rounded(up))
+                out[1, contrast, h] = max(out[1, contrast, h], rounded(down))
+
+
+@njit(error_model="numpy")
+def on_common_scale(distance: float, start: float, exponent: float) -> float:
+    """Put one contrast's distance on the scale that all share; see `tails`."""
+    return (distance / start) ** exponent
+
+
+@kernel
+def joined_distances(out: Floats, distances: Floats, starts: Floats, exponents: Floats) -> None:
+    out[:] = 0
+    for k in range(len(distances)):
+        for h in range(len(out)):
+            out[h] = max(out[h], on_common_scale(distances[k, h], starts[k], exponents[k]))
 
 
 @kernel

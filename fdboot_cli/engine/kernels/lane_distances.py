@@ -20,23 +20,25 @@ from fdboot_cli.engine.kernels.simd import (
 
 
 class Panel(NamedTuple):
-    """Two groups' values and squared errors from the panel's first point on, and its centre."""
+    """Two groups' values and squared errors from the panel's first point on."""
 
     added: Floats
     subtracted: Floats
     added_squares: Floats
     subtracted_squares: Floats
-    centre: Floats
+    centre: Floats  # of just this panel, as the weights are
+    weights: Floats
 
 
 @njit(error_model="numpy", inline="always")
 def _gap(panel: Panel, t: int) -> Any:
-    return load(panel.added, t) - load(panel.subtracted, t) - panel.centre[t]
+    return (load(panel.added, t) - load(panel.subtracted, t) - panel.centre[t]) * panel.weights[t]
 
 
 @njit(error_model="numpy", inline="always")
 def _square(panel: Panel, t: int) -> Any:
-    return load(panel.added_squares, t) + load(panel.subtracted_squares, t)
+    square = load(panel.added_squares, t) + load(panel.subtracted_squares, t)
+    return square * (panel.weights[t] * panel.weights[t])
 
 
 @njit(error_model="numpy", inline="always")

@@ -13,11 +13,20 @@ from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.kernels import lane_moments, lane_normals
 from fdboot_cli.engine.kernels.compiling import kernel
 from fdboot_cli.engine.kernels.counting import add_draws
-from fdboot_cli.engine.kernels.distances import rounded
+from fdboot_cli.engine.kernels.distances import on_common_scale, rounded
 from fdboot_cli.engine.kernels.lane_distances import Panel, up_and_down
 from fdboot_cli.engine.kernels.normals import to_normals
 from fdboot_cli.engine.kernels.random_words import next_words, seek
-from fdboot_cli.engine.kernels.simd import LANES, larger, scratch, splat, store
+from fdboot_cli.engine.kernels.simd import (
+    LANES,
+    any_lane,
+    larger,
+    load,
+    scratch,
+    splat,
+    store,
+    where,
+)
 
 WHOLE, HOLES, NORMAL = range(3)
 
@@ -35,8 +44,11 @@ class Groups(NamedTuple):
 class Measure(NamedTuple):
     pairs: Integers  # in each contrast, the group that is added and the one subtracted, or -1
     kinds: Integers  # one for all sides, or one for each
-    panels: int  # of each contrast
+    panels: int  # of each pair
     steadying: float
+    weights: Floats  # [kind, pair, t]
+    starts: Floats  # of the tails, if several contrasts have cut-offs of their own; else empty
+    exponents: Floats
     ranks_only: bool  # whether it is enough to know on which side of b's own a distance lies
 
 
@@ -119,6 +131,23 @@ def _draw_block(
 
 
 @njit(error_model="numpy")
+def _set_limits(limits: Floats, own: Floats, measure: Measure) -> None:
+    """Fill `limits[contrast, side]` with the distances that would equal b's `own`."""
+    limits[0] = own
+    for k in range(len(measure.starts)):
+        limits[k] = measure.starts[k] * own[0] ** (1 / measure.exponents[k])
+
+
+@njit(error_model="numpy")
+def _to_common_scale(distances: Floats, start: float, exponent: float) -> None:
+    """In place, for one row of lanes. Most are 0 or infinite, and those stay so."""
+    row = load(distances, 0)
+    if any_lane(where(row < np.inf, row, 0) > 0):
+        for lane in range(LANES):
+            distances[0, lane] = on_common_scale(rounded(distances[0, lane]), start, exponent)
+
+
+@njit(error_model="numpy")
 def _measure_block(
     found: Floats,
     values: Floats,
@@ -128,22 +157,43 @@ def _measure_block(
     measure: Measure,
 ) -> None:
     """`values` and `squares` have one group more, of zeros, for a contrast that subtracts none."""
-    scales, _, points = centres.shape
+    scales, pairs, points = centres.shape
     width = points // measure.panels
-    up = down = splat(found, 0)
-    for pair, (a, b) in enumerate(measure.pairs):
-        for scale in range(scales):
-            for start in range(0, points, width):
-                at, centre = scale * points + start, centres[scale, pair, start : start + width]
+    panels_in_contrast = pairs * measure.panels // len(limits)
+    joined = splat(found, 0)
+    for contrast in range(len(limits)):
+        up = down = splat(found, 0)
+        for number in range(contrast * panels_in_contrast, (contrast + 1) * panels_in_contrast):
+            pair = number // measure.panels
+            start = number % measure.panels * width
+            a, b = measure.pairs[pair]
+            for scale in range(scales):
+                at = scale * points + start
                 panel = Panel(
-                    values[a, at:], values[b, at:], squares[a, at:], squares[b, at:], centre
+                    values[a, at:],
+                    values[b, at:],
+                    squares[a, at:],
+                    squares[b, at:],
+                    centres[scale, pair, start : start + width],
+                    measure.weights[scale, pair, start : start + width],
                 )
-                above, below = up_and_down(panel, measure.steadying, limits[0], limits[-1])
+                above, below = up_and_down(
+                    panel, measure.steadying, limits[contrast, 0], limits[contrast, -1]
+                )
                 up = larger(above, up) if scale == 0 else up
                 down = larger(below, down) if scale == scales - 1 else down
-    store(found, 0, up if len(found) == 2 else larger(up, down))
-    if len(found) == 2:
-        store(found, 1, down)
+        store(found, 0, up if len(found) == 2 else larger(up, down))
+        if len(found) == 2:
+            store(found, 1, down)
+        if len(limits) > 1:
+            _to_common_scale(found, measure.starts[contrast], measure.exponents[contrast])
+            joined = larger(load(found, 0), joined)
+    if len(limits) > 1:
+        store(found, 0, joined)
+        return
+    for side in range(len(found)):
+        for lane in range(LANES):
+            found[side, lane] = rounded(found[side, lane])
 
 
 @kernel
@@ -173,12 +223,14 @@ def second_level(
     values = scratch(second, shape[0] * shape[1]).reshape(shape)
     squares = scratch(second, shape[0] * shape[1]).reshape(shape)
     work, found = scratch(second, max(most, 2 * normal**2)), scratch(second, sides)
-    limits, exceeding = np.zeros(sides), np.empty(sides, np.int64)
+    limits = np.zeros((max(len(measure.starts), 1), sides))
+    exceeding = np.empty(sides, np.int64)
     for b in range(len(which)):
         for g in range(count):
             _draw_parent(parents, groups, g, which[b], work)
-        for side in range(sides):
-            limits[side], exceeding[side] = own[side, b] * measure.ranks_only, 0
+        exceeding[:] = 0
+        if measure.ranks_only:
+            _set_limits(limits, own[:, b], measure)
         for h in range(0, B2, LANES):
             if exceeding.min() >= bound:
                 break
@@ -187,5 +239,5 @@ def second_level(
             _measure_block(found, values, squares, centres[b], limits, measure)
             for side in range(sides):
                 for lane in range(min(LANES, B2 - h)):
-                    distance = second[side, b, h + lane] = rounded(found[side, lane])
+                    distance = second[side, b, h + lane] = found[side, lane]
                     exceeding[side] += (distance > own[side, b]) + (distance >= own[side, b])

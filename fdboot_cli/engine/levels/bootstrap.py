@@ -9,7 +9,7 @@ import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.estimates import Cloud, Estimates, as_one_batch
-from fdboot_cli.engine.levels import early_stopping
+from fdboot_cli.engine.levels import early_stopping, first_level
 from fdboot_cli.engine.levels.cells import Cell, needs_whole_second_level, statistics_in
 from fdboot_cli.engine.levels.second_level import FirstLevel, second_level, spread
 from fdboot_cli.engine.methods import AUTO, METHODS, Cutoffs, Distances, Levels
@@ -37,12 +37,7 @@ class Bootstrap(NamedTuple):
 
     def further_distances(self, count: int) -> Iterator[Floats]:
         """`d_b` for the first `count` b, a batch at a time, however small B1 is."""
-        source, cell, est = self.source, self.cell, self.cloud.estimate
-        batches = source.estimates(statistics_in([cell]), count, source.batch_size)
-        for number, results in enumerate(batches):
-            est_b = results[cell.statistic]
-            est_b = est_b._replace(errors=est.errors) if cell.needs_spread else est_b
-            yield _distances(source, cell, est, est_b, number * source.batch_size)
+        return first_level.in_batches(self.source, self.cell, self.cloud.estimate, count)
 
     def distance_to(self, truth: Floats) -> Floats:
         """`d0`. A distance leaves out the points where a band has no width; it can miss there."""
@@ -80,9 +75,12 @@ def double_bootstrap(
     statistics, B1 = statistics_in(cells), max(cell.B1 for cell in cells)
     est = source.estimate(statistics)
     est_b = as_one_batch(source.estimates(statistics, B1, source.batch_size))
-    clouds = {c: _cloud(source, c, est[c.statistic], est_b[c.statistic]) for c in cells}
-    if null is not None:
-        clouds = {cell: _held_against(null, source, cell, cloud) for cell, cloud in clouds.items()}
+    measured = [
+        first_level.measured(source, cell, est[cell.statistic], est_b[cell.statistic], null)
+        for cell in cells
+    ]
+    cells = [cell for cell, _ in measured]
+    clouds = dict(measured)
     nested = B1 if nested is None else min(nested, B1)
     if not nested:
         return [Bootstrap(source, c, clouds[c], _one_level(clouds[c].distances)) for c in cells]
@@ -141,35 +139,6 @@ def _bounded(
 
 def _one_level(d_b: Floats) -> Distances:
     return Distances(d_b, d_b, np.empty((*d_b.shape, 0)))
-
-
-def _cloud(source: Source, cell: Cell, est: Estimates, est_b: Estimates) -> Cloud:
-    est_b = est_b.take(slice(cell.B1))
-    if cell.needs_spread:
-        errors = spread(est_b.curves, source)
-        est, est_b = est._replace(errors=errors), est_b._replace(errors=errors)
-    d_b = _distances(source, cell, est, est_b)
-    return Cloud(est, est_b, d_b, cell.statistic.nonnegative, source.grid.panels)
-
-
-def _held_against(null: Floats | float, source: Source, cell: Cell, cloud: Cloud) -> Cloud:
-    if cell.metric.simultaneous:
-        return cloud._replace(null=null)
-    curve = np.zeros(len(source.grid)) + null
-    distance = cell.metric.distance(cloud.estimate, curve, source.grid)
-    return cloud._replace(null=null, null_distance=distance)
-
-
-def _distances(
-    source: Source, cell: Cell, est: Estimates, est_b: Estimates, start: int = 0
-) -> Floats:
-    """Of the resamples from `start` on. Each is raised to the cautious distance of its rank."""
-    d_b = cell.metric.distance(est_b, est.curves[0], source.grid)
-    if cautious := source.cautious_estimates(start, d_b.shape[1]):
-        ascending = np.sort(cell.metric.distance(cautious, est.curves[0], source.grid))
-        ranks = d_b.argsort(kind="stable").argsort()
-        return np.maximum(d_b, np.take_along_axis(ascending, ranks, axis=1))
-    return d_b
 
 
 def _first_level(

@@ -36,8 +36,8 @@ class Cell(NamedTuple):
     @property
     def measure(self) -> tuple[object, ...]:
         """Cells that agree in this have the same distances, as far as their sizes go."""
-        shared_spread = self.B1 if self.needs_spread and not self.own_spread else 0
-        return self.statistic, self.metric, self.own_spread, shared_spread
+        uses_first_spread = self.needs_spread and (self.metric.is_local or not self.own_spread)
+        return self.statistic, self.metric, self.own_spread, self.B1 if uses_first_spread else 0
 
     def method(self, name: str, level: float) -> Method:
         """`auto` calibrates if at least one of each B2 resamples lies beyond each side."""

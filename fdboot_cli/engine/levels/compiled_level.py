@@ -3,7 +3,7 @@
 import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.engine.balance import SpreadBalance
+from fdboot_cli.engine.balance import Balance, SpreadBalance
 from fdboot_cli.engine.kernels import moment_level
 from fdboot_cli.engine.kernels.counting import draws_per_word
 from fdboot_cli.engine.kernels.lane_moments import DEVIATION, MEAN, VARIANCE
@@ -36,17 +36,31 @@ def fill(
 ) -> None:
     statistic, metric, _, _ = cell
     groups, pairs = source.summed(statistic)
-    kinds, centres = [_KINDS[statistic.name]], est_b[:, None]
-    if metric.spread_power:
+    balance = metric.form
+    assert isinstance(balance, Balance)
+    if isinstance(balance, SpreadBalance):
         kinds = [DEVIATION, VARIANCE]
-        centres = np.stack(SpreadBalance(metric.steadying, metric.spread_power).scales(est_b), 1)
+        powers = [1, 2]
+        centres = np.stack(balance.scales(est_b), axis=1)
+    else:
+        kinds = [_KINDS[statistic.name]]
+        powers = [balance.power]
+        centres = est_b[:, None]
     centres = centres.reshape(len(which), len(kinds), len(pairs), -1)
     if kinds == [MEAN]:  # the kernel's means are of centred curves
         own = np.array([*(group.centre for group in groups), np.zeros(centres.shape[-1])])
         centres = centres - np.array([own[a] - own[b] for a, b in pairs])
-    panels = source.grid.panels // len(pairs)
+    weights = np.array([balance.weights_for(power, len(source.grid)) for power in powers])
+    starts, exponents = metric.tails or np.empty((2, 0))
     measure = moment_level.Measure(
-        np.array(pairs), np.array(kinds), panels, metric.steadying, ranks_only
+        pairs=np.array(pairs),
+        kinds=np.array(kinds),
+        panels=source.grid.panels // len(pairs),
+        steadying=balance.steadying,
+        weights=weights.reshape(centres.shape[1:]),
+        starts=starts,
+        exponents=exponents,
+        ranks_only=ranks_only,
     )
     own = np.ascontiguousarray(distances.own)
     moment_level.second_level(

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from copy import copy
 from itertools import groupby
 from typing import ClassVar, Self
 
@@ -13,7 +14,7 @@ from fdboot_cli.engine.estimates import (
     estimates_of,
 )
 from fdboot_cli.engine.kernels.simd import LANES
-from fdboot_cli.engine.metrics import Metric
+from fdboot_cli.engine.local_scale import Evidence
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.source import Source
 from fdboot_cli.engine.statistics import Statistic
@@ -28,7 +29,8 @@ class Scheme(Source):
     title: ClassVar[str]  # in words
     in_time_order: ClassVar[bool] = False  # whether the order of the curves matters
     only_statistic: ClassVar[Statistic | None] = None
-    auto_metric: ClassVar[Metric | None] = None  # what `auto` means under it, if not `balanced`
+    # `kappa`, if the metric `auto` has one cut-off for both sides under this scheme.
+    even_steadying: ClassVar[float | None] = None
     one_level: ClassVar[bool] = False  # unless B2 is asked for
 
     def __init__(self, sample: Sample, stream: Stream) -> None:
@@ -81,6 +83,14 @@ class Scheme(Source):
         for start, lanes in by_block(which):
             for lane, sample in zip(lanes, self.samples_in_block(start, lanes), strict=True):
                 yield self.of_resample(sample, self.stream.below(start + lane))
+
+    def redrawn(self) -> Self:
+        other = copy(self)
+        other.stream = self.stream.apart()
+        return other
+
+    def evidence(self, statistic: Statistic) -> Evidence:
+        return Evidence.of(self.sample.curves)
 
     def _resample_of(self, curves: Floats) -> Sample:
         """A resample that is written out. Its parent's centre is near enough to serve it too."""

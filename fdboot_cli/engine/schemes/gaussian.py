@@ -11,7 +11,6 @@ from fdboot_cli.engine.estimates import (
 )
 from fdboot_cli.engine.kernels.moment_level import NORMAL
 from fdboot_cli.engine.kernels.simd import LANES
-from fdboot_cli.engine.metrics import even
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes.base import Scheme
 from fdboot_cli.engine.schemes.covariance_roots import sample_root
@@ -31,7 +30,7 @@ class Gaussian(Scheme):
 
     name, title = "gaussian", "Gaussian"
     only_statistic = MEAN
-    auto_metric = even(steadying=1.0)  # so few curves show neither skew nor the spread's shape
+    even_steadying = 1.0  # so few curves show neither skew nor the spread's shape
 
     def __init__(self, sample: Sample, stream: Stream) -> None:
         super().__init__(sample, stream)

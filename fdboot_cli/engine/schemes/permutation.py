@@ -8,7 +8,6 @@ import numpy as np
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.estimates import Results, Statistics
 from fdboot_cli.engine.kernels.simd import LANES
-from fdboot_cli.engine.metrics import even
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes.base import Scheme
 from fdboot_cli.engine.schemes.holes import centred, from_sums
@@ -21,7 +20,7 @@ class Permutation(Scheme):
 
     name, title = "permutation", "permutation"
     only_statistic = MEAN
-    auto_metric = even(MEAN.steadying)
+    even_steadying = MEAN.steadying
     one_level = True
 
     def __init__(self, sample: Sample, stream: Stream) -> None:

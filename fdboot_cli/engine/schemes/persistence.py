@@ -1,6 +1,7 @@
 """How much each curve of a series depends on those before it."""
 
 import math
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,9 @@ _LENGTH_FACTOR = 6  # so that cutting the series loses about a sixth of the mean
 _FEWEST_BLOCKS = 5
 _QUIET_LAGS = 5
 _CLEAR = 3.0  # standard errors
+_POOLED_COMPONENTS = 10
+_FALSE_ALARMS = 0.003  # of each of the three tests for dependence, in all groups together
+_NEGLIGIBLE = 0.1  # a correlation
 
 
 class Persistence(NamedTuple):
@@ -23,13 +27,13 @@ class Persistence(NamedTuple):
         return max(min(round(_LENGTH_FACTOR * self.reach), n // _FEWEST_BLOCKS), 1)
 
 
-def leading_scores(curves: Floats) -> Floats:
+def leading_scores(curves: Floats, most: int = _COMPONENTS) -> Floats:
     """A row for each of the first principal components that vary."""
     centred = curves[:, :: math.ceil(curves.shape[1] / _MOST_POINTS)]
     centred = centred - centred[0]
     centred = (centred - centred.mean(axis=0)) / (np.abs(centred).max() or 1.0)
     sizes, directions = np.linalg.eigh(centred.T @ centred)
-    return (centred @ directions[:, sizes > 1e-3 * sizes[-1]][:, ::-1][:, :_COMPONENTS]).T
+    return (centred @ directions[:, sizes > 1e-3 * sizes[-1]][:, ::-1][:, :most]).T
 
 
 def persistence(curves: Floats) -> Persistence:
@@ -63,11 +67,26 @@ def _from_all_lags(correlations: Floats) -> Persistence:
     return Persistence(inflation, 2 * float(lags @ weighted) / max(inflation, 1))
 
 
-def clear_correlation(curves: Floats) -> float | None:
-    """The lag-one rank correlation of a leading score, if chance can hardly explain it."""
-    n, largest = len(curves), 0.0
-    for scores in leading_scores(curves)[:2]:
-        ascending = np.sort(scores)
-        ranks = ascending.searchsorted(scores) + ascending.searchsorted(scores, "right") - float(n)
-        largest = max(largest, (ranks[1:] @ ranks[:-1]) / (ranks @ ranks))
-    return largest if largest > max(_CLEAR / math.sqrt(n) - 1 / n, 0.1) else None
+def clear_correlation(curves: Floats, groups: int = 1) -> float | None:
+    """Give a lag-one rank correlation that chance can hardly explain, if there is one.
+
+    It is that of the first principal score, that of the second, or the average over the first
+    ten, which shows a mild dependence that all of them share. So many `groups` are being tested.
+    """
+    n = len(curves)
+    correlations = list(map(_rank_correlation, leading_scores(curves, _POOLED_COMPONENTS)))
+    if not correlations:
+        return None
+    limit = NormalDist().inv_cdf(1 - _FALSE_ALARMS / groups) / math.sqrt(n)
+    tests = [(correlation, limit) for correlation in correlations[:2]]
+    tests.append((float(np.mean(correlations)), limit / math.sqrt(len(correlations))))
+    # Without dependence, such a correlation is -1 / n on average.
+    clear = [found for found, least in tests if found > max(least - 1 / n, _NEGLIGIBLE)]
+    return max(clear, default=None)
+
+
+def _rank_correlation(scores: Floats) -> float:
+    ascending = np.sort(scores)
+    ranks = ascending.searchsorted(scores) + ascending.searchsorted(scores, "right")
+    centred = ranks - float(len(scores))
+    return float(centred[1:] @ centred[:-1] / (centred @ centred))

@@ -13,6 +13,7 @@ from fdboot_cli.curves.stacking import as_groups
 from fdboot_cli.datasets import weather
 from fdboot_cli.errors import InputError, located
 from fdboot_cli.options import is_given, with_commas
+from fdboot_cli.preparing.signs import refuse_divisors_of_both_signs
 from fdboot_cli.reading.from_files import paths_in
 from fdboot_cli.reading.samples import object_names, title_of
 
@@ -34,7 +35,9 @@ def read_groups(call: Call, a: Any, b: Any) -> Curves:
             f"{title_of(a)}: a difference needs two groups. Name their column with --group, or "
             f"give a second {'file, or two objects with --object A,B' if paths else 'sample'}."
         )
-    return choose_groups(curves, call.chosen["groups"])
+    curves = choose_groups(curves, call.chosen["groups"])
+    refuse_divisors_of_both_signs(curves)  # each group may have been read alone
+    return curves
 
 
 def _each_a_group(call: Call, samples: Mapping[Any, Any]) -> Curves:

@@ -32,6 +32,7 @@ class Role(Enum):
     LIKELY_SUBJECT = auto()  # where subjects seem to repeat, but the user named none
     TIME = auto()
     PANEL = auto()  # which variable it is of
+    TRACE = auto()  # its values are the records of `traces.py`, and its labels are empty
 
 
 @dataclass(frozen=True)
@@ -107,11 +108,14 @@ def stack(tables: Sequence[Attributes]) -> Attributes:
     """One table's rows below another's. A column that a table lacks is missing in its rows."""
     sizes = [len(table[Role.NAME].keys) for table in tables]
     keys = dict.fromkeys(key for table in tables for key in table)
-    return {
-        key: _stacked([table.get(key) for table in tables], sizes)
-        for key in keys
-        if isinstance(key, str) or all(key in table for table in tables)
-    }
+    stacked: dict[str | Role, Column] = {}
+    for key in keys:
+        parts = [table.get(key) for table in tables]
+        if key is Role.TRACE:
+            stacked[key] = _stacked_records(parts, sizes)
+        elif isinstance(key, str) or all(parts):
+            stacked[key] = _stacked(parts, sizes)
+    return stacked
 
 
 def rows_by(keys: Iterable[Hashable]) -> dict[Any, list[int]]:
@@ -119,6 +123,13 @@ def rows_by(keys: Iterable[Hashable]) -> dict[Any, list[int]]:
     for row, key in enumerate(keys):
         rows[key].append(row)
     return dict(rows)
+
+
+def _stacked_records(parts: list[Column | None], sizes: list[int]) -> Column:
+    """For values that are objects and no text. They are None where a table has none."""
+    pieces = zip(parts, sizes, strict=True)
+    records = [part.values if part else np.full(size, None) for part, size in pieces]
+    return replace(_stacked(parts, sizes), values=np.concatenate(records))
 
 
 def _stacked(parts: list[Column | None], sizes: list[int]) -> Column:

@@ -3,12 +3,14 @@
 import importlib
 import runpy
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from fdboot_cli.curves.traces import Division, Trace
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import InputError
 from fdboot_cli.preparing import steps
@@ -57,24 +59,33 @@ def before_cut(
     return values
 
 
-def after_cut(times: Floats, values: Floats, chosen: Steps, divisor: float = 1) -> Piece:
-    """Up to the division. `divisor` is the curve's value in the column of --divide-by."""
-    if chosen.window and not chosen.cut:
-        if (kept := steps.within(times, *ends_of(chosen.window))).sum() < 2:
-            raise InputError(
-                f"it runs from {times[0]:.6g} to {times[-1]:.6g}, and has under two points in "
-                f"{chosen.window}. Give --window in the grid's unit."
-            )
-        times, values = times[kept], values[kept]
+def in_window(times: Floats, values: Floats, window: str) -> Piece:
+    kept = steps.within(times, *ends_of(window))
+    if kept.sum() < 2:
+        raise InputError(
+            f"it runs from {times[0]:.6g} to {times[-1]:.6g}, and has under two points in "
+            f"{window}. Give --window in the grid's unit."
+        )
+    return times[kept], values[kept]
+
+
+def rescaled(
+    times: Floats, values: Floats, chosen: Steps, divisor: float, trace: Trace
+) -> tuple[Floats, Floats, Trace]:
+    """Align a curve, subtract its baseline and divide it.
+
+    `divisor` is the curve's value in the column of --divide-by, if that names one.
+    """
     if not np.isfinite(values).any():
-        return times, values
+        return times, values, trace
     if chosen.align:
         times = steps.aligned(times, values, chosen.align)
     size = np.nanmax(np.abs(values))
     level = steps.mean_within(times, values, *ends_of(chosen.baseline)) if chosen.baseline else 0.0
     values = values - level
     if chosen.divide_by == "area":
-        divisor, size = steps.area(times, values), size * np.ptp(times)
+        divisor = steps.area(times, values)
+        size *= np.ptp(times)
     elif chosen.divide_by in ("peak", "baseline"):
         divisor = np.nanmax(np.abs(values)) if chosen.divide_by == "peak" else level
     else:
@@ -84,4 +95,6 @@ def after_cut(times: Floats, values: Floats, chosen: Steps, divisor: float = 1) 
             f"its {chosen.divide_by} is {'missing' if np.isnan(divisor) else 'zero'}, so it cannot "
             "be divided by that. Leave it out with --where, or divide by something else."
         )
-    return times, values / divisor
+    if chosen.divide_by:
+        trace = replace(trace, division=Division(chosen.divide_by, float(divisor)))
+    return times, values / divisor, trace

@@ -8,10 +8,12 @@ import numpy as np
 from fdboot_cli.curves.attributes import Attributes, Column, Role, find, own_columns
 from fdboot_cli.curves.regridding import ways_to_one_grid
 from fdboot_cli.curves.sample import Curves
+from fdboot_cli.curves.traces import traces_of, with_traces
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import InputError, counted, in_words, located, option, quoted
 from fdboot_cli.preparing import stage, steps
 from fdboot_cli.preparing.options import RESTART
+from fdboot_cli.preparing.signs import refuse_divisors_of_both_signs
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.checks.missing import refuse_faulty_cells
 from fdboot_cli.reading.found import Found
@@ -28,7 +30,7 @@ def prepared(found: Found, options: ReadOptions) -> Found:
         return regridded(found, options) if options.regrids else found
     if options.missing == "error":
         refuse_faulty_cells(found, options)
-    found = _each_curve(found, options)
+    found = _rescaled(_filtered(found, options), options)
     has_grid = options.regrids or options.window or options.bin or options.align
     if options.cut and not has_grid and np.ptp(np.fmax.reduce(found.own_times, axis=1)):
         options = replace(options, normalise=_PERCENT)
@@ -41,34 +43,65 @@ def prepared(found: Found, options: ReadOptions) -> Found:
     return _positive(found, options) if curves.log else found
 
 
-def _each_curve(found: Found, options: ReadOptions) -> Found:
-    curves, pieces, lacking = found.curves, [], 0
+def _own_points(found: Found) -> Iterator[tuple[str, Floats, Floats]]:
+    """Each curve's place for a message, its times and its values, without any padding."""
+    rows = zip(found.curves.names, found.own_times, found.curves.values, strict=True)
+    for name, times, values in rows:
+        known = np.isfinite(times)
+        yield f"the curve {quoted(name)}", times[known], values[known]
+
+
+def _with_pieces(found: Found, pieces: list[stage.Piece], are_moved: bool) -> Found:
+    """With new values for each curve; and with new times too, if they `are_moved`."""
+    times, values = (padded(each) for each in zip(*pieces, strict=True))
+    found = found._replace(curves=replace(found.curves, values=values))
+    if not are_moved:
+        return found
+    return Found(found.curves, found.file_of, found.removal, times)
+
+
+def _filtered(found: Found, options: ReadOptions) -> Found:
+    """Through the steps up to the window. A recording had most of them before it was cut."""
     function = stage.function_of(options.apply, options.folder)
-    # Any other cut has taken its window already.
-    after = replace(options, cut=None) if options.cut == RESTART else options
-    divisors = _divisors(curves, options)
-    rows = zip(curves.names, found.own_times, curves.values, divisors, strict=True)
-    for name, times, values, divisor in rows:
-        times, values = times[known := np.isfinite(times)], values[known]
-        with located(f"the curve {quoted(name)}"):
-            values = values if options.cut else stage.before_cut(times, values, options, function)
-            times, values = stage.after_cut(times, values, after, divisor)
+    pieces = []
+    for place, times, values in _own_points(found):
+        with located(place):
+            if not options.cut:
+                values = stage.before_cut(times, values, options, function)
+            # Any other cut has taken its window already.
+            if options.window and options.cut in (None, RESTART):
+                times, values = stage.in_window(times, values, options.window)
+        pieces.append((times, values))
+    return _with_pieces(found, pieces, bool(options.own_grids or options.window))
+
+
+def _rescaled(found: Found, options: ReadOptions) -> Found:
+    """Through the steps from the alignment to the bins."""
+    curves = found.curves
+    pieces = []
+    traces = []
+    lacking = 0
+    rows = zip(_own_points(found), _divisors(curves, options), traces_of(curves), strict=True)
+    for (place, times, values), divisor, trace in rows:
+        with located(place):
+            times, values, trace = stage.rescaled(times, values, options, divisor, trace)
         if options.bin:
             lacking += int(np.isnan(values).sum())
             times, values = steps.binned(times, values, size_on(curves.axis, options.bin))
         pieces.append((times, values))
+        traces.append(trace)
+    curves = with_traces(curves, traces)
+    refuse_divisors_of_both_signs(curves)
     if lacking:
         values_are = counted(lacking, "value is", "values are")
         curves = curves.noting(f"{values_are} missing; each bin has the mean of its others.")
-    times, values = (padded(each) for each in zip(*pieces, strict=True))
-    if not (options.own_grids or options.window or options.align or options.bin):
-        return found._replace(curves=replace(curves, values=values))
     axis = curves.axis
     if options.align or (axis.kind in ("position", "label") and options.bin):
         units = {"clock": "Hours", "date": "Days", "day": "Days", "weekday": "Days"}
         unit = units.get(axis.kind, axis.name)
         axis = replace(axis, kind="number", name=unit, labels=(), wraps=False)
-    return Found(replace(curves, values=values, axis=axis), found.file_of, found.removal, times)
+    are_moved = found.times is not None or bool(options.align or options.bin)
+    return _with_pieces(found._replace(curves=replace(curves, axis=axis)), pieces, are_moved)
 
 
 def _divisors(curves: Curves, options: ReadOptions) -> Floats:

@@ -27,6 +27,7 @@ from fdboot_cli.runtime.hushing import libraries_hushed
 from fdboot_cli.runtime.workers import no_meter
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_NO_OPTIONS = ("covariates", "quantities", "any_layout", "keeps_trials")  # of `ReadOptions`
 
 
 class UnknownKeyword(InputError, TypeError):
@@ -81,8 +82,8 @@ class Call:
             own = {key: key for key in implied if key in levels} | own
         objects = [*ROLES, "join", "data", *["grid"] * (not paths_in(given))]
         extras = {key: own.pop(key) for key in objects if key in own and not _is_word(own[key])}
-        hidden = {key: own[key] for key in ("covariates", "quantities", "any_layout") if key in own}
-        options = ReadOptions(**read_all(READING, own), **hidden)
+        hidden = {key: own[key] for key in _NO_OPTIONS if key in own}
+        options = ReadOptions(**read_all(READING, own), **hidden, is_part=bool(title))
         before = getattr(given, "_curves", given)  # of `Data`
         curves = read_curves(before, options, extras, self.listener.meter, fewest)
         curves = replace(curves, notes=[*dict.fromkeys(curves.notes)])
@@ -92,6 +93,11 @@ class Call:
             self.listener.has_read(title_of(given), curves)
         self.said += [f"{title}: {each}" if title else each for each in curves.warnings]
         return self.look.labelled(curves)
+
+    def warn(self, *messages: str) -> None:
+        """Of something that shows only once several samples have been read."""
+        self.said += messages
+        self.listener.warn(messages)
 
     def show(self, curves: Curves, *inputs: Any) -> None:
         if _is_table(path := self.chosen["curves_file"]):

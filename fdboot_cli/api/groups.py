@@ -14,6 +14,7 @@ from fdboot_cli.datasets import weather
 from fdboot_cli.errors import InputError, located
 from fdboot_cli.options import is_given, with_commas
 from fdboot_cli.preparing.signs import refuse_divisors_of_both_signs
+from fdboot_cli.reading.averaging import refuse_if_nothing_was_averaged
 from fdboot_cli.reading.from_files import paths_in
 from fdboot_cli.reading.samples import object_names, title_of
 
@@ -36,7 +37,10 @@ def read_groups(call: Call, a: Any, b: Any) -> Curves:
             f"give a second {'file, or two objects with --object A,B' if paths else 'sample'}."
         )
     curves = choose_groups(curves, call.chosen["groups"])
-    refuse_divisors_of_both_signs(curves)  # each group may have been read alone
+    # Each group may have been read alone.
+    refuse_divisors_of_both_signs(curves)
+    if call.given.get("average_first"):
+        refuse_if_nothing_was_averaged(curves)
     return curves
 
 

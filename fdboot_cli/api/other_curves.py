@@ -1,6 +1,8 @@
 """Curves that a band is held against: new ones for a prediction, or the one of `versus`."""
 
 import contextlib
+from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -8,9 +10,11 @@ import numpy as np
 
 from fdboot_cli import values
 from fdboot_cli.api.call import Call
+from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.sample import Curves
-from fdboot_cli.errors import InputError, located
-from fdboot_cli.options import is_given
+from fdboot_cli.curves.traces import traces_of
+from fdboot_cli.errors import InputError, located, quoted
+from fdboot_cli.options import is_given, read_all
 from fdboot_cli.preparing.options import STEPS
 from fdboot_cli.reading.from_files import paths_in
 from fdboot_cli.reading.numbers import is_number
@@ -37,8 +41,46 @@ def read_versus(call: Call, given: Any) -> float | Curves:
         return call.read(given, 1, title, **dict.fromkeys(READING.keys() - {*_OF_ANY_CURVE}))
 
 
-def read_new(call: Call, given: Any, **own: Any) -> Curves:
-    """With the reference's options, as far as they fit. Whose a new curve is does not matter."""
+def as_reference(curves: Curves) -> Curves:
+    """For a prediction. Once trials are averaged, its band is not for one trial of a subject."""
+    if any(trace.trials for trace in traces_of(curves)):
+        attributes = dict(curves.attributes)
+        attributes.pop(Role.SUBJECT, None)
+        curves = replace(curves, attributes=attributes)
+    return curves.as_analysed()
+
+
+def read_new(call: Call, given: Any, reference: Curves, **own: Any) -> Curves:
+    new = _read_like_reference(call, given, own)
+    fewest = min(trace.trials or 1 for trace in traces_of(reference))
+    counts = [trace.trials or 1 for trace in traces_of(new)]
+    if min(counts) < fewest:
+        name = quoted(new.names[int(np.argmin(counts))])
+        call.warn(
+            f"the reference curves are averages of at least {fewest:,} trials, and the new curve "
+            f"{name} is of {min(counts):,}. Fewer trials vary more, so it may leave the band by "
+            "noise alone, unless you averaged it yourself. Give as many trials of each new "
+            "subject, or leave out --average-first."
+        )
+    return new
+
+
+def _to_average(given: Any, said: Mapping[str, Any]) -> dict[str, Any]:
+    """The changes to the reading options with which new curves are averaged too."""
+    subject = said.get("subject")
+    has_columns = paths_in(given) or hasattr(given, "columns")
+    if isinstance(subject, str) and has_columns:
+        return {"keeps_trials": True, "subject": subject}
+    if not paths_in(given) and not is_given(said.get("cut")) and np.shape(given)[:1] == (1,):
+        return {"keeps_trials": True, "subject": ["0"]}  # one curve is its own average
+    return {"keeps_trials": True}
+
+
+def _read_like_reference(call: Call, given: Any, own: dict[str, Any]) -> Curves:
+    """With the reference's options, as far as they fit.
+
+    Whose a new curve is matters only if trials are to be averaged.
+    """
     given = given if is_given(call.given.get("cut")) else _as_rows(given)
     said, columns = call.given, list(getattr(given, "columns", []))
     if paths_in(given) or any(said.get(key) in columns for key in ("time", "value")):
@@ -48,7 +90,10 @@ def read_new(call: Call, given: Any, **own: Any) -> Curves:
     changes: dict[str, Any] = dict.fromkeys(READING.keys() - kept)
     if where := call.chosen["new_where"]:
         changes["where"] = [each for each in where if each != "all"]
-    if not is_given((said | changes).get("where")):
+    averages = read_all(READING, {"average_first": said.get("average_first")})["average_first"]
+    if averages:
+        changes |= _to_average(given, said)
+    elif not is_given((said | changes).get("where")):
         patterns = () if is_given(said.get("panel")) else ("file_pattern", "name_pattern")
         changes |= dict.fromkeys(["join", *patterns])
     try:
@@ -59,5 +104,10 @@ def read_new(call: Call, given: Any, **own: Any) -> Curves:
             error.add_note(
                 "--where applies to the new curves too. Choose them otherwise with --new-where, or "
                 "take every one with --new-where all."
+            )
+        if averages and not is_given(changes.get("subject")) and not is_given(said.get("cut")):
+            error.add_note(
+                "New curves are averaged as the reference was. Give the result's `check` their "
+                "subjects, with --subject."
             )
         raise

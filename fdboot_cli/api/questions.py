@@ -9,7 +9,7 @@ from fdboot_cli.api import results
 from fdboot_cli.api.call import calling, with_keywords
 from fdboot_cli.api.groups import read_groups
 from fdboot_cli.api.options import BANDS, DIFFERENCE, PREDICT, REGRESS
-from fdboot_cli.api.other_curves import read_new, read_versus
+from fdboot_cli.api.other_curves import as_reference, read_new, read_versus
 from fdboot_cli.errors import InputError, located
 from fdboot_cli.inference.difference import Difference
 from fdboot_cli.inference.formula import read_formula
@@ -32,7 +32,7 @@ def read(path: Any, **options: Any) -> results.Data:
     """
     path = sorted(path) if isinstance(path, set | Iterator) else path
     with calling(READING, options) as call:
-        return results.Data(call.read(path, any_layout=True))
+        return results.Data(call.read(path, any_layout=True, keeps_trials=True))
 
 
 @with_keywords(BANDS)
@@ -162,11 +162,12 @@ def predict(curves: Any, grid: ArrayLike | None = None, **options: Any) -> resul
             raise InputError(
                 "--summary and --new-where are about new curves. Give those with --new."
             )
-        sample = call.read(curves)
+        sample = call.read(curves, keeps_trials=True)
         call.show(sample, curves)
-        result = call.answer(question := Prediction(sample.as_analysed(), (call.chosen["level"],)))
+        question = Prediction(as_reference(sample), (call.chosen["level"],))
+        result = call.answer(question)
         if is_given(new):
-            others = read_new(call, new)
+            others = read_new(call, new, question.units)
             with located(title_of(new)):
                 result = question.judged(result, others)
         call.write(result)

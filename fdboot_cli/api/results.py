@@ -254,7 +254,7 @@ class Prediction(Answer):
         below the band) and stretches (the first and last point of each, after its panel if any).
         """
         with calling(_JUDGING, self._reading | reading) as call:
-            new = read_new(call, curves, grid=grid, **reading)
+            new = read_new(call, curves, self._question.units, grid=grid, **reading)
             return _frame(tables.curve_table(self._question.judged(self._result, new)))
 
     @with_keywords(LOOK)
@@ -263,6 +263,5 @@ class Prediction(Answer):
         with calling({**_JUDGING, **LOOK}, self._reading | self._look | look) as call:
             if new is None:
                 return _plot(self._result, ax, call)
-            return _plot(
-                self._question.judged(self._result, read_new(call, new, panel=panel)), ax, call
-            )
+            others = read_new(call, new, self._question.units, panel=panel)
+            return _plot(self._question.judged(self._result, others), ax, call)

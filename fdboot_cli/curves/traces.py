@@ -25,7 +25,12 @@ class Division:
 class Trace:
     """A field is None where the curve has not been through the step that sets it."""
 
+    trials: int | None = None  # of which it is the average
     division: Division | None = None
+
+
+def trace_of_average(trials: Sequence[Trace]) -> Trace:
+    return Trace(trials=sum(trial.trials or 1 for trial in trials))
 
 
 def traces_of(curves: Curves) -> list[Trace]:

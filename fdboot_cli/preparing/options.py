@@ -114,6 +114,12 @@ class Steps:
     window: str | None = declare(
         _PREPARE, "FIRST:LAST", "Take this stretch around each event, or of the grid.", _stretch
     )
+    average_first: bool | None = declare(
+        _PREPARE,
+        None,
+        "Average each subject's trials in a group before they are aligned or divided.",
+        values.flag,
+    )
     align: str | None = declare(
         _PREPARE,
         "peak|trough|half",
@@ -143,26 +149,47 @@ class Steps:
 
     def in_words(self, regridding: str = "") -> Iterator[str]:
         """Each step that is taken, for "the curves were ..."."""
-        function = getattr(self.apply, "__name__", self.apply)
-        where = (
-            "the given events" if isinstance(self.cut, dict) else os.path.basename(self.cut or "")
-        )
-        landmark = "half their peak" if self.align == "half" else f"their {self.align}"
-        said = {
-            f"passed through {function}": self.apply,
-            f"low-pass filtered at {self.lowpass or 0:g} (fourth-order Butterworth, forwards and "
-            "backwards)": self.lowpass,
-            f"differentiated{' twice' * (self.derivative == 2)}": self.derivative,
-            "cut where the time starts again" if where == RESTART else f"cut at {where}": self.cut,
-            f"taken from {str(self.window).replace(':', ' to ')}": self.window,
-            f"aligned at {landmark}": self.align,
-            f"reduced by their mean from {str(self.baseline).replace(':', ' to ')}": self.baseline,
-            f"divided by their {self.divide_by}": self.divide_by,
-            f"averaged into steps of {self.bin}": self.bin,
-            regridding: regridding,
-            "analysed as logarithms": self.log,
-        }
-        return (words for words, is_taken in said.items() if is_taken)
+        if self.apply:
+            yield f"passed through {getattr(self.apply, '__name__', self.apply)}"
+        if self.lowpass:
+            yield (
+                f"low-pass filtered at {self.lowpass:g} (fourth-order Butterworth, forwards and "
+                "backwards)"
+            )
+        if self.derivative:
+            yield "differentiated twice" if self.derivative == 2 else "differentiated"
+        if self.cut:
+            yield _cut_in_words(self.cut)
+        if self.window:
+            yield f"taken from {self.window.replace(':', ' to ')}"
+        if self.average_first:
+            if regridding:  # trials need one grid to be averaged
+                yield regridding
+            yield "averaged over each subject's trials"
+        yield from self._rescaling_in_words()
+        if regridding and not self.average_first:
+            yield regridding
+        if self.log:
+            yield "analysed as logarithms"
+
+    def _rescaling_in_words(self) -> Iterator[str]:
+        if self.align:
+            landmark = "half their peak" if self.align == "half" else f"their {self.align}"
+            yield f"aligned at {landmark}"
+        if self.baseline:
+            yield f"reduced by their mean from {self.baseline.replace(':', ' to ')}"
+        if self.divide_by:
+            yield f"divided by their {self.divide_by}"
+        if self.bin:
+            yield f"averaged into steps of {self.bin}"
+
+
+def _cut_in_words(cut: str | dict[str, list[Any]]) -> str:
+    if isinstance(cut, dict):
+        return "cut at the given events"
+    if cut == RESTART:
+        return "cut where the time starts again"
+    return f"cut at {os.path.basename(cut)}"
 
 
 STEPS = tuple(each.name for each in fields(Steps))

@@ -201,6 +201,9 @@ class ReadOptions(Steps):
     quantities: tuple[str, ...] = ()  # no option: those of them that may be numbers
     folder: Path = Path()  # no option: where the files of --cut and --apply are looked for
     any_layout: bool = False  # no option: a frame that has no curve in each row is read as a table
+    kept_apart: tuple[str, ...] = ()  # no option: trials that differ in these are not averaged
+    keeps_trials: bool = False  # no option: the caller does not average each subject's trials
+    is_part: bool = False  # no option: these are one group of a sample, or new curves
 
     def __post_init__(self) -> None:
         if self.normalise and (self.step or self.period):

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fdboot_cli.curves.attributes import Attributes, Column, Role, find, own_columns
-from fdboot_cli.curves.regridding import ways_to_one_grid
+from fdboot_cli.curves.attributes import Attributes, Column, Role, own_columns
+from fdboot_cli.curves.regridding import ends, ways_to_one_grid
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.curves.traces import traces_of, with_traces
 from fdboot_cli.engine.arrays import Floats
@@ -15,6 +15,7 @@ from fdboot_cli.preparing import stage, steps
 from fdboot_cli.preparing.options import RESTART
 from fdboot_cli.preparing.signs import refuse_divisors_of_both_signs
 from fdboot_cli.reading import vocabulary
+from fdboot_cli.reading.averaging import averaged, check_averaging, divisors_in
 from fdboot_cli.reading.checks.missing import refuse_faulty_cells
 from fdboot_cli.reading.found import Found
 from fdboot_cli.reading.one_grid import padded, regridded, size_on
@@ -30,17 +31,38 @@ def prepared(found: Found, options: ReadOptions) -> Found:
         return regridded(found, options) if options.regrids else found
     if options.missing == "error":
         refuse_faulty_cells(found, options)
-    found = _rescaled(_filtered(found, options), options)
+    if options.average_first:
+        check_averaging(found.curves, options)
+    found = _filtered(found, options)
     has_grid = options.regrids or options.window or options.bin or options.align
     if options.cut and not has_grid and np.ptp(np.fmax.reduce(found.own_times, axis=1)):
         options = replace(options, normalise=_PERCENT)
-    found = regridded(found, options) if options.regrids else _on_shared_times(found, options)
+    if options.average_first:
+        found = _averaged_and_rescaled(found, options)
+    else:
+        found = _on_one_grid(_rescaled(found, options), options)
     grid = f"stretched to {options.normalise} points" if options.normalise else ""
     grid = f"interpolated at steps of {options.step}" if options.step else grid
     said, curves = list(options.in_words(grid)), found.curves
     curves = replace(curves, steps=(*curves.steps, *said), log=curves.log or bool(options.log))
     found = found._replace(curves=curves.noting(f"The curves were {in_words(said)}."))
     return _positive(found, options) if curves.log else found
+
+
+def _on_one_grid(found: Found, options: ReadOptions) -> Found:
+    return regridded(found, options) if options.regrids else _on_shared_times(found, options)
+
+
+def _averaged_and_rescaled(found: Found, options: ReadOptions) -> Found:
+    """Trials need one grid to be averaged, so here the grid comes ahead of the other steps."""
+    spans = None
+    if options.normalise:
+        spans = np.column_stack(ends(found.own_times, found.curves.values))
+    trials = _on_one_grid(found, replace(options, align=None, bin=None))
+    found = _rescaled(averaged(trials, options, spans), options)
+    if options.normalise:
+        return found._replace(times=None)
+    return _on_shared_times(found, options)
 
 
 def _own_points(found: Found) -> Iterator[tuple[str, Floats, Floats]]:
@@ -81,7 +103,10 @@ def _rescaled(found: Found, options: ReadOptions) -> Found:
     pieces = []
     traces = []
     lacking = 0
-    rows = zip(_own_points(found), _divisors(curves, options), traces_of(curves), strict=True)
+    divisors = np.ones(len(curves.values))
+    if options.divisor_column:
+        divisors = divisors_in(curves, options.divisor_column)
+    rows = zip(_own_points(found), divisors, traces_of(curves), strict=True)
     for (place, times, values), divisor, trace in rows:
         with located(place):
             times, values, trace = stage.rescaled(times, values, options, divisor, trace)
@@ -102,16 +127,6 @@ def _rescaled(found: Found, options: ReadOptions) -> Found:
         axis = replace(axis, kind="number", name=unit, labels=(), wraps=False)
     are_moved = found.times is not None or bool(options.align or options.bin)
     return _with_pieces(found._replace(curves=replace(curves, axis=axis)), pieces, are_moved)
-
-
-def _divisors(curves: Curves, options: ReadOptions) -> Floats:
-    if not options.divisor_column:
-        return np.ones(len(curves.values))
-    with located("divide_by"):
-        column = find(curves.attributes, options.divisor_column)
-        if column.values.dtype.kind not in "fiu":
-            raise InputError(f"{column.with_examples()} must hold numbers.")
-    return column.values.astype(np.float64)
 
 
 def _on_shared_times(found: Found, options: ReadOptions) -> Found:
@@ -158,12 +173,13 @@ def _positive(found: Found, options: ReadOptions) -> Found:
     return found._replace(curves=replace(curves, values=np.where(bad, np.nan, curves.values)))
 
 
-def with_recordings_as_subjects(curves: Curves) -> Curves:
+def with_recordings_as_subjects(curves: Curves, options: ReadOptions) -> Curves:
     """Where there is but one, or one in each group, its cycles are all that can be resampled."""
     if Role.SUBJECT in curves.attributes:
         return curves
     recordings = curves.attributes[RECORDING]
-    if any(len(set(recordings.keys[rows])) > 1 for rows in curves.rows_by(Role.GROUP)):
+    are_several = any(len(set(recordings.keys[rows])) > 1 for rows in curves.rows_by(Role.GROUP))
+    if are_several or options.average_first:
         return curves.having({Role.SUBJECT: recordings}).warning(*_doubts_about_recordings(curves))
     own: Attributes = {
         key: x for key, x in curves.attributes.items() if key is not Role.LIKELY_SUBJECT

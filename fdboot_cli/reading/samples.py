@@ -17,6 +17,7 @@ from fdboot_cli.errors import InputError, listing, located, option
 from fdboot_cli.preparing.options import STEPS
 from fdboot_cli.reading import roles
 from fdboot_cli.reading.advice import Effort, Trials
+from fdboot_cli.reading.averaging import refuse_if_nothing_was_averaged
 from fdboot_cli.reading.beside import Beside
 from fdboot_cli.reading.checks.codes import settle_codes
 from fdboot_cli.reading.checks.copies import copies
@@ -74,8 +75,11 @@ def read_curves(
             raise
     if options.group:
         raise InputError("Several objects are the groups. Leave out --group, or give one --object.")
-    each = {name: replace(options, object=name) for name in names}
-    return as_groups({k: read_curves(given, x, extras, meter, fewest) for k, x in each.items()})
+    each = {name: replace(options, object=name, is_part=True) for name in names}
+    curves = as_groups({k: read_curves(given, x, extras, meter, fewest) for k, x in each.items()})
+    if not options.is_part:
+        refuse_if_nothing_was_averaged(curves)
+    return curves
 
 
 @np.errstate(all="ignore")  # infinite cells are reported by name, further on
@@ -121,7 +125,7 @@ def read_sample(
     found = found._replace(curves=found.curves.warning(*doubts))
     _check_size(found, title, fewest)
     if options.cut:
-        found = found._replace(curves=with_recordings_as_subjects(found.curves))
+        found = found._replace(curves=with_recordings_as_subjects(found.curves, options))
     place = partial(place_of, title, second_table)
     found = found._replace(curves=settle_covariates(found.curves, options, place))
     if was_read and not (
@@ -141,6 +145,7 @@ def read_sample(
 def _for_steps(options: ReadOptions, done: tuple[str, ...]) -> ReadOptions:
     """Steps are not taken twice, and a column to divide by gets the care of a formula's."""
     changes: dict[str, Any] = {}
+    options = replace(options, kept_apart=options.covariates)
     if done and {*options.in_words()} <= {*done}:
         changes = dict.fromkeys(STEPS)
     elif column := options.divisor_column:

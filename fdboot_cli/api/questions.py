@@ -12,12 +12,14 @@ from fdboot_cli.api.options import BANDS, DIFFERENCE, PREDICT, REGRESS
 from fdboot_cli.api.other_curves import as_reference, read_new, read_versus
 from fdboot_cli.errors import InputError, located
 from fdboot_cli.inference.difference import Difference
-from fdboot_cli.inference.formula import read_formula
+from fdboot_cli.inference.formula import INTERCEPT, read_formula
 from fdboot_cli.inference.level import Level
 from fdboot_cli.inference.prediction import Prediction
 from fdboot_cli.inference.regression import Regression
 from fdboot_cli.inference.settings import StatisticLike, read_settings
 from fdboot_cli.options import is_given
+from fdboot_cli.preparing.false_effects.doubts import doubts_about_steps
+from fdboot_cli.preparing.false_effects.shifts import Asked
 from fdboot_cli.reading.from_files import paths_in
 from fdboot_cli.reading.options import READING
 from fdboot_cli.reading.samples import title_of
@@ -67,7 +69,9 @@ def bands(
         settings, sample = read_settings(call.chosen), call.read(curves)
         call.show(sample, curves)
         null = None if versus is None else read_versus(call, versus)
-        call.write(result := call.answer(Level(sample.as_analysed(), settings, null)))
+        result = call.answer(Level(sample.as_analysed(), settings, null))
+        call.warn(*doubts_about_steps(sample, Asked(levels=True)))
+        call.write(result)
         return (results.Bands if null is None else results.BandsVersus)(result, sample, call)
 
 
@@ -99,7 +103,9 @@ def difference(
         question = Difference(
             sample.as_analysed(), settings, call.chosen["paired"], call.chosen["control"]
         )
-        call.write(result := call.answer(question))
+        result = call.answer(question)
+        call.warn(*doubts_about_steps(sample, Asked(paired=call.chosen["paired"])))
+        call.write(result)
         return results.Difference(result, sample, call)
 
 
@@ -138,7 +144,10 @@ def regress(curves: Any, formula: str, data: Any = None, **options: Any) -> resu
             chosen["reference"],
             chosen["anova"],
         )
-        call.write(result := call.answer(question))
+        result = call.answer(question)
+        has_level = any(effect.name == INTERCEPT for effect in question.effects)
+        call.warn(*doubts_about_steps(sample, Asked(has_level, tuple(parsed.variables))))
+        call.write(result)
         return results.Regression(result, sample, call)
 
 

@@ -144,6 +144,11 @@ class Steps:
         return any(getattr(self, key) for key in STEPS)
 
     @property
+    def minds_noise(self) -> bool:
+        """Whether a step turns noise into a bias."""
+        return bool(self.align) or self.divide_by in ("peak", "baseline")
+
+    @property
     def divisor_column(self) -> str | None:
         return None if self.divide_by in OWN_SIZES else self.divide_by
 

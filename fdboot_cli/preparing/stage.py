@@ -13,7 +13,7 @@ import numpy as np
 from fdboot_cli.curves.traces import Division, Trace
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import InputError
-from fdboot_cli.preparing import steps
+from fdboot_cli.preparing import noise, steps
 from fdboot_cli.preparing.options import Steps, ends_of
 
 Piece = tuple[Floats, Floats]  # times and values
@@ -59,6 +59,25 @@ def before_cut(
     return values
 
 
+def filtered(
+    times: Floats,
+    values: Floats,
+    chosen: Steps,
+    function: Callable[[Floats], Any] | None,
+    trace: Trace,
+) -> tuple[Floats, Trace]:
+    """As `before_cut`, for a curve that is not cut. Its noise is measured without the filter."""
+    done = before_cut(times, values, chosen, function)
+    if function or chosen.lowpass or chosen.derivative:
+        trace = replace(trace, visits=())  # those of an earlier reading have other values
+    if chosen.minds_noise:
+        rough = done
+        if chosen.lowpass:
+            rough = before_cut(times, values, replace(chosen, lowpass=None), function)
+        trace = replace(trace, noise=noise.noise_left(times, rough, chosen))
+    return done, trace
+
+
 def in_window(times: Floats, values: Floats, window: str) -> Piece:
     kept = steps.within(times, *ends_of(window))
     if kept.sum() < 2:
@@ -78,6 +97,7 @@ def rescaled(
     """
     if not np.isfinite(values).any():
         return times, values, trace
+    start = times[0]
     if chosen.align:
         times = steps.aligned(times, values, chosen.align)
     size = np.nanmax(np.abs(values))
@@ -95,6 +115,30 @@ def rescaled(
             f"its {chosen.divide_by} is {'missing' if np.isnan(divisor) else 'zero'}, so it cannot "
             "be divided by that. Leave it out with --where, or divide by something else."
         )
-    if chosen.divide_by:
-        trace = replace(trace, division=Division(chosen.divide_by, float(divisor)))
+    # Stretched visits are in per cent, and stay where they are.
+    shift = 0 if any(each.step == "normalise" for each in trace.visits) else times[0] - start
+    visits = tuple(
+        replace(each, times=each.times + shift, values=(each.values - level) / divisor)
+        for each in trace.visits
+    )
+    trace = _with_effects_of_noise(times, values, chosen, divisor, replace(trace, visits=visits))
     return times, values / divisor, trace
+
+
+def _with_effects_of_noise(
+    times: Floats, values: Floats, chosen: Steps, divisor: float, trace: Trace
+) -> Trace:
+    """For a curve that is about to be divided."""
+    if chosen.divide_by == "peak" or chosen.align:
+        if chosen.divide_by == "peak":
+            upright = np.abs(values)
+        else:
+            upright = -values if chosen.align == "trough" else values
+        trace = replace(trace, lift=noise.lift_of_peak(times, upright, trace.noise, chosen.lowpass))
+    if chosen.divide_by:
+        division = Division(chosen.divide_by, float(divisor))
+        if chosen.divide_by == "baseline" and chosen.baseline:
+            error = noise.error_of_baseline(times, values, *ends_of(chosen.baseline))
+            division = replace(division, baseline_error=error)
+        trace = replace(trace, division=division)
+    return trace

@@ -124,9 +124,13 @@ def area(times: Floats, values: Floats) -> float:
     return float(np.trapezoid(values[parts[0]], times[parts[0]]))
 
 
+def bin_numbers(times: Floats, size: float) -> Floats:
+    return np.asarray(np.floor(times / size + _ROUNDING))
+
+
 def binned(times: Floats, values: Floats, size: float) -> tuple[Floats, Floats]:
     """The start of each bin that has a point, and the mean of its values."""
-    bins, bin_of = np.unique(np.floor(times / size + _ROUNDING), return_inverse=True)
+    bins, bin_of = np.unique(bin_numbers(times, size), return_inverse=True)
     counts = np.bincount(bin_of, known := np.isfinite(values))
     sums = np.bincount(bin_of, np.where(known, values, 0))
     return bins * size, sums / np.where(counts, counts, np.nan)

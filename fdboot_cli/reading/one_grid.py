@@ -11,6 +11,7 @@ from fdboot_cli.curves.axis import Axis
 from fdboot_cli.curves.limits import check_shape
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.curves.stacking import places_on, shared_axis, stacked
+from fdboot_cli.curves.traces import with_visits
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.errors import InputError, counted, quoted
 from fdboot_cli.preparing.options import step_size
@@ -94,6 +95,8 @@ def regridded(found: Found, options: ReadOptions) -> Found:
         cells = counted(lacking, "cell within a curve is", "cells within curves are")
         curves = curves.noting(f"{cells} empty; short gaps were bridged.")
     if options.normalise:
+        shares = (times - firsts[:, None]) / (lasts - firsts)[:, None]
+        curves = with_visits(curves, 100 * np.nan_to_num(shares), "normalise")
         values = regridding.normalised(times, curves.values, options.normalise, bridge)
         axis = Axis(np.linspace(0, 100, options.normalise), name="Share of each curve (%)")
         lengths = np.isfinite(curves.values).sum(axis=1)
@@ -101,7 +104,7 @@ def regridded(found: Found, options: ReadOptions) -> Found:
         curves = curves.noting(f"Curves of {extremes} points were stretched to 0–100%.")
         curves = replace(curves, values=values, axis=axis)
     else:
-        curves = _stepped(found._replace(curves=curves), options)
+        curves = _stepped(found._replace(curves=with_visits(curves, times, "step")), options)
 
     return Found(curves, found.file_of, found.removal)
 

@@ -8,7 +8,7 @@ import numpy as np
 from fdboot_cli.curves.attributes import Attributes, Column, Role, own_columns
 from fdboot_cli.curves.regridding import ends, ways_to_one_grid
 from fdboot_cli.curves.sample import Curves
-from fdboot_cli.curves.traces import traces_of, with_traces
+from fdboot_cli.curves.traces import Visits, traces_of, with_traces
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.errors import InputError, counted, in_words, located, option, quoted
 from fdboot_cli.preparing import stage, steps
@@ -86,14 +86,18 @@ def _filtered(found: Found, options: ReadOptions) -> Found:
     """Through the steps up to the window. A recording had most of them before it was cut."""
     function = stage.function_of(options.apply, options.folder)
     pieces = []
-    for place, times, values in _own_points(found):
+    traces = []
+    rows = zip(_own_points(found), traces_of(found.curves), strict=True)
+    for (place, times, values), trace in rows:
         with located(place):
             if not options.cut:
-                values = stage.before_cut(times, values, options, function)
+                values, trace = stage.filtered(times, values, options, function, trace)
             # Any other cut has taken its window already.
             if options.window and options.cut in (None, RESTART):
                 times, values = stage.in_window(times, values, options.window)
         pieces.append((times, values))
+        traces.append(trace)
+    found = found._replace(curves=with_traces(found.curves, traces))
     return _with_pieces(found, pieces, bool(options.own_grids or options.window))
 
 
@@ -112,7 +116,9 @@ def _rescaled(found: Found, options: ReadOptions) -> Found:
             times, values, trace = stage.rescaled(times, values, options, divisor, trace)
         if options.bin:
             lacking += int(np.isnan(values).sum())
-            times, values = steps.binned(times, values, size_on(curves.axis, options.bin))
+            size = size_on(curves.axis, options.bin)
+            trace = replace(trace, visits=(Visits.of(times, values, "bin", size),))
+            times, values = steps.binned(times, values, size)
         pieces.append((times, values))
         traces.append(trace)
     curves = with_traces(curves, traces)

@@ -10,10 +10,12 @@ import numpy as np
 from fdboot_cli.curves.attributes import Attributes, Column, Role, rows_by
 from fdboot_cli.curves.axis import Axis, is_monotone
 from fdboot_cli.curves.sample import Curves, Recording
+from fdboot_cli.curves.traces import Trace, with_traces
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.errors import counted, listing, located, numbered, quoted
 from fdboot_cli.preparing import cutting, stage, steps
-from fdboot_cli.preparing.options import RESTART, ends_of
+from fdboot_cli.preparing.noise import noise_left
+from fdboot_cli.preparing.options import RESTART, Steps, ends_of
 from fdboot_cli.reading import vocabulary
 from fdboot_cli.reading.checks.codes import settle_codes
 from fdboot_cli.reading.checks.missing import refuse_faulty_cells
@@ -59,7 +61,9 @@ def _cut(
             restarts[0],
             time,
         ).offering({"cut": RESTART})
-    signals = {j: _signal(table, times, each.values[0], restarts) for j, each in raw.items()}
+    signals = {
+        j: _signal(table, times, each.values[0], restarts, options) for j, each in raw.items()
+    }
     if options.cut == RESTART:
         events = Events(np.r_[0, restarts], {})
     else:
@@ -85,17 +89,30 @@ def _cut(
             table.name(j) * (len(signals) == 1),
             recording=recording,
         )
+        if options.minds_noise:
+            unfiltered = signal
+            if options.lowpass:
+                chosen = replace(options, lowpass=None)
+                unfiltered = _signal(table, times, raw[j].values[0], restarts, chosen)
+            curves = with_traces(curves, _traces(times, unfiltered, cuts, options))
         removal = partial(removal_by_name, curves)
         found = Found(curves, lambda *cell: (str(table.path), ""), removal, padded(elapsed))
         yield table.name(j), found
 
 
-def _signal(table: Table, times: Floats, values: Floats, restarts: Integers) -> Floats:
+def _signal(
+    table: Table, times: Floats, values: Floats, restarts: Integers, chosen: Steps
+) -> Floats:
     """After the steps that come before the cut. None of them runs across a restart."""
     function = stage.function_of(table.options.apply, table.options.folder)
     parts = zip(np.split(times, restarts), np.split(values, restarts), strict=True)
     with located(table.path):
-        return np.concatenate([stage.before_cut(*each, table.options, function) for each in parts])
+        return np.concatenate([stage.before_cut(*each, chosen, function) for each in parts])
+
+
+def _traces(times: Floats, unfiltered: Floats, cuts: cutting.Cuts, chosen: Steps) -> list[Trace]:
+    pieces = [slice(first, last + 1) for first, last in zip(cuts.firsts, cuts.lasts, strict=True)]
+    return [Trace(noise=noise_left(times[own], unfiltered[own], chosen)) for own in pieces]
 
 
 def _times(table: Table, keys: list[int]) -> tuple[int | None, Axis]:

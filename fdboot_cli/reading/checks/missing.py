@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fdboot_cli.curves.sample import Curves
+from fdboot_cli.curves.traces import with_visits
 from fdboot_cli.engine.arrays import Flags
 from fdboot_cli.errors import InputError, counted, listing, quoted
 from fdboot_cli.reading.checks.codes import is_code
@@ -25,6 +26,8 @@ Locate = Callable[[int, int], tuple[str, str]]
 def settle_missing(curves: Curves, options: ReadOptions, locate: Locate, fewest: int = 2) -> Curves:
     bad, rule = ~np.isfinite(curves.values), options.missing
     curves = replace(curves, missing=rule)
+    if rule == "interpolate":  # whole curves too, as another file's may be compared with them
+        curves = with_visits(curves, np.broadcast_to(curves.axis.points, bad.shape), rule)
     if not bad.any():
         return curves
     if rule == "error":

@@ -33,6 +33,11 @@ def side_by_side(curves: Curves) -> Curves:
                 "out all who lack one with --missing drop, or use what they have with --missing "
                 "keep."
             )
+        if lacking.any(axis=1).all():
+            raise InputError(
+                "no subject or trial has a whole curve in every panel, so none is left. Choose "
+                "fewer panels with --where, or use what they have with --missing keep."
+            )
         values[lacking.any(axis=1)] = np.nan
         notes.append(
             f"Left out of all panels, as they lack one: {listing(names[lacking.any(axis=1)])}."

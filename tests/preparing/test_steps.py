@@ -134,3 +134,10 @@ def test_prepared_curves_are_written_read_back_and_drawn_from(tmp_path, monkeypa
     loaded = study.config
     assert_allclose(study.population.curves.values, np.log(expected))
     assert load_config(loaded.resolved())[0][0].resolved() == loaded.resolved()
+
+
+def test_panels_that_no_subject_has_all_of_are_refused():
+    holed = Y.copy()
+    holed[[0, 2, 5, 7], 3] = np.nan
+    with pytest.raises(InputError, match="none is left"):
+        predict(holed[:8], panel=[*"ab"] * 4, subject=[*"wwxxyyzz"], missing="drop")

@@ -130,7 +130,10 @@ class Steps:
         _PREPARE, "FIRST:LAST", "Subtract each curve's own mean over this stretch.", _stretch
     )
     divide_by: str | None = declare(
-        _PREPARE, "SIZE", "Divide each curve by its peak, area or baseline, or by a column.", str
+        _PREPARE,
+        "peak|area|baseline|COLUMN",
+        "Divide each curve by its peak, area or baseline, or by a column.",
+        str,
     )
     bin: str | None = declare(
         _PREPARE, "SIZE", "Average into steps of this size, such as 10 or 1h.", read_step

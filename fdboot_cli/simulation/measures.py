@@ -48,6 +48,7 @@ class Judge:
 
         A bootstrap covers if the estimate's distance from the truth is within its cut-off. Under
         the L2 metric, that is not the same as the truth lying between the limits that are drawn.
+        There the power, too, comes from the distance, as a command's p-value does.
         """
         levels = self._config.levels
         limits = fit.limits[method]
@@ -63,6 +64,12 @@ class Judge:
                 by_limits = measured.values["limits_coverage"] == 1
                 covered = np.where(fit.widened.any(axis=1) & by_limits, 1.0, covered)
             measured.values["coverage"] = covered
+            null_distance = fit.bootstrap.cloud.null_distance
+            if null_distance is not None:
+                rejected = (null_distance > limits.cutoffs.values).any(axis=0)
+                if fit.widened is not None:
+                    rejected &= ~fit.widened.any(axis=1)
+                measured.values["power"] = rejected.astype(float)
             measured.values["saturated"] = limits.cutoffs.saturated.astype(float)
         return measured
 

@@ -1,19 +1,23 @@
 """Which stored replications a later correction has outdated. docs/upgrading.md lists them.
 
-A replication's generation is the run folder format that came with the last correction before it.
+A replication's generation counts up with each version that changed some numbers. Up to 5, it is
+the run folder format that came with that version.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from fdboot_cli.engine.sample import has_stray_distances
 from fdboot_cli.simulation.config.keys import Config
+from fdboot_cli.simulation.plan.analyses import Analysis
 from fdboot_cli.simulation.populations.kinds import FilePopulation
+from fdboot_cli.simulation.scenarios.comparison import Comparison
 from fdboot_cli.simulation.study import Study
 
 LAST_FOR_FILES = 3  # the last generation that changed the bands of a file's curves, or of very few
+_LAST_FOR_METHODS = 6  # the last that changed the metric `auto`, and the power under `L2`
 _NEVER = 1e-9  # a chance too small to matter
 
 
@@ -64,12 +68,17 @@ def _true_value_was_wrong(study: Study) -> bool:
     return any(truth.corrected for truth in study.truths.values())
 
 
+def _equal_pairs_were_apart(study: Study) -> bool:
+    return isinstance(study.scenario, Comparison) and study.scenario.rounding_parts_equal_pairs
+
+
 CORRECTIONS = [
     Correction(2, _misses_without_width),
     Correction(2, _negative_band_depth_weights),
     Correction(2, _radius_ties),
     Correction(3, _findings_without_support),
     Correction(5, _true_value_was_wrong),
+    Correction(6, _equal_pairs_were_apart),
 ]
 
 
@@ -87,3 +96,19 @@ def oldest_valid(study: Study) -> int:
         if correction.touches(study)
     ]
     return max(generations, default=1)
+
+
+def of_changed_methods(study: Study, analyses: Iterable[Analysis]) -> dict[str, int]:
+    """Give the first generation that counts, by key, for the analyses whose method has changed.
+
+    The other analyses of the same samples keep their replications.
+    """
+    return {
+        analysis.key: _LAST_FOR_METHODS for analysis in analyses if _has_changed(study, analysis)
+    }
+
+
+def _has_changed(study: Study, analysis: Analysis) -> bool:
+    if not isinstance(analysis.method, str):
+        return study.code.may_call_fdboot(analysis.method.function)
+    return analysis.metric == "auto" or (analysis.metric == "L2" and bool(study.config.against))

@@ -13,8 +13,9 @@ from fdboot_cli.engine.streams import Purpose, Stream
 from fdboot_cli.errors import InputError
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "joblib")
-CURRENT_GENERATION = 5
-_GENERATIONS = {"0.1.0": 2, "0.2.0": 3, "0.3.0": 3, "0.4.0": 3}  # of the earlier releases
+CURRENT_GENERATION = 6
+# Of the earlier versions.
+_GENERATIONS = {"0.1.0": 2, "0.2.0": 3, "0.3.0": 3, "0.4.0": 3, "0.5.0": 5}
 
 
 @cache

@@ -15,7 +15,7 @@ from fdboot_cli.simulation.own_code import released
 from fdboot_cli.simulation.own_code.faults import OwnCodeError
 from fdboot_cli.simulation.own_code.importing import imported, serve, stop_serving
 from fdboot_cli.simulation.own_code.libraries import hash_of_package
-from fdboot_cli.simulation.own_code.objects import version_of_callable
+from fdboot_cli.simulation.own_code.objects import reaches_fdboot, version_of_callable
 from fdboot_cli.simulation.own_code.sending import packed, unpacked
 from fdboot_cli.simulation.own_code.sources import Files, files_anywhere, files_beside
 from fdboot_cli.simulation.own_code.syntax import hash_of
@@ -112,6 +112,10 @@ class Code:
         and the folder's location have no part in it, and neither have data files.
         """
         return self.versions[reference]
+
+    def may_call_fdboot(self, reference: str) -> bool:
+        """Tell whether the function can reach fdboot, so that a new version may change it."""
+        return reaches_fdboot(self.function(reference))
 
     def released_sha256(self, references: Iterable[str]) -> str | None:
         """Give the hash that earlier releases stored for a config with just these references.

@@ -15,6 +15,10 @@ _LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib")).resolve()
 
 
+def is_fdboot(module_name: str) -> bool:
+    return module_name.partition(".")[0] in _FDBOOT
+
+
 def is_library_name(module_name: str) -> bool:
     """Tell whether a module is a library by its name alone, wherever its files lie."""
     package = module_name.partition(".")[0]

@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from fdboot_cli.simulation.own_code.libraries import hash_of_package, is_library_module
+from fdboot_cli.simulation.own_code.libraries import hash_of_package, is_fdboot, is_library_module
 from fdboot_cli.simulation.own_code.sources import Files, files_anywhere, with_parents
 from fdboot_cli.simulation.own_code.syntax import hash_of, names_in_formula
 from fdboot_cli.simulation.own_code.versions import version_in_files, version_of_modules
@@ -112,6 +112,21 @@ def modules_imported_inside(function: Callable[..., Any]) -> list[str]:
         packages_above = with_parents(reached.__globals__.get("__package__") or "")
         modules |= _files_imported(reached).keys() - set(packages_above)
     return sorted(modules)
+
+
+def reaches_fdboot(function: Callable[..., Any]) -> bool:
+    """Tell whether a callable, or a function that it reaches, names anything of fdboot's."""
+    hasher = _Hasher()
+    with contextlib.suppress(Exception):  # as for its version
+        hasher.hash(function)
+    names: list[object] = []
+    for reached in hasher.functions:
+        names += [name for code in _with_inner_code(reached.__code__) for name in code.co_names]
+        values = [*_globals_reached(reached).values(), *map(_content, reached.__closure__ or ())]
+        for value in values:
+            is_module = isinstance(value, types.ModuleType)
+            names.append(getattr(value, "__name__" if is_module else "__module__", ""))
+    return any(is_fdboot(str(name)) for name in names)
 
 
 class _Hasher:

@@ -11,7 +11,7 @@ from fdboot_cli.runtime.workers import one_blas_thread
 from fdboot_cli.simulation import corrections
 from fdboot_cli.simulation.config.pinned import PinnedConfig
 from fdboot_cli.simulation.config.unused import unused_keys
-from fdboot_cli.simulation.environment import generation_of
+from fdboot_cli.simulation.environment import environment, generation_of
 from fdboot_cli.simulation.plan.rows import Plan
 from fdboot_cli.simulation.replication import Replication, Task
 from fdboot_cli.simulation.runner.folder import WAY_OUT, stored_manifest, tables_ever_written
@@ -154,12 +154,15 @@ class Continuation:
             return Inventory(plan, manifest, folders=[])
 
     def _with_corrections(self, manifest: Manifest) -> Manifest:
-        """Record the oldest generation of replications that still counts for each condition."""
+        """Record the oldest generation of replications that still counts, wherever that differs."""
         sweep = self._sweep
-        is_checked = sweep.plan.conditions.keys() <= manifest.oldest_valid.keys()
-        if is_checked and self._has_same_config:
-            return manifest
         oldest_valid = dict(manifest.oldest_valid)
+        for study, analyses in zip(sweep.studies, sweep.plan.analyses, strict=True):
+            oldest_valid |= corrections.of_changed_methods(study, analyses)
+        is_checked = sweep.plan.conditions.keys() <= manifest.oldest_valid.keys()
+        is_current = environment() in manifest.contributors
+        if is_checked and is_current and self._has_same_config:
+            return replace(manifest, oldest_valid=oldest_valid)
         with one_blas_thread():
             for study, analyses in zip(sweep.studies, sweep.plan.analyses, strict=True):
                 generation = corrections.oldest_valid(study)

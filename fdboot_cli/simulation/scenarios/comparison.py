@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from fdboot_cli.curves.pairing import match_up
 from fdboot_cli.curves.sample import Curves, average
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.contrasts import side_by_side
+from fdboot_cli.engine.equal_values import differences
 from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.engine.streams import Purpose, Stream
 from fdboot_cli.engine.tuning import Tuning
@@ -65,6 +67,17 @@ class Comparison(Scenario):
         self.paired = self._file_has_pairs or against[0].paired is not None
         self.names = [str(number) for number in range(1, len(against) + 2)]
         self.contrasts = contrasts_among(self.names)
+
+    @property
+    def rounding_parts_equal_pairs(self) -> bool:
+        """Whether two of a file's pairs differ alike on paper, and not in floats."""
+        if not self._file_has_pairs:
+            return False
+        groups = [np.nan_to_num(group.curves.values) for group in self._file_groups]
+        return any(
+            len(np.unique(differences(a, b), axis=0)) < len(np.unique(a - b, axis=0))
+            for a, b in combinations(groups, 2)
+        )
 
     def check(self, statistic: Statistic) -> None:
         """Refuse a statistic whose true difference cannot be found."""

@@ -260,7 +260,8 @@ class Inventory:
             return False
         if config.pointwise and not heading.points:
             return False
-        oldest_valid = self._manifest.oldest_valid.get(row.analysis.condition, 1)
+        keys = (row.analysis.condition, row.analysis.key)
+        oldest_valid = max(self._manifest.oldest_valid.get(key, 1) for key in keys)
         if generation < oldest_valid or (earlier and generation < (earlier.oldest_valid or 1)):
             self.has_outdated_records = True
             return False

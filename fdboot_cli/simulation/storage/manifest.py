@@ -27,7 +27,8 @@ class Manifest:
     shards: int = 1
     # The versions of each of the user's functions whose records count.
     code: dict[str, list[str]] = field(default_factory=dict)
-    # For each condition, the first generation whose records count; see `corrections`.
+    # For each condition, and each analysis whose method has changed, the first generation whose
+    # records count; see `corrections`.
     oldest_valid: dict[str, int] = field(default_factory=dict)
     earlier: list[EarlierRun] = field(default_factory=list)
     population_values: dict[str, str] = field(default_factory=dict)  # how each was found

@@ -41,6 +41,7 @@ class Curves:
     unit: str = ""
     credit: str = ""  # of bundled data, for a caption
     may_be_series: bool = True  # false where the order of the curves is known to mean nothing
+    are_cycles: bool = False  # each group is cut from one recording, and so is a series
     missing: str = "error"  # the rule; only under `keep` may the values have holes
     codes: tuple[str, ...] = ()  # that were named as missing; a later formula's columns need them
     stepped: bool = False  # the grid is the multiples of a step, and so fits others with that step

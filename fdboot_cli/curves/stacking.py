@@ -44,6 +44,7 @@ def stacked(parts: Sequence[Curves], axis: Axis, places: Sequence[Integers], wid
         all_groups=frozenset[str]().union(*(part.all_groups for part in parts)),
         warnings=[warning for part in parts for warning in part.warnings],
         may_be_series=all(part.may_be_series for part in parts),
+        are_cycles=all(part.are_cycles for part in parts),
         missing="keep" if any(part.missing == "keep" for part in parts) else parts[0].missing,
     )
 

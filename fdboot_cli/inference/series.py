@@ -1,6 +1,6 @@
 """Curves as a series in time: their order, and what is said of their dependence."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
@@ -11,6 +11,8 @@ from fdboot_cli.curves.sample import Curves, average
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import Scheme
+from fdboot_cli.engine.schemes.auto import FEWEST_FOR_PLAIN, Auto
+from fdboot_cli.engine.schemes.blocks import Blocks
 from fdboot_cli.engine.schemes.fractional import MEMORIES, cosines
 from fdboot_cli.engine.schemes.long_memory import LongMemory
 from fdboot_cli.engine.schemes.persistence import clear_correlation, leading_scores, persistence
@@ -57,10 +59,26 @@ def time_order(curves: Curves) -> tuple[Integers, list[str]]:
     return order, notes
 
 
-def as_series(name: str | None, curves: Curves, sample: Sample, settings: Settings) -> Remarks:
+def with_blocks_for_cycles(settings: Settings, groups: Iterable[Curves]) -> Settings:
+    """The cycles of one recording are a series, so the default method resamples them in blocks.
+
+    Blocks need whole curves, and under ten curves they could only be of one curve each.
+    """
+    is_default = settings.scheme is Auto and settings.metrics == ("auto",)
+    if is_default and all(
+        group.are_cycles and len(group.values) >= FEWEST_FOR_PLAIN and not group.has_holes
+        for group in groups
+    ):
+        return replace(settings, scheme=Blocks)
+    return settings
+
+
+def as_series(
+    name: str | None, curves: Curves, sample: Sample, settings: Settings, groups: int = 1
+) -> Remarks:
     """Notes on what the scheme chooses from a group's sample, and doubts about its order.
 
-    `curves` name the sample's rows.
+    `curves` name the sample's rows, and so many `groups` are checked in all.
     """
     asked, notes, memory = settings.scheme, [], None
     if asked.in_time_order:
@@ -74,18 +92,34 @@ def as_series(name: str | None, curves: Curves, sample: Sample, settings: Settin
                 f"{counted(round(effective), 'independent one')}."
             )
     values = sample.grid.by_panel(sample.curves)[:, 0] if curves.panels else sample.curves
-    return Remarks(of_group(name, notes), of_group(name, _doubts(curves, values, asked, memory)))
+    if memory is not None and memory >= _NO_MEAN:
+        doubts = [
+            f"the fitted d is at its limit of {memory:.2f}, and from 0.5 on there is no mean. "
+            f"{_TOO_PERSISTENT}"
+        ]
+    else:
+        doubts = list(_doubts(curves, values, asked, groups, has_traits=bool(curves.groups)))
+    return Remarks(of_group(name, notes), of_group(name, doubts))
 
 
 def each_as_series(
     groups: Mapping[Name, Curves], samples: Mapping[Name, Sample], settings: Settings
 ) -> list[Remarks]:
     """Do as `as_series` does for each of several independent groups."""
-    return [as_series(name, group, samples[name], settings) for name, group in groups.items()]
+    return [
+        as_series(name, group, samples[name], settings, len(groups))
+        for name, group in groups.items()
+    ]
+
+
+def doubts_about_residuals(residuals: Curves, scheme: type[Scheme]) -> list[str]:
+    """Check a regression's residual curves, of which each subject has one, for a series."""
+    doubts = _doubts(residuals, residuals.by_panel[:, 0], scheme, groups=1, has_traits=True)
+    return [f"beyond what the formula explains and {doubt}" for doubt in doubts]
 
 
 def _doubts(
-    curves: Curves, values: Floats, asked: type[Scheme], memory: float | None
+    curves: Curves, values: Floats, asked: type[Scheme], groups: int, has_traits: bool
 ) -> Iterator[str]:
     if not asked.in_time_order:
         of_subjects = curves.attributes.keys() & {Role.SUBJECT, Role.LIKELY_SUBJECT}
@@ -98,16 +132,11 @@ def _doubts(
             series = series.having({Role.SUBJECT: likely}).by_subject()
         values = series.values[time_order(series)[0]]
     sorting = ""
-    if not (asked.in_time_order or curves.count(Role.TIME)):
-        remedy = "some trait, this does not apply" if curves.groups else "a group, give --group"
+    if not (asked.in_time_order or curves.count(Role.TIME) or curves.are_cycles):
+        remedy = "some trait, this does not apply" if has_traits else "a group, give --group"
         sorting = f" If they are only sorted by {remedy}."
-    correlation = clear_correlation(values) if len(values) > 2 else None
-    if memory is not None and memory >= _NO_MEAN:
-        yield (
-            f"the fitted d is at its limit of {memory:.2f}, and from 0.5 on there is no "
-            f"mean. {_TOO_PERSISTENT}"
-        )
-    elif correlation and (reason := _too_persistent(values)):
+    correlation = clear_correlation(values, groups) if len(values) > 2 else None
+    if correlation and (reason := _too_persistent(values)):
         yield f"in their order, {reason}. {_TOO_PERSISTENT}{sorting}"
     elif correlation and not asked.in_time_order:
         yield (

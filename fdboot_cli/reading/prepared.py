@@ -190,7 +190,7 @@ def with_recordings_as_subjects(curves: Curves, options: ReadOptions) -> Curves:
     own: Attributes = {
         key: x for key, x in curves.attributes.items() if key is not Role.LIKELY_SUBJECT
     }
-    return replace(curves, attributes=own).noting(
+    return replace(curves, attributes=own, are_cycles=True).noting(
         f"{'Each group is' if len(set(recordings.keys)) > 1 else 'All curves are'} from one "
         "recording, so the band is about that recording alone, and not about other subjects."
     )

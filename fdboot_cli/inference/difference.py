@@ -123,11 +123,12 @@ class Difference(Question):
         ]
 
     def doubts_about(self, fit: Fit) -> list[str]:
-        return [
-            f"in {quoted(name)}, {doubt}"
-            for name, group in self._groups.items()
-            for doubt in doubts.doubts_about_sample(fit, self._samples[name], group.names)
-        ]
+        samples = list(self._samples.values())
+        found = []
+        for name, sample in self._samples.items():
+            own = list(doubts.doubts_about_sample(fit, sample, self._groups[name].names, samples))
+            found += [f"in {quoted(name)}, {doubt}" for doubt in own]
+        return found
 
     @lazy
     def _series(self) -> list[series.Remarks]:

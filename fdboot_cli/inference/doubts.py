@@ -23,6 +23,7 @@ from fdboot_cli.engine.schemes.gaussian import Gaussian
 from fdboot_cli.engine.schemes.permutation import Permutation
 from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.errors import listing, option, quoted
+from fdboot_cli.inference.depth_ties import doubts_about_depth_ties
 from fdboot_cli.inference.fitting import Fit, Limits
 
 _FEW_BEYOND_QUANTILE = 5
@@ -165,7 +166,10 @@ def _ruling_point(cloud: Cloud, cutoff: float) -> int:
     return int(np.bincount(ratios.argmax(axis=1)).argmax())
 
 
-def doubts_about_sample(fit: Fit, sample: Sample, names: list[str]) -> Iterator[str]:
+def doubts_about_sample(
+    fit: Fit, sample: Sample, names: list[str], all_samples: Sequence[Sample]
+) -> Iterator[str]:
+    """`sample` is one of `all_samples`, which has every group of the question."""
     statistic = fit.statistic
     if Permutation.title in fit.kinds:
         if sample.n < _FEWEST_TO_PERMUTE:
@@ -188,8 +192,10 @@ def doubts_about_sample(fit: Fit, sample: Sample, names: list[str]) -> Iterator[
                 f"{sample.n * tail:.2g} of them pass it at a point, and no resample goes further "
                 f"than the most extreme. The band may miss it; it takes about {needed:,} curves."
             )
+    of_equal_values = []
     if statistic.depth is DEPTHS["fm"] and sample.tied.any():
-        yield from _doubts_about_ties(statistic, sample, names)
+        of_equal_values = list(_doubts_about_ties(statistic, sample, names))
+    yield from of_equal_values or doubts_about_depth_ties(statistic, sample, names, all_samples)
 
 
 def _is_studentised(fit: Fit) -> bool:

@@ -107,7 +107,10 @@ class Level(Question):
 
     def doubts_about(self, fit: Fit) -> list[str]:
         names = self._groups[fit.group].names
-        return list(doubts.doubts_about_sample(fit, self._samples[fit.group], names))
+        sample = self._samples[fit.group]
+        return [
+            *doubts.doubts_about_sample(fit, sample, names, list(self._samples.values())),
+        ]
 
     @lazy
     def _series(self) -> list[series.Remarks]:

@@ -20,6 +20,7 @@ from fdboot_cli.errors import choose, in_words, located, quoted
 from fdboot_cli.inference import doubts, series, units
 from fdboot_cli.inference.answer import Question
 from fdboot_cli.inference.fitting import Fit, resampled, supported
+from fdboot_cli.inference.normality import doubts_about_normality
 from fdboot_cli.inference.result import Label, Words
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.inference.sharing import Workers
@@ -124,10 +125,16 @@ class Difference(Question):
 
     def doubts_about(self, fit: Fit) -> list[str]:
         samples = list(self._samples.values())
+        unit = units.unit_name(self.units)
         found = []
         for name, sample in self._samples.items():
             own = list(doubts.doubts_about_sample(fit, sample, self._groups[name].names, samples))
+            if not self._paired:
+                own += doubts_about_normality(fit, sample, len(samples), unit)
             found += [f"in {quoted(name)}, {doubt}" for doubt in own]
+        if self._paired:  # then it is the differences that are resampled
+            differences = within_pairs(self._samples, self._contrasts)
+            found += doubts_about_normality(fit, differences, 1, "paired difference")
         return found
 
     @lazy

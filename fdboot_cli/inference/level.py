@@ -21,6 +21,7 @@ from fdboot_cli.errors import InputError, in_words, located, quoted
 from fdboot_cli.inference import doubts, series, units
 from fdboot_cli.inference.answer import Question
 from fdboot_cli.inference.fitting import Fit, resampled, supported
+from fdboot_cli.inference.normality import doubts_about_normality
 from fdboot_cli.inference.result import Label, Words
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.inference.sharing import Workers
@@ -110,6 +111,7 @@ class Level(Question):
         sample = self._samples[fit.group]
         return [
             *doubts.doubts_about_sample(fit, sample, names, list(self._samples.values())),
+            *doubts_about_normality(fit, sample, len(self._samples), units.unit_name(self.units)),
         ]
 
     @lazy

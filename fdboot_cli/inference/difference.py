@@ -17,7 +17,7 @@ from fdboot_cli.engine.lazy import lazy
 from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.engine.support import least_p_values
 from fdboot_cli.errors import choose, in_words, located, quoted
-from fdboot_cli.inference import doubts, series, units
+from fdboot_cli.inference import doubts, dropout, series, units
 from fdboot_cli.inference.answer import Question
 from fdboot_cli.inference.fitting import Fit, resampled, supported
 from fdboot_cli.inference.normality import doubts_about_normality
@@ -121,6 +121,8 @@ class Difference(Question):
             *doubts.doubts_about_repeats(self._curves, across_groups=self._is_unsaid),
             *doubts.doubts_about_trials(self._curves, self.settings.statistics),
             *(doubt for each in self._series for doubt in each.doubts),
+            *dropout.doubts_about_holes(self._groups),
+            *dropout.doubts_about_broken_pairs(self.units, self._groups),
         ]
 
     def doubts_about(self, fit: Fit) -> list[str]:

@@ -19,6 +19,7 @@ from fdboot_cli.inference import design_checks as checks
 from fdboot_cli.inference.answer import Question
 from fdboot_cli.inference.design import Design, check_variables
 from fdboot_cli.inference.doubts import doubts_about_repeats
+from fdboot_cli.inference.dropout import doubts_about_missed_visits
 from fdboot_cli.inference.effects import effects_of, meaning, title_of, usual_change
 from fdboot_cli.inference.fitting import Fit, fits_of
 from fdboot_cli.inference.formula import read_formula
@@ -125,6 +126,7 @@ class Regression(Question):
             *checks.doubts_about_few(names, self._source.informing, unit_name(self.units)),
             *checks.doubts_about_roles(self._curves, self.design),
             *self._blends(),
+            *doubts_about_missed_visits(self.units.values, self._matrix, self._subjects),
         ]
         likely = self._curves.attributes.get(Role.LIKELY_SUBJECT)
         if likely and likely.name not in self.design.formula.variables:

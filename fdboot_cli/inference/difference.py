@@ -17,7 +17,7 @@ from fdboot_cli.engine.lazy import lazy
 from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.engine.support import least_p_values
 from fdboot_cli.errors import choose, in_words, located, quoted
-from fdboot_cli.inference import doubts, dropout, series, units
+from fdboot_cli.inference import clusters, doubts, dropout, series, strata, units
 from fdboot_cli.inference.answer import Question
 from fdboot_cli.inference.fitting import Fit, resampled, supported
 from fdboot_cli.inference.normality import doubts_about_normality
@@ -116,14 +116,27 @@ class Difference(Question):
         }
 
     def doubts(self) -> list[str]:
+        repeats = list(doubts.doubts_about_repeats(self._curves, across_groups=self._is_unsaid))
         return [
             *self._doubts,
-            *doubts.doubts_about_repeats(self._curves, across_groups=self._is_unsaid),
+            *(repeats or self._doubts_about_clusters()),
             *doubts.doubts_about_trials(self._curves, self.settings.statistics),
             *(doubt for each in self._series for doubt in each.doubts),
             *dropout.doubts_about_holes(self._groups),
             *dropout.doubts_about_broken_pairs(self.units, self._groups),
         ]
+
+    def _doubts_about_clusters(self) -> list[str]:
+        names = clusters.candidate_columns(self._curves)
+        if not names or clusters.is_series(self._curves, self.settings, self._series):
+            return []
+        means = dict(zip(self._groups, np.eye(len(self._groups)), strict=True))
+        effects = np.array([means[a] - means[b] for a, b in self._contrasts])
+        estimator = strata.of_groups(self._curves, self._groups, effects, self._paired)
+        found = clusters.doubts_about_clusters(
+            estimator, names, is_of_effects=True, needs_regress=not self._paired
+        )
+        return list(found)
 
     def doubts_about(self, fit: Fit) -> list[str]:
         samples = list(self._samples.values())

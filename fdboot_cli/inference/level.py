@@ -18,7 +18,7 @@ from fdboot_cli.engine.schemes.permutation import Permutation
 from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.engine.support import least_p_values
 from fdboot_cli.errors import InputError, in_words, located, quoted
-from fdboot_cli.inference import doubts, dropout, series, units
+from fdboot_cli.inference import clusters, doubts, dropout, series, strata, units
 from fdboot_cli.inference.answer import Question
 from fdboot_cli.inference.fitting import Fit, resampled, supported
 from fdboot_cli.inference.normality import doubts_about_normality
@@ -100,12 +100,20 @@ class Level(Question):
         ]
 
     def doubts(self) -> list[str]:
+        repeats = list(doubts.doubts_about_repeats(self._curves, across_groups=False))
         return [
-            *doubts.doubts_about_repeats(self._curves, across_groups=False),
+            *(repeats or self._doubts_about_clusters()),
             *doubts.doubts_about_trials(self._curves, self.settings.statistics),
             *(doubt for each in self._series for doubt in each.doubts),
             *dropout.doubts_about_holes(self._groups),
         ]
+
+    def _doubts_about_clusters(self) -> list[str]:
+        names = clusters.candidate_columns(self._curves)
+        if not names or clusters.is_series(self._curves, self.settings, self._series):
+            return []
+        estimator = strata.of_groups(self._curves, self._groups, np.eye(len(self._groups)))
+        return list(clusters.doubts_about_clusters(estimator, names, is_of_effects=False))
 
     def doubts_about(self, fit: Fit) -> list[str]:
         names = self._groups[fit.group].names

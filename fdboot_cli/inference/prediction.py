@@ -17,10 +17,12 @@ from fdboot_cli.engine.prediction import Reference
 from fdboot_cli.engine.statistics import MEAN
 from fdboot_cli.errors import InputError, counted, listing, option, quoted
 from fdboot_cli.inference.answer import Question
+from fdboot_cli.inference.clusters import candidate_columns, doubts_about_reference_clusters
 from fdboot_cli.inference.doubts import doubts_about_repeats
 from fdboot_cli.inference.fitting import Fit, Limits
 from fdboot_cli.inference.result import Label, Result, Verdict, Words, stretches_of
 from fdboot_cli.inference.sharing import Workers
+from fdboot_cli.inference.strata import of_groups
 from fdboot_cli.inference.units import by_owner, check_band_count, grid_of, unit_name
 from fdboot_cli.inference.wording import article, percent
 
@@ -76,10 +78,20 @@ class Prediction(Question):
         return min(*self.levels, self._reference.count / (self._reference.count + 1))
 
     def doubts(self) -> list[str]:
+        repeats = list(doubts_about_repeats(self._curves, False))
         return [
-            *doubts_about_repeats(self._curves, False),
+            *(repeats or self._doubts_about_clusters()),
             *_far_curves(self._reference, self.units.names),
         ]
+
+    def _doubts_about_clusters(self) -> list[str]:
+        # A column that varies within subjects does no harm: the new subject will have it too.
+        subjects = self.units.by_subject() if candidate_columns(self.units) else self.units
+        names = candidate_columns(subjects)
+        if not names:
+            return []
+        estimator = of_groups(subjects, {None: subjects}, np.ones((1, 1)))
+        return list(doubts_about_reference_clusters(estimator, names))
 
     def doubts_at(self, level: float) -> list[str]:
         count = self._reference.count

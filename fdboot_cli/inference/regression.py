@@ -17,6 +17,7 @@ from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.errors import InputError, counted, listing, located, quoted
 from fdboot_cli.inference import design_checks as checks
 from fdboot_cli.inference.answer import Question
+from fdboot_cli.inference.clusters import candidate_columns, doubts_about_clusters
 from fdboot_cli.inference.design import Design, check_variables
 from fdboot_cli.inference.doubts import doubts_about_repeats
 from fdboot_cli.inference.dropout import doubts_about_missed_visits
@@ -26,6 +27,7 @@ from fdboot_cli.inference.formula import read_formula
 from fdboot_cli.inference.result import Label, Words
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.inference.sharing import Workers
+from fdboot_cli.inference.strata import Estimator
 from fdboot_cli.inference.units import by_owner, check_band_count, grid_of, unit_name
 from fdboot_cli.inference.wording import bootstrap_words
 from fdboot_cli.runtime.resources import jobs_that_fit
@@ -129,9 +131,20 @@ class Regression(Question):
             *doubts_about_missed_visits(self.units.values, self._matrix, self._subjects),
         ]
         likely = self._curves.attributes.get(Role.LIKELY_SUBJECT)
+        repeats = []
         if likely and likely.name not in self.design.formula.variables:
-            found += doubts_about_repeats(self._curves.ungrouped(), False)
-        return found
+            repeats = list(doubts_about_repeats(self._curves.ungrouped(), False))
+        return found + (repeats or self._doubts_about_clusters())
+
+    def _doubts_about_clusters(self) -> list[str]:
+        variables = self.design.formula.variables
+        names = candidate_columns(self._curves, besides=variables)
+        if not names:
+            return []
+        estimator = Estimator(
+            self._curves, self.units, self._subjects, self._matrix, self.weights, variables
+        )
+        return list(doubts_about_clusters(estimator, names, is_of_effects=True))
 
     def words(self, fits: Sequence[Fit]) -> Words:
         count, unit = len(self._names), unit_name(self.units)

@@ -27,7 +27,7 @@ def without_rounding(curves: Floats, sizes: Floats) -> Floats:
     slack = np.take_along_axis(slack, order, axis=0)
     starts_run = np.ones(curves.shape, bool)
     starts_run[1:] = ~(np.diff(ascending, axis=0) <= np.maximum(slack[1:], slack[:-1]))
-    places = np.indices(curves.shape, sparse=True)[0]
+    places = np.arange(len(curves)).reshape(-1, *[1] * (curves.ndim - 1))
     firsts = np.maximum.accumulate(np.where(starts_run, places, 0), axis=0)
     np.put_along_axis(curves, order, np.take_along_axis(ascending, firsts, axis=0), axis=0)
     return curves

@@ -22,7 +22,7 @@ class Refits:
     """The fits of one design to any resamples of some residual curves."""
 
     def __init__(self, design: Design, residuals: Floats) -> None:
-        self._design = Design(*map(np.ascontiguousarray, design))
+        self._design = Design._make(map(np.ascontiguousarray, design))
         self._points = residuals.shape[1]
         padded = np.pad(residuals, [(0, 0), (0, -self._points % LANES)])
         tiles = padded.reshape(len(padded), -1, LANES).swapaxes(0, 1)

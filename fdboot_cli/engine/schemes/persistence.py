@@ -67,21 +67,35 @@ def _from_all_lags(correlations: Floats) -> Persistence:
     return Persistence(inflation, 2 * float(lags @ weighted) / max(inflation, 1))
 
 
-def clear_correlation(curves: Floats, groups: int = 1) -> float | None:
+def clear_correlation(
+    curves: Floats, groups: int = 1, expected: float | None = None
+) -> float | None:
     """Give a lag-one rank correlation that chance can hardly explain, if there is one.
 
-    It is that of the first principal score, that of the second, or the average over the first
-    ten, which shows a mild dependence that all of them share. So many `groups` are being tested.
+    It is that of the first principal score, that of the second, or the average over the leading
+    ones, which shows a mild dependence that all of them share.
+
+    Parameters
+    ----------
+    curves
+        In time order.
+    groups
+        How many series are being tested.
+    expected
+        The correlation that independent curves would show. About their mean, it is -1 / n.
     """
     n = len(curves)
-    correlations = list(map(_rank_correlation, leading_scores(curves, _POOLED_COMPONENTS)))
+    # The scores are orthogonal, so all n of them would always average the same.
+    scores = leading_scores(curves, min(max(n // 4, 2), _POOLED_COMPONENTS))
+    correlations = list(map(_rank_correlation, scores))
     if not correlations:
         return None
+    usual = -1 / n if expected is None else expected
     limit = NormalDist().inv_cdf(1 - _FALSE_ALARMS / groups) / math.sqrt(n)
     tests = [(correlation, limit) for correlation in correlations[:2]]
-    tests.append((float(np.mean(correlations)), limit / math.sqrt(len(correlations))))
-    # Without dependence, such a correlation is -1 / n on average.
-    clear = [found for found, least in tests if found > max(least - 1 / n, _NEGLIGIBLE)]
+    pooled = len(correlations)
+    tests.append((float(np.mean(correlations)), limit * math.sqrt(1 / pooled - 1 / n)))
+    clear = [found for found, least in tests if found > max(usual + least, _NEGLIGIBLE)]
     return max(clear, default=None)
 
 

@@ -51,6 +51,7 @@ class Difference(Question):
         self._groups, paired_by, notes, self._doubts = match_up(self.units, paired)
         units.check_sizes(self._groups, settings)
         self._paired = bool(paired_by)
+        settings = series.with_blocks_for_cycles(settings, self._groups.values())
         if settings.scheme.in_time_order:
             self._groups, order_notes = _in_time_order(self._groups, self._paired)
             self._notes += order_notes

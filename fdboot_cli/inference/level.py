@@ -39,9 +39,11 @@ class Level(Question):
                 "permutation shuffles groups or pairs, and so serves only `fdboot difference`. "
                 "Leave out --resampling."
             )
-        self._curves, self.settings, self.levels = curves, settings, settings.levels
+        self._curves = curves
+        self.levels = settings.levels
         self.units, self._notes = units.units_to_resample(curves)
         self._groups = self.units.by_group()
+        self.settings = settings = series.with_blocks_for_cycles(settings, self._groups.values())
         settings.check_family(1, len(self.units.panels) or 1)
         units.check_sizes(self._groups, settings)
         for name, group in self._groups.items() if settings.scheme.in_time_order else ():

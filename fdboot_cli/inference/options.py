@@ -87,7 +87,8 @@ SETTINGS = {
         _METHOD,
         "NAME",
         "iid; gaussian, which auto takes for the mean of a few curves; blocks or long_memory, for "
-        "a series of dependent curves; or permutation, for groups that differ only by a shift.",
+        "a series of dependent curves; or permutation, for groups that differ only by a shift. For "
+        "the cycles of one recording, auto takes blocks.",
         _resampling,
         "auto",
     ),

@@ -119,12 +119,7 @@ def doubts_about_band(fit: Fit, level: float, axis: Axis) -> Iterator[str]:
     if cell.metric == SUPT:
         cutoff = largest.values.max() if inflated else None
         yield from _doubts_about_supt(cloud, reported, cutoff, axis)
-    if cutoffs[-1].saturated[0] and len(cutoffs) == 1:
-        yield (
-            f"{cell.B1} resamples are too few to give {cell.metric.sides} terms a cut-off each, so "
-            f"the bands may be too narrow. Raise B1 to {cell.metric.sides / (1 - level):.0f}."
-        )
-    elif cutoffs[-1].saturated[0] and not (inflated and cell.metric == SUPT):
+    if cutoffs[-1].saturated[0] and not (inflated and cell.metric == SUPT):
         effect = "'s level is only a rough guide" if inflated else " may be too narrow"
         yield (
             "the calibration saturated: it asks for a higher level than B1 and B2 can resolve, "

@@ -74,6 +74,11 @@ REGRESS = {
     **_without(_SHARED, "separate"),
     "B1": SETTINGS["B1"]._replace(help=f"Resamples of the curves.  [default: {SIZES[0]}]"),
     "B2": SETTINGS["B2"]._replace(help="Calibrate with a second level.  [default: none]"),
+    "resampling": SETTINGS["resampling"]._replace(
+        help="iid; or blocks, for a series of dependent curves, which auto takes for the cycles of "
+        "one recording."
+    ),
+    "block": SETTINGS["block"]._replace(help="Curves in a block.  [default: a tenth of them]"),
     "seed": SETTINGS["seed"],
 }
 PREDICT = {

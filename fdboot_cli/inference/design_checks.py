@@ -1,6 +1,7 @@
 """Designs that cannot be fitted, and reasons to distrust those that can."""
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -8,13 +9,16 @@ from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats, Integers
 from fdboot_cli.engine.least_squares import Model
+from fdboot_cli.engine.regression import Fitted
 from fdboot_cli.errors import InputError, counted, listing, option, quoted
 from fdboot_cli.inference.design import Coefficient, Design
 from fdboot_cli.inference.formula import INTERCEPT, Formula
 from fdboot_cli.inference.units import unit_name
 
-_FEWEST, _FEW = 6, 10  # subjects; the signs of five cannot resolve the level 0.95
+FEWEST_SUBJECTS = 6  # the signs of five cannot resolve the level 0.95
+_FEW = 10  # subjects
 _FEW_INFORMING = 5
+_MUCH_SKEWNESS = 0.3  # of a term's estimate
 _HIGH_LEVERAGE, _TIMES_USUAL, _FULL_LEVERAGE = 0.5 + 1e-8, 3, 1 - 1e-8  # two alike have 0.5 each
 
 
@@ -52,11 +56,11 @@ def check_matrix(units: Curves, matrix: Floats, terms: list[Coefficient], subjec
             f"{terms[column].name} is no finite number for {quoted(units.names[row])}. Change the "
             "term, or leave that curve out with --where."
         )
-    if subjects < _FEWEST or len(matrix) < len(terms) + 2:
+    if subjects < FEWEST_SUBJECTS or len(matrix) < len(terms) + 2:
         raise InputError(
             f"a model with {counted(len(terms), 'coefficient')} takes at least "
-            f"{max(_FEWEST, len(terms) + 2)} independent curves or subjects, and has too few: "
-            f"{subjects}. For a few curves in groups, use `fdboot difference`."
+            f"{max(FEWEST_SUBJECTS, len(terms) + 2)} independent curves or subjects, and has too "
+            f"few: {subjects}. For a few curves in groups, use `fdboot difference`."
         )
     scaled = _scaled(matrix)
     for k in _dependent(matrix)[:1]:
@@ -113,9 +117,27 @@ def doubts_about_few(names: Sequence[str], informing: Floats, unit: str) -> Iter
     ]
     if few:
         yield (
-            f"few {unit}s decide {listing(few)}. Such a term's band assumes that those {unit}s "
-            "spread no more than the others; if they do, it is too narrow."
+            f"few {unit}s decide {listing(few)}. Such a term's band leans on the spread of the "
+            f"other {unit}s, and may be too narrow if those few spread more."
         )
+
+
+def doubts_about_skew(names: Sequence[str], fits: Sequence[Fitted], is_positive: bool) -> list[str]:
+    """Name the terms whose bands rest on a spread that skewed curves show too poorly."""
+    is_doubtful = np.zeros(len(names), bool)
+    for shapes in (fit.shapes for fit in fits):
+        if shapes.spread_is_unequal and shapes.are_skewed:
+            is_doubtful |= shapes.skewness_of_effects > _MUCH_SKEWNESS
+    if not is_doubtful.any():
+        return []
+    remedy = "Use values that are more nearly symmetric, such as their roots by --apply numpy:sqrt."
+    if is_positive:
+        remedy = "Give --log, if the effects can be taken as ratios."
+    return [
+        "the curves are skewed, and their spread depends on the formula's columns, so the band "
+        f"for {listing(compress(names, is_doubtful))} may be too narrow. {remedy} For groups "
+        "alone, `fdboot difference` copes better."
+    ]
 
 
 def doubts_about_roles(curves: Curves, design: Design) -> Iterator[str]:

@@ -13,9 +13,14 @@ from fdboot_cli.engine import regression as engine
 from fdboot_cli.engine.arrays import Floats
 from fdboot_cli.engine.lazy import lazy
 from fdboot_cli.engine.least_squares import Model, subject_means
+from fdboot_cli.engine.local_scale import Evidence
+from fdboot_cli.engine.schemes.auto import Auto
+from fdboot_cli.engine.schemes.blocks import Blocks
 from fdboot_cli.engine.schemes.iid import Plain
+from fdboot_cli.engine.serial import with_serial_errors
 from fdboot_cli.errors import InputError, counted, listing, located, quoted
 from fdboot_cli.inference import design_checks as checks
+from fdboot_cli.inference import series
 from fdboot_cli.inference.answer import Question
 from fdboot_cli.inference.clusters import candidate_columns, doubts_about_clusters
 from fdboot_cli.inference.design import Design, check_variables
@@ -25,6 +30,7 @@ from fdboot_cli.inference.effects import effects_of, meaning, title_of, usual_ch
 from fdboot_cli.inference.fitting import Fit, fits_of
 from fdboot_cli.inference.formula import read_formula
 from fdboot_cli.inference.result import Label, Words
+from fdboot_cli.inference.serial_regression import asks_for_blocks, blocks_of, with_time
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.inference.sharing import Workers
 from fdboot_cli.inference.strata import Estimator
@@ -33,6 +39,11 @@ from fdboot_cli.inference.wording import bootstrap_words
 from fdboot_cli.runtime.resources import jobs_that_fit
 
 _CLEARLY, _ENOUGH_TO_TELL = 0.99, 499  # the level and B1 at which two slopes are found to disagree
+# A short series shows too little of its dependence for a warning.
+_TAKEN_AS_INDEPENDENT = (
+    "The curves were taken as independent. If they are one series in time, give --resampling "
+    "blocks."
+)
 
 
 class Regression(Question):
@@ -56,6 +67,11 @@ class Regression(Question):
             check_variables(parsed, own_columns(self._curves.attributes))
         checks.check_subjects(self._curves, parsed)
         units, self._notes = _units(self._curves, parsed.variables)
+        units = with_time(units, parsed.variables)
+        if asks_for_blocks(units, settings):
+            order, notes = series.time_order(units)
+            units = units.take(order)
+            self._notes += notes
         self.units, subjects = by_owner(units)
         self._subjects = subjects
         self._names = np.array(self.units.names, object)[np.unique(subjects, return_index=True)[1]]
@@ -70,6 +86,10 @@ class Regression(Question):
         self.effects = effects_of(self.design, anova, terms or ())
         self.weights = np.array([each.weights for each in self.effects])
         self.settings = replace(settings, even_cutoffs=len(self.effects), scheme=Plain)
+        self._blocks = blocks_of(self.units, self._matrix, settings)
+        is_dated = Role.TIME in self.units.attributes and len(self._names) == len(subjects)
+        if is_dated and settings.scheme is Auto and self._blocks is None:
+            self._notes.append(_TAKEN_AS_INDEPENDENT)
         self._model = Model(self._matrix, subjects, self.weights)
         self._doubts = list(checks.doubts_about_model(self._model, list(self._names)))
 
@@ -123,9 +143,14 @@ class Regression(Question):
 
     def doubts(self) -> list[str]:
         names = [effect.name for effect in self.effects]
+        informing = self._source.informing if self._blocks is None else self._model.informing
+        is_positive = not self.units.log and bool((self.units.values > 0).all())
+        of_series = self._doubts_about_series()
         found = [
             *self._doubts,
-            *checks.doubts_about_few(names, self._source.informing, unit_name(self.units)),
+            *of_series,
+            *checks.doubts_about_few(names, informing, unit_name(self.units)),
+            *checks.doubts_about_skew(names, self._source.fits, is_positive),
             *checks.doubts_about_roles(self._curves, self.design),
             *self._blends(),
             *doubts_about_missed_visits(self.units.values, self._matrix, self._subjects),
@@ -134,7 +159,17 @@ class Regression(Question):
         repeats = []
         if likely and likely.name not in self.design.formula.variables:
             repeats = list(doubts_about_repeats(self._curves.ungrouped(), False))
-        return found + (repeats or self._doubts_about_clusters())
+        # The months or years of a series are alike anyway.
+        is_series = self._blocks is not None or (of_series and Role.TIME in self.units.attributes)
+        if repeats or is_series:
+            return found + repeats
+        return found + self._doubts_about_clusters()
+
+    def _doubts_about_series(self) -> list[str]:
+        if len(self._names) < len(self._subjects):
+            return []
+        scheme = Plain if self._blocks is None else Blocks
+        return series.doubts_about_residuals(self.units, self._model, scheme)
 
     def _doubts_about_clusters(self) -> list[str]:
         variables = self.design.formula.variables
@@ -153,8 +188,14 @@ class Regression(Question):
         what += "s" * (len(self.effects) > 1)
         how = "random levels and CR3" if len(self.units.values) > count else "HC3"
         size = counted(count, unit)
-        target = f"the {what} of {formula.text}, from {size} with {how} standard errors,"
         choices = ["anova"] * self._anova + self._choices
+        if self._blocks is not None:
+            how = "Prais-Winsten estimation and CR3"
+            size += f" in {self._blocks[-1] + 1} consecutive blocks"
+            choices.append(f"{Blocks.name} resampling")
+            if self.settings.tuning.block:
+                choices.append(f"block {self.settings.tuning.block}")
+        target = f"the {what} of {formula.text}, from {size} with {how} standard errors,"
         words = bootstrap_words(fits, self.units, self.settings, target, size, self._notes, choices)
         averaged = " Each effect is averaged over the other factors."
         caption = words.caption + averaged * (self._anova and len(self.design.levels) > 1)
@@ -165,10 +206,14 @@ class Regression(Question):
         return self._source_of(self._matrix, self.weights)
 
     def _source_of(self, matrix: Floats, weights: Floats) -> engine.Regression:
-        fitted = engine.with_random_levels(matrix, self._subjects, weights, self.units.by_panel)
-        return engine.Regression(
-            fitted, grid_of(self.units), self.settings.stream(len(self._names))
-        )
+        panels = self.units.by_panel
+        if self._blocks is None:
+            fitted = engine.with_random_levels(matrix, self._subjects, weights, panels)
+        else:
+            fitted = with_serial_errors(matrix, self._blocks, weights, panels)
+        stream = self.settings.stream(len(self._names))
+        shared = Evidence.of(self.units.values).shared
+        return engine.Regression(fitted, grid_of(self.units), stream, shared)
 
     def _fits(self, source: engine.Regression, settings: Settings, workers: Workers) -> list[Fit]:
         cells = [cell for cell, _ in settings.cells(len(self._names))]

@@ -1,7 +1,8 @@
 """Curves as a series in time: their order, and what is said of their dependence."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.sample import Curves, average
 from fdboot_cli.engine.arrays import Floats, Integers
+from fdboot_cli.engine.least_squares import Model
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import Scheme
 from fdboot_cli.engine.schemes.auto import FEWEST_FOR_PLAIN, Auto
@@ -98,7 +100,8 @@ def as_series(
             f"{_TOO_PERSISTENT}"
         ]
     else:
-        doubts = list(_doubts(curves, values, asked, groups, has_traits=bool(curves.groups)))
+        test = partial(clear_correlation, groups=groups)
+        doubts = list(_doubts(curves, values, asked, test, has_traits=bool(curves.groups)))
     return Remarks(of_group(name, notes), of_group(name, doubts))
 
 
@@ -112,14 +115,23 @@ def each_as_series(
     ]
 
 
-def doubts_about_residuals(residuals: Curves, scheme: type[Scheme]) -> list[str]:
-    """Check a regression's residual curves, of which each subject has one, for a series."""
-    doubts = _doubts(residuals, residuals.by_panel[:, 0], scheme, groups=1, has_traits=True)
-    return [f"beyond what the formula explains and {doubt}" for doubt in doubts]
+def doubts_about_residuals(units: Curves, model: Model, scheme: type[Scheme]) -> list[str]:
+    """Check the residual curves of a regression, in which each subject has one, for a series."""
+    residuals = replace(units, values=model.residuals(units.values))
+    # Fitting a trend takes some of the likeness of neighbours out of the residuals.
+    basis = model.basis[time_order(units)[0]]
+    expected = -float((basis[1:] * basis[:-1]).sum()) / model.freedom
+    test = partial(clear_correlation, expected=expected)
+    doubts = _doubts(residuals, residuals.by_panel[:, 0], scheme, test, has_traits=True)
+    return [f"the residuals suggest a series: {doubt}" for doubt in doubts]
 
 
 def _doubts(
-    curves: Curves, values: Floats, asked: type[Scheme], groups: int, has_traits: bool
+    curves: Curves,
+    values: Floats,
+    asked: type[Scheme],
+    test: Callable[[Floats], float | None],
+    has_traits: bool,
 ) -> Iterator[str]:
     if not asked.in_time_order:
         of_subjects = curves.attributes.keys() & {Role.SUBJECT, Role.LIKELY_SUBJECT}
@@ -135,7 +147,7 @@ def _doubts(
     if not (asked.in_time_order or curves.count(Role.TIME) or curves.are_cycles):
         remedy = "some trait, this does not apply" if has_traits else "a group, give --group"
         sorting = f" If they are only sorted by {remedy}."
-    correlation = clear_correlation(values, groups) if len(values) > 2 else None
+    correlation = test(values) if len(values) > 2 else None
     if correlation and (reason := _too_persistent(values)):
         yield f"in their order, {reason}. {_TOO_PERSISTENT}{sorting}"
     elif correlation and not asked.in_time_order:

@@ -264,7 +264,7 @@ class Config(Section):
             "statistic": {"mean"},
             "metric": {"auto"},
             "smooth": {False},
-            "resampling": {"iid", "auto"},
+            "resampling": {"iid", "auto", "blocks"} if self.regress else {"iid", "auto"},
         }
         for key, values in allowed.items():
             if not {*getattr(self, key)} <= values:

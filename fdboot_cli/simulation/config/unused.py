@@ -85,8 +85,8 @@ def _of_resampling(config: Config) -> Iterator[KeyProblem]:
             )
     if Smooth not in config.schemes and not _is_default(config, "beta"):
         yield KeyProblem("beta", "has no effect without `smooth: true`. Set both or none.")
-    if config.regress and len(config.resampling) > 1:
-        yield KeyProblem("resampling", "a regression has one way to resample. Remove it.")
+    if config.regress and {"iid", "auto"} <= set(config.resampling):
+        yield KeyProblem("resampling", "for a regression, auto and iid are the same. Remove one.")
     if config.nested and config.nested > max(config.B1):
         yield KeyProblem("nested", "is more than B1, and so saves nothing. Lower it, or remove it.")
 

@@ -9,6 +9,8 @@ import numpy as np
 from fdboot_cli.curves.attributes import Column, Role, own_columns
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.engine.schemes.blocks import Blocks
+from fdboot_cli.engine.schemes.iid import Plain
 from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.streams import Purpose, Stream
 from fdboot_cli.engine.tuning import Tuning
@@ -35,7 +37,7 @@ class Covariates(Scenario):
         super().__init__(population, config.process[0], truth)
         assert config.regress
         self._keys = config.regress
-        self._settings = config.settings(config.schemes[0], code)
+        self._settings = config.settings(Blocks if Blocks in config.schemes else Plain, code)
         self._function: OwnFunction | None = None  # that gives the design, unless a file does
         self._file_designs: dict[int, Design] = {}  # for each n
         self.sha256: str | None = None  # of the design's file

@@ -56,7 +56,8 @@ class Model:
     def informing(self) -> Floats:
         """For each effect, on how many subjects it rests, by the squares of their weights."""
         squares = np.add.reduceat((self.basis @ self.to_effects.T) ** 2, self._starts)
-        return np.asarray(squares.sum(axis=0) ** 2 / (squares**2).sum(axis=0))
+        # It is held against whole numbers, which equal weights give exactly.
+        return np.round(squares.sum(axis=0) ** 2 / (squares**2).sum(axis=0), 6)
 
     def left_out(self, residuals: Floats) -> Floats:
         """What they would be had their subject not been in the fit: HC3, or with subjects CR3."""

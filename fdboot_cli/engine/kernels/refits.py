@@ -6,7 +6,18 @@ import numpy as np
 
 from fdboot_cli.engine.arrays import Floats, Integers, aligned_copy
 from fdboot_cli.engine.kernels.compiling import kernel
-from fdboot_cli.engine.kernels.simd import LANES, add_product, load, root, scratch, splat, store
+from fdboot_cli.engine.kernels.simd import (
+    LANES,
+    add_product,
+    load,
+    root,
+    scratch,
+    splat,
+    store,
+    where,
+)
+
+_ROUNDING = 1e-10  # of the residuals: a smaller standard error is that of a perfect fit
 
 
 class Design(NamedTuple):
@@ -24,9 +35,9 @@ class Refits:
     def __init__(self, design: Design, residuals: Floats) -> None:
         self._design = Design._make(map(np.ascontiguousarray, design))
         self._points = residuals.shape[1]
-        padded = np.pad(residuals, [(0, 0), (0, -self._points % LANES)])
-        tiles = padded.reshape(len(padded), -1, LANES).swapaxes(0, 1)
-        self._tiles = aligned_copy(tiles, np.float64)
+        self._tiles = _in_tiles(residuals)
+        sizes = np.outer(np.linalg.norm(design.pulls, axis=1), np.linalg.norm(residuals, axis=0))
+        self._negligible = _in_tiles(_ROUNDING * sizes)
 
     def of(self, drawn: Integers, factors: Floats) -> tuple[Floats, Floats]:
         """Give each effect and its jackknife standard error, as [resample, effect, t].
@@ -35,17 +46,30 @@ class Refits:
         """
         shape = (2, len(drawn), len(self._design.pulls))
         padded = np.empty((*shape, len(self._tiles), LANES))
+        drawn = np.ascontiguousarray(drawn)
         factors = np.ascontiguousarray(factors)
-        _refit(*padded, self._tiles, np.ascontiguousarray(drawn), factors, self._design)
+        _refit(*padded, self._tiles, self._negligible, drawn, factors, self._design)
         moves, errors = padded.reshape(*shape, -1)[..., : self._points]
         return moves, errors
 
 
+def _in_tiles(rows: Floats) -> Floats:
+    """Cut the points into runs of LANES, as [tile, row, lane]."""
+    padded = np.pad(rows, [(0, 0), (0, -rows.shape[1] % LANES)])
+    return aligned_copy(padded.reshape(len(rows), -1, LANES).swapaxes(0, 1), np.float64)
+
+
 @kernel
 def _refit(
-    moves: Floats, errors: Floats, tiles: Floats, drawn: Integers, factors: Floats, design: Design
+    moves: Floats,
+    errors: Floats,
+    tiles: Floats,
+    negligible: Floats,
+    drawn: Integers,
+    factors: Floats,
+    design: Design,
 ) -> None:
-    """`tiles` is [tile, row, lane], and the results are [resample, effect, tile, lane]."""
+    """The results are [resample, effect, tile, lane]. An error that is `negligible` becomes 0."""
     columns, rows = design.basis.shape
     dealt = scratch(tiles, rows)
     fitted = scratch(tiles, columns)
@@ -81,4 +105,6 @@ def _refit(
                     squares = add_product(squares, influence, influence)
                     start = end
                 store(moves[h, effect], tile, move)
-                store(errors[h, effect], tile, root(squares))
+                error = root(squares)
+                is_real = error > load(negligible[tile], effect)
+                store(errors[h, effect], tile, where(is_real, error, 0))

@@ -89,6 +89,8 @@ def _beyond(bootstrap: Bootstrap, panels: list[int], last: float, cutoffs: Float
     the share that pass that level's cut-off.
     """
     marks = np.array([cutoffs, *(np.maximum(_observed(bootstrap, k), cutoffs) for k in panels)])
+    # Curves without any spread have the distance zero, which every resample reaches.
+    is_measured = marks[1:].any(axis=(1, 2))
     passing, drawn = np.zeros(marks.shape[:2]), 0
     for distances in bootstrap.further_distances(_MOST_FURTHER * bootstrap.cell.B1):
         passing += (distances >= marks).sum(axis=-1)
@@ -100,7 +102,7 @@ def _beyond(bootstrap: Bootstrap, panels: list[int], last: float, cutoffs: Float
             break
     return [
         PValue(min(float(f"{max(each, SMALLEST):.2g}"), last), not count or each <= SMALLEST)
-        for each, count in zip(p, counts, strict=True)
+        for each, count in zip(p, counts * is_measured, strict=True)
     ]
 
 

@@ -114,10 +114,10 @@ def supported(fit: Fit, least_p_values: Floats, levels: Sequence[float]) -> Fit:
     found, doubts, alpha = [], [], 1 - levels[0]
     for p, least, is_widened in zip(fit.p_values, least_p_values, widened[0], strict=False):
         if is_widened and p.value < alpha:
-            p = PValue(max(least, alpha), False)
+            p = PValue(max(float(least), alpha), False)
             doubts.append(
                 "too few curves differ from the rest to show a difference: chance alone would "
                 f"make them fall so {least:.0%} of the time. The band was widened to allow none."
             )
-        found.append(max(p, PValue(least, False)) if p.is_least else p)
+        found.append(max(p, PValue(float(least), False)) if p.is_least else p)
     return replace(fit, limits=limits, p_values=found, widened=widened, doubts=doubts)

@@ -48,6 +48,7 @@ class Trace:
     trials: int | None = None  # of which it is the average
     noise: float = math.nan  # its standard deviation, before any division
     lift: float = math.nan  # of the peak, by that noise
+    baseline: float = 0.0  # that was subtracted, in the unit of the prepared curve
     division: Division | None = None
     visits: tuple[Visits, ...] = ()  # of each trial
 

@@ -39,7 +39,7 @@ def asks_for_blocks(units: Curves, settings: Settings) -> bool:
     if settings.scheme is Blocks and 0 < units.count(Role.SUBJECT) < len(units.values):
         raise InputError(
             "--resampling blocks is for one series of curves, and these subjects have several "
-            "curves each. Leave it out: --subject allows for any dependence within a subject."
+            "curves each. Leave it out: any dependence within a subject is allowed for already."
         )
     return settings.scheme is Blocks
 

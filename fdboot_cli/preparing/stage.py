@@ -121,7 +121,8 @@ def rescaled(
         replace(each, times=each.times + shift, values=(each.values - level) / divisor)
         for each in trace.visits
     )
-    trace = _with_effects_of_noise(times, values, chosen, divisor, replace(trace, visits=visits))
+    trace = replace(trace, visits=visits, baseline=float(level / divisor))
+    trace = _with_effects_of_noise(times, values, chosen, divisor, trace)
     return times, values / divisor, trace
 
 

@@ -10,6 +10,7 @@ from fdboot_cli.curves.regridding import ends, ways_to_one_grid
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.curves.traces import Visits, traces_of, with_traces
 from fdboot_cli.engine.arrays import Floats
+from fdboot_cli.engine.equal_values import without_rounding
 from fdboot_cli.errors import InputError, counted, in_words, located, option, quoted
 from fdboot_cli.preparing import stage, steps
 from fdboot_cli.preparing.options import RESTART
@@ -44,6 +45,8 @@ def prepared(found: Found, options: ReadOptions) -> Found:
     grid = f"stretched to {options.normalise} points" if options.normalise else ""
     grid = f"interpolated at steps of {options.step}" if options.step else grid
     said, curves = list(options.in_words(grid)), found.curves
+    baselines = np.abs([[trace.baseline] for trace in traces_of(curves)])
+    curves = replace(curves, values=without_rounding(curves.values, abs(curves.values) + baselines))
     curves = replace(curves, steps=(*curves.steps, *said), log=curves.log or bool(options.log))
     found = found._replace(curves=curves.noting(f"The curves were {in_words(said)}."))
     return _positive(found, options) if curves.log else found

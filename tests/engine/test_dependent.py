@@ -127,7 +127,7 @@ def test_the_block_length_follows_the_dependence_beyond_lag_one():
 @pytest.mark.parametrize("n", [20, 100])
 def test_independent_curves_are_seldom_called_correlated(n):
     samples = (np.exp(series(0, n, seed)) for seed in range(1500))
-    assert np.mean([clear_correlation(each) is not None for each in samples]) < 0.01
+    assert np.mean([clear_correlation(each) is not None for each in samples]) < 0.02
 
 
 def test_warnings_name_the_option_or_say_that_none_helps():

@@ -16,7 +16,7 @@ from fdboot_cli.engine.levels import compiled_level, early_stopping
 from fdboot_cli.engine.levels.bootstrap import double_bootstrap
 from fdboot_cli.engine.levels.cells import Cell
 from fdboot_cli.engine.methods import calibrated
-from fdboot_cli.engine.metrics import METRICS, even
+from fdboot_cli.engine.metrics import METRICS, even, local
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import SCHEMES
 from fdboot_cli.engine.schemes.auto import GaussianIfFew
@@ -99,6 +99,7 @@ def comparisons(draw):
     samples = {}
     for k, n in enumerate(sizes):
         curves = kind(rng.normal(size=(n, len(grid)))) * np.repeat([1, 100][:panels], 18)
+        curves[:, :6] *= draw(st.sampled_from([1, 2.0**-8]))
         curves[:, 1:][rng.random((n, len(grid) - 1)) < holes] = np.nan
         samples[str(k)] = Sample(curves, grid, Tuning())
     name = draw(st.sampled_from(["mean", "variance", "sd"])) if scheme is Plain else "mean"
@@ -107,7 +108,9 @@ def comparisons(draw):
     if groups > 1:
         source = contrasts_of(samples, contrasts_among(list(samples)), scheme, stream, paired)
         statistic = statistic.signed()
-    metric = even(statistic.steadying) if draw(st.booleans()) else METRICS["auto"](statistic)
+    contrasts = draw(st.sampled_from([1, source.grid.panels // panels]))
+    metric = local(even(statistic.steadying, statistic.spread_power or 1, contrasts))
+    metric = draw(st.sampled_from([metric, METRICS["auto"](statistic)]))
     return source, Cell(statistic, metric, 37, 45)
 
 

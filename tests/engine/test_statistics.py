@@ -200,5 +200,5 @@ def test_distances_between_tenths_tie_as_those_between_whole_numbers(seed, n):
 def test_rows_that_behave_differently_are_not_equal():
     variance, balanced = STATISTICS["variance"], METRICS["balanced"]
     assert variance.signed() != variance == pickle.loads(pickle.dumps(variance))
-    assert balanced(variance) == balanced(variance) != balanced(variance.signed())
+    assert balanced(variance) == balanced(variance) != METRICS["auto"](variance)
     assert balanced(STATISTICS["mean"]) != balanced(STATISTICS["median"])

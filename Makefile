@@ -9,7 +9,7 @@ PAPER_STATISTICS := mean median_fm trimmed_median_radius trimmed_mean_fm trimmed
 runs_of = $(patsubst configs/%.yaml,results/%,$(sort $(wildcard configs/$(1).yaml)))
 
 .PHONY: always demo install test quick lowest lint table smooth figures weather coverage default-band differences dependent peers bench scaling
-.PHONY: few-curves p-values missing-points families regression permutation prediction tutorials
+.PHONY: few-curves p-values missing-points families regression permutation prediction level tutorials
 .NOTPARALLEL:
 
 $(BIN)/python:
@@ -97,6 +97,8 @@ regression: $(VENV)/installed-bench $(call runs_of,regression_*)
 permutation: $(VENV)/installed-bench $(call runs_of,permutation_*)
 
 prediction: $(VENV)/installed-bench $(call runs_of,prediction*)
+
+level: $(call runs_of,level_*)
 
 tutorials: $(VENV)/installed-dev
 	$(BIN)/python tests/manual.py

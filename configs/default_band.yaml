@@ -6,7 +6,7 @@ process:
 n: [10, 20, 35, 100]
 B1: 399
 B2: 199
-R: 2000
+R: 1000
 statistic: [mean, variance]
 metric: auto
 method: [single, calibrated]

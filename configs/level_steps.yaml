@@ -26,6 +26,6 @@ method:
     args:
       design: [repeats_in_names, repeats_in_column, clean_names, clean_names_with_trial,
         clean_names_with_site, clean_column]
-R: 400
+R: 200
 levels: 0.95
 seed: 8341

@@ -11,6 +11,6 @@ method:
     args: {command: [bands, difference, regress], share: [0, 0.1, 0.3, 0.6]}
   - {name: reference, function: "level_warnings:cages", args: {command: predict, share: [0, 0.3, 0.6]}}
   - {name: harmless, function: "level_warnings:harmless", args: {command: [bands, difference, regress]}}
-R: 400
+R: 200
 levels: 0.95
 seed: 83

@@ -12,6 +12,6 @@ method:
   - name: early_ends
     function: "level_warnings:early_ends"
     args: {command: [bands, difference], who: [any, low, lowest]}
-R: 400
+R: 200
 levels: 0.95
 seed: 83

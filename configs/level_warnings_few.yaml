@@ -11,6 +11,6 @@ method:
     args:
       values: [normal, rounded, binary, rare, counts, mostly_zero, lognormal]
       size: [4, 8]
-R: 400
+R: 200
 levels: 0.95
 seed: 83

@@ -12,6 +12,6 @@ method:
   - name: crossed
     function: "level_warnings:items"
     args: {command: [difference, regress], spread: 0.3, crossed: true}
-R: 400
+R: 200
 levels: 0.95
 seed: 83

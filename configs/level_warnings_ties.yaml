@@ -14,6 +14,6 @@ method:
   - name: parallel
     function: "level_warnings:ties"
     args: {estimator: [median_mbd, trimmed_mean_mbd], crossing: false}
-R: 400
+R: 200
 levels: 0.95
 seed: 83

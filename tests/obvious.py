@@ -155,3 +155,13 @@ def coverage(method, d0, first, own, second, level, ties):
             [inside(d, cut(row, level), ties) for d, row in zip(own, second, strict=True)]
         )
     return inside(d0, cutoff(method, first, own, second, level), ties)
+
+
+def local_scale(errors, counts, shared):
+    """`r(t)` of one panel, up to a factor."""
+    spread = errors * np.sqrt(counts / max(counts))
+    relative = spread / np.sqrt(np.nanmean(spread**2)) * (1 + 2 / np.sqrt(counts))
+    relative = np.where(shared | np.isnan(relative), 1, relative)
+    reach = max(len(errors) // 10, 1)
+    nearby = [max(relative[max(t - reach, 0) : t + reach + 1]) for t in range(len(errors))]
+    return np.clip(nearby, 1e-4, 1) * (1 + 10 / counts) / np.sqrt(counts)

@@ -13,17 +13,19 @@ from numpy.testing import assert_allclose
 from fdboot_cli import BootstrapWarning, InputError, predict
 from fdboot_cli.engine.prediction import Reference
 
+import obvious
 from helpers import fdboot, refusal
 
 X = np.random.default_rng(0).normal(size=(39, 8))
 BUMP = np.array([0, 0, 9, 8, 0, 0, -7, 0])
 
 
-def obvious_shape(x, subjects):
+def obvious_shape(x, subjects, n):
     weights = 1 / np.bincount(subjects)[subjects]
     count, mean = len(set(subjects)), np.average(x, 0, weights)
     sd = np.sqrt(np.average((x - mean) ** 2, 0, weights) * count / (count - 1))
-    scale = sd + np.sqrt(np.mean(sd**2)) / 3
+    r = obvious.local_scale(sd, np.full(len(sd), n), shared=False)
+    scale = sd + r * np.sqrt(np.mean((sd / r) ** 2)) / 3
     skew = np.average((x - mean) ** 3, 0, weights).sum() / ((scale * 3 / 4) ** 3).sum()
     lean = math.tanh(skew * count / (count + 5)) / 2
     return mean, scale * (1 - lean), scale * (1 + lean)
@@ -36,13 +38,14 @@ def test_scores_equal_those_from_leaving_out_each_subject(seed, sizes, alone):
     x[0] += 1e8 * (seed % 2)
     scores = []
     for curve, subject in zip(x, subjects, strict=True):
-        mean, below, above = obvious_shape(x[subjects != subject], subjects[subjects != subject])
+        others = subjects != subject
+        mean, below, above = obvious_shape(x[others], subjects[others], len(sizes))
         scores.append(max(*((curve - mean) / above), *((mean - curve) / below)))
     reference = Reference(x, subjects)
     assert_allclose(reference.scores[3:], scores[3:], rtol=1e-5)
     if len(sizes) > 4:
         assert_allclose(reference.scores, scores, rtol=1e-5)
-    assert_allclose(reference.shape, obvious_shape(x, subjects), rtol=1e-6)
+    assert_allclose(reference.shape, obvious_shape(x, subjects, len(sizes)), rtol=1e-6)
     if alone:
         rank = min(-(-4 * (len(x) + 1) // 5), len(x))
         assert reference.cutoff(0.8) == np.sort(reference.scores)[rank - 1]

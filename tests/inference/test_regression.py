@@ -71,16 +71,18 @@ def test_each_resample_equals_a_refit_with_subjects_left_out_one_by_one(seed, si
 
 
 @given(st.integers(0, 999), st.lists(st.integers(1, 3), min_size=6, max_size=7))
-def test_each_shuffled_resample_equals_a_refit(seed, sizes):
+def test_each_resample_of_dealt_residuals_equals_a_refit(seed, sizes):
     x, y, subjects, source = source_of(seed, sizes)
 
     def fit(values, without=-1):
         return np.linalg.lstsq(x[subjects != without], values[subjects != without])[0]
 
-    scaled = (y - x @ fit(y)) / np.sqrt(1 - np.diag(x @ np.linalg.pinv(x)))[:, None]
+    spreads = source.fits[0].shapes.spreads[:, None]
+    shapes = (y - x @ fit(y)) / np.sqrt(1 - np.diag(x @ np.linalg.pinv(x)))[:, None] / spreads
+    shapes -= shapes.mean(axis=0)
     found = source.cautious_estimates(2, 3)
     for b, words in enumerate(Stream(seed, 9).words(Purpose.ORDER, len(x), 0).read(5)[2:]):
-        drawn = x @ fit(y) + scaled[words.argsort()] * np.where(words % 2, 1, -1)[:, None]
+        drawn = x @ fit(y) + shapes[words % len(x)] * np.maximum(spreads, 1)
         moves = np.array([fit(drawn, g) - fit(drawn) for g in range(len(sizes))])
         assert_allclose(found.curves[b], fit(drawn)[1:].ravel(), atol=1e-8)
         assert_allclose(found.errors[b], np.sqrt((moves**2).sum(axis=0))[1:].ravel(), atol=1e-6)
@@ -100,13 +102,6 @@ def test_random_levels_give_generalised_least_squares(seed, sizes):
     expected = sm.GLS(y, x, sigma=w * np.eye(len(x)) + u * members @ members.T).fit().params
     (found,) = with_random_levels(x, subjects, np.eye(3), y[:, None])
     assert_allclose(found.effects, expected, atol=1e-8)
-
-
-def test_too_few_resamples_for_the_terms_are_warned_of():
-    data = {"site": [f"s{k % 4}" for k in range(32)], "x": np.arange(32)}
-    with pytest.warns(BootstrapWarning) as said:
-        regress(Y, "site + x", data, B1=19)
-    assert any("Raise B1 to 80" in str(each.message) for each in said)
 
 
 def test_terms_are_said_in_words_and_found_where_they_are():

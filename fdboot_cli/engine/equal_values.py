@@ -20,13 +20,14 @@ def without_rounding(curves: Floats, sizes: Floats) -> Floats:
     >>> len(np.unique(after - before)), len(np.unique(without_rounding(after - before, after)))
     (2, 1)
     """
-    slack = _ROUNDING * np.abs(sizes)
+    slack = np.where(np.isfinite(sizes), _ROUNDING * np.abs(sizes), 0)
     curves = np.where(np.abs(curves) <= slack, 0.0, curves)
     order = curves.argsort(axis=0)
     ascending = np.take_along_axis(curves, order, axis=0)
     slack = np.take_along_axis(slack, order, axis=0)
     starts_run = np.ones(curves.shape, bool)
-    starts_run[1:] = ~(np.diff(ascending, axis=0) <= np.maximum(slack[1:], slack[:-1]))
+    with np.errstate(invalid="ignore"):  # between infinite values, which are missing ones
+        starts_run[1:] = ~(np.diff(ascending, axis=0) <= np.maximum(slack[1:], slack[:-1]))
     places = np.arange(len(curves)).reshape(-1, *[1] * (curves.ndim - 1))
     firsts = np.maximum.accumulate(np.where(starts_run, places, 0), axis=0)
     np.put_along_axis(curves, order, np.take_along_axis(ascending, firsts, axis=0), axis=0)

@@ -95,3 +95,13 @@ def test_pairs_that_all_rise_by_a_tenth_show_no_more_than_their_signs():
     assert result.p_value == 0.125
     assert result.summary().empty
     assert any("too few curves differ" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("missing", ["drop", "keep", "interpolate"])
+def test_an_infinite_value_stays_missing_through_the_steps(missing):
+    curves = 10 + np.random.default_rng(0).normal(size=(12, 6))
+    results = []
+    for faulty in (np.inf, np.nan):
+        curves[3:5, 2] = faulty
+        results.append(bands(curves, baseline="1:1", missing=missing, **QUICK))
+    assert_allclose(results[0].estimate, results[1].estimate)

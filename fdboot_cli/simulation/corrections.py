@@ -12,12 +12,13 @@ import numpy as np
 from fdboot_cli.engine.sample import has_stray_distances
 from fdboot_cli.simulation.config.keys import Config
 from fdboot_cli.simulation.plan.analyses import Analysis
+from fdboot_cli.simulation.plan.rows import Plan
 from fdboot_cli.simulation.populations.kinds import FilePopulation
 from fdboot_cli.simulation.scenarios.comparison import Comparison
 from fdboot_cli.simulation.study import Study
 
 LAST_FOR_FILES = 3  # the last generation that changed the bands of a file's curves, or of very few
-_LAST_FOR_METHODS = 6  # the last that changed the metric `auto`, and the power under `L2`
+FIRST_FOR_METHODS = 6  # the first that has today's metric `auto`, and today's power under `L2`
 _NEVER = 1e-9  # a chance too small to matter
 
 
@@ -69,7 +70,7 @@ def _true_value_was_wrong(study: Study) -> bool:
 
 
 def _equal_pairs_were_apart(study: Study) -> bool:
-    return isinstance(study.scenario, Comparison) and study.scenario.rounding_parts_equal_pairs
+    return isinstance(study.scenario, Comparison) and study.scenario.has_pairs_equal_on_paper
 
 
 CORRECTIONS = [
@@ -104,11 +105,28 @@ def of_changed_methods(study: Study, analyses: Iterable[Analysis]) -> dict[str, 
     The other analyses of the same samples keep their replications.
     """
     return {
-        analysis.key: _LAST_FOR_METHODS for analysis in analyses if _has_changed(study, analysis)
+        analysis.key: FIRST_FOR_METHODS
+        for analysis in analyses
+        if _is_changed_method_of_ours(study.config, analysis) or _calls_fdboot(study, analysis)
     }
 
 
-def _has_changed(study: Study, analysis: Analysis) -> bool:
+def keys_of_changed_methods(plan: Plan) -> set[str]:
+    """Find them among fdboot's own methods, for a stored run whose user's code is not at hand."""
+    return {
+        analysis.key
+        for config, analyses in zip(plan.configs, plan.analyses, strict=True)
+        for analysis in analyses
+        if _is_changed_method_of_ours(config, analysis)
+    }
+
+
+def _is_changed_method_of_ours(config: Config, analysis: Analysis) -> bool:
     if not isinstance(analysis.method, str):
-        return study.code.may_call_fdboot(analysis.method.function)
-    return analysis.metric == "auto" or (analysis.metric == "L2" and bool(study.config.against))
+        return False
+    return analysis.metric == "auto" or (analysis.metric == "L2" and bool(config.against))
+
+
+def _calls_fdboot(study: Study, analysis: Analysis) -> bool:
+    method = analysis.method
+    return not isinstance(method, str) and study.code.may_call_fdboot(method.function)

@@ -11,7 +11,11 @@ import pandas as pd
 
 from fdboot_cli.errors import InputError, listing, located
 from fdboot_cli.simulation.plan.rows import Plan
-from fdboot_cli.simulation.storage.combining import combined, with_generations_apart
+from fdboot_cli.simulation.storage.combining import (
+    combined,
+    with_earlier_methods,
+    with_generations_apart,
+)
 from fdboot_cli.simulation.storage.inventory import Inventory
 from fdboot_cli.simulation.storage.manifest import Manifest, read_manifest
 from fdboot_cli.simulation.storage.pieces import find_pieces
@@ -191,6 +195,13 @@ def open_runs(folders: Iterable[str | os.PathLike[str]]) -> Run:
     manifests = [read_manifest(path) for path in paths]
     joint = manifests[0]
     if len(paths) > 1:
+        earlier = with_earlier_methods(manifests, paths)
+        if earlier:
+            raise InputError(
+                f"The default method has changed since {earlier[0]} ran, so one table or figure "
+                "would show two methods under one name. Give that run by itself, or run its config "
+                "again into a new folder."
+            )
         joint = with_generations_apart(combined(manifests, paths), paths)
     run = Run([path.absolute() for path in paths], joint)
     if all(map(_has_tables, manifests, paths)):

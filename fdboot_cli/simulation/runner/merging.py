@@ -14,7 +14,12 @@ from fdboot_cli.simulation.plan.rows import Plan
 from fdboot_cli.simulation.results import Run
 from fdboot_cli.simulation.runner.folder import RunFolder, stored_manifest
 from fdboot_cli.simulation.storage import pieces
-from fdboot_cli.simulation.storage.combining import combined, with_generations_apart
+from fdboot_cli.simulation.storage.combining import (
+    combined,
+    with_current_methods_only,
+    with_earlier_methods,
+    with_generations_apart,
+)
 from fdboot_cli.simulation.storage.inventory import Inventory
 from fdboot_cli.simulation.storage.manifest import Manifest, read_manifest
 from fdboot_cli.simulation.storage.pieces import Shard, find_pieces
@@ -39,6 +44,14 @@ def merge(runs: Sequence[Path], out: Path, overwrite: bool = False) -> Run:
             manifests.append(stored)
             paths.append(out)
     manifest = with_generations_apart(combined(manifests, paths), paths)
+    earlier = with_earlier_methods(manifests, paths)
+    if earlier:
+        log.warning(
+            "The default method has changed since %s ran, so its replications of that method do "
+            "not count beside newer ones.",
+            earlier[0],
+        )
+        manifest = with_current_methods_only(manifest)
     plan = Plan(manifest.configs)
     with located(out):
         inventory = Inventory(plan, manifest, paths)

@@ -69,7 +69,7 @@ class Comparison(Scenario):
         self.contrasts = contrasts_among(self.names)
 
     @property
-    def rounding_parts_equal_pairs(self) -> bool:
+    def has_pairs_equal_on_paper(self) -> bool:
         """Whether two of a file's pairs differ alike on paper, and not in floats."""
         if not self._file_has_pairs:
             return False

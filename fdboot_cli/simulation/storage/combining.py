@@ -44,6 +44,25 @@ def combined(manifests: Sequence[Manifest], paths: Sequence[Path]) -> Manifest:
     )
 
 
+def with_earlier_methods(manifests: Sequence[Manifest], paths: Sequence[Path]) -> list[Path]:
+    """Find the runs that have an earlier version of a method, if another has today's."""
+    earlier = []
+    has_current = False
+    for manifest, path in zip(manifests, paths, strict=True):
+        changed = corrections.keys_of_changed_methods(Plan(manifest.configs))
+        if changed - manifest.oldest_valid.keys():
+            earlier.append(path)
+        elif changed:
+            has_current = True
+    return earlier if has_current else []
+
+
+def with_current_methods_only(manifest: Manifest) -> Manifest:
+    changed = corrections.keys_of_changed_methods(Plan(manifest.configs))
+    marks = dict.fromkeys(changed, corrections.FIRST_FOR_METHODS)
+    return replace(manifest, oldest_valid=manifest.oldest_valid | marks)
+
+
 def with_generations_apart(manifest: Manifest, paths: Sequence[Path]) -> Manifest:
     """Older replications join newer ones only once `simulate` has checked them."""
     unchecked = [

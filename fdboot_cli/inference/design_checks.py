@@ -122,7 +122,7 @@ def doubts_about_few(names: Sequence[str], informing: Floats, unit: str) -> Iter
         )
 
 
-def doubts_about_skew(names: Sequence[str], fits: Sequence[Fitted], is_positive: bool) -> list[str]:
+def doubts_about_skew(names: Sequence[str], fits: Sequence[Fitted], units: Curves) -> list[str]:
     """Name the terms whose bands rest on a spread that skewed curves show too poorly."""
     is_doubtful = np.zeros(len(names), bool)
     for shapes in (fit.shapes for fit in fits):
@@ -130,13 +130,14 @@ def doubts_about_skew(names: Sequence[str], fits: Sequence[Fitted], is_positive:
             is_doubtful |= shapes.skewness_of_effects > _MUCH_SKEWNESS
     if not is_doubtful.any():
         return []
-    remedy = "Use values that are more nearly symmetric, such as their roots by --apply numpy:sqrt."
-    if is_positive:
-        remedy = "Give --log, if the effects can be taken as ratios."
+    remedy = "For groups alone, `fdboot difference` copes better."
+    if not units.log and units.values.min() > 0:
+        remedy = f"Give --log, if the effects can be taken as ratios. {remedy}"
+    elif not units.log and units.values.min() == 0:
+        remedy = f"Their roots are less skewed: give --apply numpy:sqrt. {remedy}"
     return [
         "the curves are skewed, and their spread depends on the formula's columns, so the band "
-        f"for {listing(compress(names, is_doubtful))} may be too narrow. {remedy} For groups "
-        "alone, `fdboot difference` copes better."
+        f"for {listing(compress(names, is_doubtful))} may be too narrow. {remedy}"
     ]
 
 

@@ -144,13 +144,12 @@ class Regression(Question):
     def doubts(self) -> list[str]:
         names = [effect.name for effect in self.effects]
         informing = self._source.informing if self._blocks is None else self._model.informing
-        is_positive = not self.units.log and bool((self.units.values > 0).all())
         of_series = self._doubts_about_series()
         found = [
             *self._doubts,
             *of_series,
             *checks.doubts_about_few(names, informing, unit_name(self.units)),
-            *checks.doubts_about_skew(names, self._source.fits, is_positive),
+            *checks.doubts_about_skew(names, self._source.fits, self.units),
             *checks.doubts_about_roles(self._curves, self.design),
             *self._blends(),
             *doubts_about_missed_visits(self.units.values, self._matrix, self._subjects),

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.engine.arrays import Floats, Integers
@@ -15,15 +17,23 @@ from fdboot_cli.inference.design_checks import FEWEST_SUBJECTS, can_be_fitted
 from fdboot_cli.inference.settings import Settings
 
 _CALENDAR = re.compile(r"(year|yr|month|week|day|date|time)s?", re.IGNORECASE)
+_MOST_UNEVEN = 1.15  # the usual step over the shortest; months have 28 to 31 days
 
 
 def with_time(units: Curves, variables: Sequence[str]) -> Curves:
-    """Unless the curves have dates, a column of the formula such as `year` gives their order."""
+    """Unless the curves have dates, a column of the formula such as `year` gives their order.
+
+    Most of its steps must be equal, since a reaction time or the days since an injury have such
+    names too.
+    """
     if Role.TIME in units.attributes:
         return units
     for name in filter(_CALENDAR.fullmatch, variables):
         column = units.attributes[name]
-        if column.values.dtype.kind in "fiuMm" and len(set(column.keys)) == len(column.keys):
+        if column.values.dtype.kind not in "fiuMm":
+            continue
+        steps = np.diff(np.sort(column.values)).astype(np.float64)
+        if len(steps) and 0 < np.median(steps) < _MOST_UNEVEN * steps.min():
             return units.having({Role.TIME: column})
     return units
 

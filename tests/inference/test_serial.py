@@ -110,3 +110,20 @@ def test_skew_with_an_unequal_spread_is_warned_of_and_logarithms_end_that():
     (warning,) = regress(curves, "g", groups, B1=99).warnings
     assert "skewed" in warning and "log=True" in warning
     assert not regress(curves, "g", groups, log=True, B1=99).warnings
+
+
+def test_a_measured_time_does_not_set_the_order_of_a_series():
+    measured = np.random.default_rng(1).lognormal(size=40)
+    named, other = (
+        regress(series(0.6), name, {name: measured}, resampling="blocks", B1=99)
+        for name in ("time", "x")
+    )
+    assert_allclose(named.upper, other.upper)
+
+
+@pytest.mark.parametrize(("shift", "offered"), [(0, "numpy:sqrt"), (-1, "")])
+def test_a_root_is_offered_for_skew_only_if_every_value_has_one(shift, offered):
+    counts = np.random.default_rng(0).poisson(0.3, (52, 24)) * np.repeat([3, 1], [12, 40])[:, None]
+    said = " ".join(regress(counts + shift, "g", {"g": ["a"] * 12 + ["b"] * 40}, B1=99).warnings)
+    assert "skewed" in said and "log=" not in said
+    assert ("numpy:sqrt" in said) == bool(offered)

@@ -14,7 +14,7 @@ from fdboot_cli.engine.kernels import distances as loops
 from fdboot_cli.engine.statistics import Statistic
 from fdboot_cli.engine.tails import Tails
 
-_ROUNDING = 1e-12
+_ROUNDING = 1e-12  # of the distance between the estimate and the null curve
 
 
 class Form(NamedTuple):

@@ -100,9 +100,10 @@ def _beyond(bootstrap: Bootstrap, panels: list[int], last: float, cutoffs: Float
         counts = passing[1:][np.arange(len(panels)), ratios.argmin(axis=1)]
         if drawn // _CHECK_EVERY > checks and ((p <= SMALLEST) | (counts >= _ENOUGH_PASSING)).all():
             break
+    is_least = (counts == 0) | ~is_measured | (p <= SMALLEST)
     return [
-        PValue(min(float(f"{max(each, SMALLEST):.2g}"), last), not count or each <= SMALLEST)
-        for each, count in zip(p, counts * is_measured, strict=True)
+        PValue(min(float(f"{max(each, SMALLEST):.2g}"), last), bool(is_bound))
+        for each, is_bound in zip(p, is_least, strict=True)
     ]
 
 

@@ -16,7 +16,8 @@ from fdboot_cli.inference.strata import Estimator, View, views_of
 from fdboot_cli.inference.units import unit_name
 
 _CHANCE = 0.03  # of a warning where no column matters, however many there are
-# The most of its variance that a trend leaves of a covariate, by whether the rest is still clear.
+# Whole numbers are a covariate, and no categories, if a trend in them leaves less than this share
+# of the variance between them. The share is stricter where what is left is still clearly alike.
 _LEFT_IF_CLEAR = 0.1
 _LEFT_IF_UNCLEAR = 0.6
 _HARM = 0.2  # of the band's variance. Missing as much turns 0.05 false findings into 0.075

@@ -149,16 +149,16 @@ class Difference(Question):
                 own += doubts_about_normality(fit, sample, len(samples), unit)
             found += [f"in {quoted(name)}, {doubt}" for doubt in own]
         if self._paired:  # then it is the differences that are resampled
-            differences = within_pairs(self._samples, self._contrasts)
-            found += doubts_about_normality(fit, differences, 1, "paired difference")
+            gaps = within_pairs(self._samples, self._contrasts)
+            found += doubts_about_normality(fit, gaps, 1, "paired difference")
         return found
 
     @lazy
     def _series(self) -> list[series.Remarks]:
         if self._paired:  # then it is the differences whose order matters
             first = next(iter(self._groups.values()))
-            differences = within_pairs(self._samples, self._contrasts)
-            return [series.as_series(None, first, differences, self.settings)]
+            gaps = within_pairs(self._samples, self._contrasts)
+            return [series.as_series(None, first, gaps, self.settings)]
         return series.each_as_series(self._groups, self._samples, self.settings)
 
     def words(self, fits: Sequence[Fit]) -> Words:

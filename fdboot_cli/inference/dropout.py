@@ -23,8 +23,8 @@ from fdboot_cli.inference.series import of_group
 _CHANCE = 0.025  # of a warning where dropout has nothing to do with the values
 _FEWEST_LOST = 0.25  # times the root of n. Fewer cannot move a mean by much of its standard error
 _REMEDY = (
-    "outside fdboot, predict what is missing from what was measured, by multiple imputation or a "
-    "mixed model with an unstructured covariance."
+    "To allow for it, use multiple imputation or a mixed model with an unstructured covariance; "
+    "fdboot has neither."
 )
 
 
@@ -43,7 +43,7 @@ def doubts_about_missed_visits(values: Floats, design: Floats, subjects: Integer
     if not _are_enough(int(np.count_nonzero(missed)), len(visits)):
         return
     basis = basis_of(scaled_columns(design))
-    # What the formula says of who misses visits, as that one group has only one, is no dropout.
+    # If one group has fewer visits by design, the formula explains that, and it is no dropout.
     unexplained = standard_residuals(missed[subjects, None].astype(np.float64), basis)
     residuals = standard_residuals(values[:, thinned(np.arange(values.shape[1]))], basis)
     ranks = _centred_ranks(residuals.round(8))
@@ -52,7 +52,7 @@ def doubts_about_missed_visits(values: Floats, design: Floats, subjects: Integer
             f"the {counted(np.count_nonzero(missed), 'subject')} who missed visits already differ "
             "from the others at the visits that they attended. The random levels allow for that "
             "only if all visits spread alike and are equally correlated; if not, the estimates "
-            f"are biased. To check them {_REMEDY}"
+            f"are biased. {_REMEDY}"
         )
 
 
@@ -68,8 +68,8 @@ def doubts_about_holes(groups: Mapping[Any, Curves]) -> Iterator[str]:
             f"the {count:,} curves that end early or have gaps already differ from the others "
             "where they were measured. Where they are missing, the mean is that of those who "
             "stayed, and is biased for the whole population; --missing drop would be biased "
-            "everywhere. Trust the band only at the points that all curves have. To estimate the "
-            f"rest {_REMEDY}"
+            "everywhere. Trust the band only at the points that all curves have. "
+            f"{_REMEDY}"
         )
         yield from of_group(name, [doubt])
 
@@ -98,7 +98,7 @@ def doubts_about_broken_pairs(units: Curves, pairs: Mapping[str, Curves]) -> Ite
                 f"the {counted(is_out.sum(), 'curve')} of {quoted(name)} that were left out for "
                 "want of a partner differ from those that stayed. So the complete pairs are no "
                 "fair sample, and their difference is biased for the whole population. Report it "
-                f"as that of the complete pairs. To estimate it for all {_REMEDY}"
+                f"as that of the complete pairs. {_REMEDY}"
             )
 
 

@@ -37,6 +37,7 @@ class Covariates(Scenario):
         super().__init__(population, config.process[0], truth)
         assert config.regress
         self._keys = config.regress
+        # These only check the design and give its terms. Blocks refuse more designs than the rest.
         self._settings = config.settings(Blocks if Blocks in config.schemes else Plain, code)
         self._function: OwnFunction | None = None  # that gives the design, unless a file does
         self._file_designs: dict[int, Design] = {}  # for each n

@@ -4,4 +4,4 @@ n: [12, 26]
 method: "level_bands:cycles"
 R: 500
 levels: 0.95
-seed: 7401
+seed: 7402

@@ -14,7 +14,7 @@ from fdboot_cli.engine.least_squares import Model
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import Scheme
 from fdboot_cli.engine.schemes.auto import FEWEST_FOR_PLAIN, Auto
-from fdboot_cli.engine.schemes.blocks import Blocks
+from fdboot_cli.engine.schemes.blocks import Blocks, CycleBlocks
 from fdboot_cli.engine.schemes.fractional import MEMORIES, cosines
 from fdboot_cli.engine.schemes.long_memory import LongMemory
 from fdboot_cli.engine.schemes.persistence import clear_correlation, leading_scores, persistence
@@ -66,12 +66,12 @@ def with_blocks_for_cycles(settings: Settings, groups: Iterable[Curves]) -> Sett
 
     Blocks need whole curves, and under ten curves they could only be of one curve each.
     """
-    is_default = settings.scheme is Auto and settings.metrics == ("auto",)
+    is_default = settings.scheme in (Auto, Blocks) and settings.metrics == ("auto",)
     if is_default and all(
         group.are_cycles and len(group.values) >= FEWEST_FOR_PLAIN and not group.has_holes
         for group in groups
     ):
-        return replace(settings, scheme=Blocks)
+        return replace(settings, scheme=CycleBlocks)
     return settings
 
 

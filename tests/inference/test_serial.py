@@ -73,16 +73,17 @@ def test_what_blocks_cannot_do_is_refused(formula, options, said):
 
 
 def test_the_cycles_of_one_recording_get_blocks_unless_a_method_is_named():
-    curves = series(0.5)
+    curves = series(0)
     recording, cut = cut_from_one_recording(curves)
     for given, meant in (
-        ({}, {"resampling": "blocks"}),
+        ({}, {"resampling": "blocks", "block": 4}),
+        ({"resampling": "blocks"}, {"resampling": "blocks", "block": 4}),
         ({"resampling": "iid"}, {}),
         ({"metric": "balanced"}, {"metric": "balanced"}),
     ):
         result = bands(recording, **cut, **given, **QUICK)
         assert_allclose(result.upper, bands(curves, **meant, **QUICK).upper)
-        assert ("blocks resampling" in result.methods) == (not given)
+        assert ("blocks resampling" in result.methods) == ("block" in meant)
 
 
 def test_differences_and_regressions_of_cycles_get_blocks_too():

@@ -35,10 +35,12 @@ class Blocks(Scheme):
 
     name, title = "blocks", "block"
     in_time_order = True
+    shortest = 1  # of the lengths that are chosen from the data
 
     def __init__(self, sample: Sample, stream: Stream) -> None:
         super().__init__(sample, stream)
-        self.length = sample.tuning.block or persistence(sample.curves).block_length(sample.n)
+        given = sample.tuning.block
+        self.length = given or persistence(sample.curves).block_length(sample.n, self.shortest)
         self._blocks = -(-sample.n // self.length)
 
     @classmethod
@@ -102,3 +104,9 @@ class Blocks(Scheme):
         rest = self.sample.n - (self._blocks - 1) * self.length
         block_draws.block_sums(*sums, self.sample.centred, self.length, rest)
         return sums
+
+
+class CycleBlocks(Blocks):
+    """For one recording's cycles, which are mostly too few to show a mild dependence."""
+
+    shortest = 4

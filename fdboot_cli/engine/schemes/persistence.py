@@ -23,8 +23,9 @@ class Persistence(NamedTuple):
     inflation: float  # of the mean's variance, over that of independent curves
     reach: float  # the sum of |lag| * correlation, over the sum of the correlations
 
-    def block_length(self, n: int) -> int:
-        return max(min(round(_LENGTH_FACTOR * self.reach), n // _FEWEST_BLOCKS), 1)
+    def block_length(self, n: int, shortest: int = 1) -> int:
+        wanted = max(round(_LENGTH_FACTOR * self.reach), shortest)
+        return max(min(wanted, n // _FEWEST_BLOCKS), 1)
 
 
 def leading_scores(curves: Floats, most: int = _COMPONENTS) -> Floats:

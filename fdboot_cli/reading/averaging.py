@@ -24,6 +24,11 @@ def check_averaging(curves: Curves, options: ReadOptions) -> None:
             "these curves were divided when they were read, so it is too late to average them "
             "first. Give --average-first to that reading."
         )
+    if options.align and options.normalise and not options.baseline:
+        raise InputError(
+            "--align has no effect on averages of stretched trials, since they keep their grid in "
+            "per cent. Leave it out; or in place of --normalise, give --step."
+        )
     is_nonlinear = options.align or options.divide_by or options.log or curves.log
     if not (is_nonlinear or options.keeps_trials):
         raise InputError(

@@ -17,10 +17,10 @@ from fdboot_cli.engine.local_scale import Evidence
 from fdboot_cli.engine.schemes.auto import Auto
 from fdboot_cli.engine.schemes.blocks import Blocks
 from fdboot_cli.engine.schemes.iid import Plain
-from fdboot_cli.engine.serial import with_serial_errors
+from fdboot_cli.engine.serial import Timeline, with_serial_errors
 from fdboot_cli.errors import InputError, counted, listing, located, quoted
 from fdboot_cli.inference import design_checks as checks
-from fdboot_cli.inference import series
+from fdboot_cli.inference import serial_regression as serial
 from fdboot_cli.inference.answer import Question
 from fdboot_cli.inference.clusters import candidate_columns, doubts_about_clusters
 from fdboot_cli.inference.design import Design, check_variables
@@ -30,7 +30,6 @@ from fdboot_cli.inference.effects import effects_of, meaning, title_of, usual_ch
 from fdboot_cli.inference.fitting import Fit, fits_of
 from fdboot_cli.inference.formula import read_formula
 from fdboot_cli.inference.result import Label, Words
-from fdboot_cli.inference.serial_regression import asks_for_blocks, blocks_of, with_time
 from fdboot_cli.inference.settings import Settings
 from fdboot_cli.inference.sharing import Workers
 from fdboot_cli.inference.strata import Estimator
@@ -41,8 +40,7 @@ from fdboot_cli.runtime.resources import jobs_that_fit
 _CLEARLY, _ENOUGH_TO_TELL = 0.99, 499  # the level and B1 at which two slopes are found to disagree
 # A short series shows too little of its dependence for a warning.
 _TAKEN_AS_INDEPENDENT = (
-    "The curves were taken as independent. If they are one series in time, give --resampling "
-    "blocks."
+    "The curves were taken as independent. If they are a series in time, give --resampling blocks."
 )
 
 
@@ -67,11 +65,9 @@ class Regression(Question):
             check_variables(parsed, own_columns(self._curves.attributes))
         checks.check_subjects(self._curves, parsed)
         units, self._notes = _units(self._curves, parsed.variables)
-        units = with_time(units, parsed.variables)
-        if asks_for_blocks(units, settings):
-            order, notes = series.time_order(units)
-            units = units.take(order)
-            self._notes += notes
+        wants_blocks = serial.asks_for_blocks(units, settings)
+        if wants_blocks:
+            units = units.take(serial.timeline_of(units, parsed.variables).by_time)
         self.units, subjects = by_owner(units)
         self._subjects = subjects
         self._names = np.array(self.units.names, object)[np.unique(subjects, return_index=True)[1]]
@@ -86,9 +82,14 @@ class Regression(Question):
         self.effects = effects_of(self.design, anova, terms or ())
         self.weights = np.array([each.weights for each in self.effects])
         self.settings = replace(settings, even_cutoffs=len(self.effects), scheme=Plain)
-        self._blocks = blocks_of(self.units, self._matrix, settings)
-        is_dated = Role.TIME in self.units.attributes and len(self._names) == len(subjects)
-        if is_dated and settings.scheme is Auto and self._blocks is None:
+        self._blocks = None
+        if wants_blocks:
+            self._blocks = serial.blocks_of(self._timeline, self._matrix, settings)
+        self._is_dated = serial.time_column(self.units, parsed.variables) is not None
+        may_be_series = len(self._names) == len(subjects) and (self._is_dated or units.are_cycles)
+        if self._blocks is not None:
+            self._notes.append(serial.order_in_words(self.units, parsed.variables, self._timeline))
+        elif may_be_series and settings.scheme is Auto:
             self._notes.append(_TAKEN_AS_INDEPENDENT)
         self._model = Model(self._matrix, subjects, self.weights)
         self._doubts = list(checks.doubts_about_model(self._model, list(self._names)))
@@ -159,7 +160,7 @@ class Regression(Question):
         if likely and likely.name not in self.design.formula.variables:
             repeats = list(doubts_about_repeats(self._curves.ungrouped(), False))
         # The months or years of a series are alike anyway.
-        is_series = self._blocks is not None or (of_series and Role.TIME in self.units.attributes)
+        is_series = self._blocks is not None or (of_series and self._is_dated)
         if repeats or is_series:
             return found + repeats
         return found + self._doubts_about_clusters()
@@ -167,8 +168,10 @@ class Regression(Question):
     def _doubts_about_series(self) -> list[str]:
         if len(self._names) < len(self._subjects):
             return []
-        scheme = Plain if self._blocks is None else Blocks
-        return series.doubts_about_residuals(self.units, self._model, scheme)
+        if self._blocks is not None:
+            return serial.doubts_about_drift(self.units, self._timeline, self._model)
+        variables = self.design.formula.variables
+        return serial.doubts_about_independence(self.units, variables, self._model)
 
     def _doubts_about_clusters(self) -> list[str]:
         variables = self.design.formula.variables
@@ -201,6 +204,10 @@ class Regression(Question):
         return replace(words, null="no effect", quantity="Effect", caption=caption)
 
     @lazy
+    def _timeline(self) -> Timeline:
+        return serial.timeline_of(self.units, self.design.formula.variables)
+
+    @lazy
     def _source(self) -> engine.Regression:
         return self._source_of(self._matrix, self.weights)
 
@@ -209,7 +216,8 @@ class Regression(Question):
         if self._blocks is None:
             fitted = engine.with_random_levels(matrix, self._subjects, weights, panels)
         else:
-            fitted = with_serial_errors(matrix, self._blocks, weights, panels)
+            previous = self._timeline.previous
+            fitted = with_serial_errors(matrix, self._blocks, previous, weights, panels)
         stream = self.settings.stream(len(self._names))
         shared = Evidence.of(self.units.values).shared
         return engine.Regression(fitted, grid_of(self.units), stream, shared)

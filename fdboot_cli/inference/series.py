@@ -1,8 +1,7 @@
 """Curves as a series in time: their order, and what is said of their dependence."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -10,7 +9,6 @@ import numpy as np
 from fdboot_cli.curves.attributes import Role
 from fdboot_cli.curves.sample import Curves, average
 from fdboot_cli.engine.arrays import Floats, Integers
-from fdboot_cli.engine.least_squares import Model
 from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.schemes import Scheme
 from fdboot_cli.engine.schemes.auto import FEWEST_FOR_PLAIN, Auto
@@ -93,6 +91,8 @@ def as_series(
                 f"Blocks of {scheme.tuning.block}; the {sample.n:,} curves are worth about "
                 f"{counted(round(effective), 'independent one')}."
             )
+    elif curves.are_cycles:
+        notes.append("The cycles were taken as independent of each other.")
     values = sample.grid.by_panel(sample.curves)[:, 0] if curves.panels else sample.curves
     if memory is not None and memory >= _NO_MEAN:
         doubts = [
@@ -100,8 +100,7 @@ def as_series(
             f"{_TOO_PERSISTENT}"
         ]
     else:
-        test = partial(clear_correlation, groups=groups)
-        doubts = list(_doubts(curves, values, asked, test, has_traits=bool(curves.groups)))
+        doubts = list(_doubts(curves, values, asked, groups))
     return Remarks(of_group(name, notes), of_group(name, doubts))
 
 
@@ -115,24 +114,7 @@ def each_as_series(
     ]
 
 
-def doubts_about_residuals(units: Curves, model: Model, scheme: type[Scheme]) -> list[str]:
-    """Check the residual curves of a regression, in which each subject has one, for a series."""
-    residuals = replace(units, values=model.residuals(units.values))
-    # Fitting a trend takes some of the likeness of neighbours out of the residuals.
-    basis = model.basis[time_order(units)[0]]
-    expected = -float((basis[1:] * basis[:-1]).sum()) / model.freedom
-    test = partial(clear_correlation, expected=expected)
-    doubts = _doubts(residuals, residuals.by_panel[:, 0], scheme, test, has_traits=True)
-    return [f"the residuals suggest a series: {doubt}" for doubt in doubts]
-
-
-def _doubts(
-    curves: Curves,
-    values: Floats,
-    asked: type[Scheme],
-    test: Callable[[Floats], float | None],
-    has_traits: bool,
-) -> Iterator[str]:
+def _doubts(curves: Curves, values: Floats, asked: type[Scheme], groups: int) -> Iterator[str]:
     if not asked.in_time_order:
         of_subjects = curves.attributes.keys() & {Role.SUBJECT, Role.LIKELY_SUBJECT}
         if not curves.may_be_series or (of_subjects and not curves.count(Role.TIME)):
@@ -145,9 +127,9 @@ def _doubts(
         values = series.values[time_order(series)[0]]
     sorting = ""
     if not (asked.in_time_order or curves.count(Role.TIME) or curves.are_cycles):
-        remedy = "some trait, this does not apply" if has_traits else "a group, give --group"
+        remedy = "some trait, this does not apply" if curves.groups else "a group, give --group"
         sorting = f" If they are only sorted by {remedy}."
-    correlation = test(values) if len(values) > 2 else None
+    correlation = clear_correlation(values, groups) if len(values) > 2 else None
     if correlation and (reason := _too_persistent(values)):
         yield f"in their order, {reason}. {_TOO_PERSISTENT}{sorting}"
     elif correlation and not asked.in_time_order:

@@ -181,7 +181,7 @@ def scheme_for(resampling: str, smooth: bool) -> type[Scheme]:
 def check_block(block: int | None, schemes: Iterable[type[Scheme]]) -> None:
     if block and Blocks not in schemes:
         raise KeyProblem(
-            "block", "has no effect unless the resampling is blocks. Set both or none."
+            "block", "has no effect unless blocks is named as the resampling. Set both or none."
         )
 
 

@@ -43,7 +43,7 @@ def test_a_trend_in_a_series_is_warned_of_and_blocks_find_none():
 def test_blocks_give_generalised_least_squares_in_the_order_of_the_years():
     curves = series(0.6)
     x = sm.add_constant(YEARS["year"] - 2000.0)
-    rho = lag_one_correlation(sm.OLS(curves, x).fit().resid)
+    rho = lag_one_correlation(sm.OLS(curves, x).fit().resid, np.arange(40) - 1)
     lags = np.abs(np.arange(40)[:, None] - np.arange(40))
     expected = sm.GLS(curves, x, sigma=rho**lags).fit().params[1]
     order = np.random.default_rng(0).permutation(40)
@@ -61,8 +61,8 @@ def test_blocks_give_generalised_least_squares_in_the_order_of_the_years():
     [
         ("year", {"resampling": "gaussian"}, "no Gaussian resampling"),
         ("year", {"resampling": "blocks", "block": 7}, "at most 6"),
-        ("year", {"block": 4}, "unless the resampling is blocks"),
-        ("year", {"resampling": "blocks", "subject": "site"}, "one series of curves"),
+        ("year", {"block": 4}, "Set both or none"),
+        ("year", {"resampling": "blocks", "subject": "site"}, "several curves each"),
         ("era", {"resampling": "blocks"}, "alone decides a coefficient"),
     ],
 )
@@ -128,3 +128,27 @@ def test_a_root_is_offered_for_skew_only_if_every_value_has_one(shift, offered):
     said = " ".join(regress(counts + shift, "g", {"g": ["a"] * 12 + ["b"] * 40}, B1=99).warnings)
     assert "skewed" in said and "log=" not in said
     assert ("numpy:sqrt" in said) == bool(offered)
+
+
+def test_parallel_series_are_told_apart_in_any_order_of_the_rows():
+    curves = np.r_[series(0.7, seed=1), series(0.7, seed=2)]
+    table = pd.DataFrame({"year": np.tile(YEARS["year"], 2), "site": np.repeat(["a", "b"], 40)})
+    results = []
+    for order in (np.arange(80), table.year.argsort(), np.random.default_rng(0).permutation(80)):
+        given = curves[order], "year + site", table.iloc[order].to_dict("list")
+        assert 'resampling="blocks"' in " ".join(regress(*given, B1=99).warnings)
+        results.append(regress(*given, resampling="blocks", B1=99))
+        assert_allclose(results[-1].upper, results[0].upper)
+    assert "2 parallel series in the order of year" in " ".join(results[0].notes)
+
+
+def test_a_trend_that_bends_is_named_under_blocks_and_its_square_ends_that():
+    curves = series(0) + (np.arange(40)[:, None] - 20) ** 2 / 20
+    (warning,) = regress(curves, "year", YEARS, resampling="blocks", B1=99).warnings
+    assert "add its square" in warning
+    assert not regress(curves, "year + I(year**2)", YEARS, resampling="blocks", B1=99).warnings
+
+
+def test_cycles_that_get_no_blocks_say_so():
+    recording, cut = cut_from_one_recording(series(0))
+    assert "taken as independent" in repr(bands(recording, **cut, smooth=True, **QUICK))

@@ -9,6 +9,7 @@ import numpy as np
 from fdboot_cli.engine.arrays import Floats
 
 _ROUNDING = 1e-14  # of the numbers that a value was computed from
+_TAKEN_OFF = 1e5  # times the spread: the largest part of the values that a step may have taken off
 
 
 def without_rounding(curves: Floats, sizes: Floats) -> Floats:
@@ -35,5 +36,12 @@ def without_rounding(curves: Floats, sizes: Floats) -> Floats:
 
 
 def differences(a: Floats, b: Floats) -> Floats:
-    """`a - b`, for curves in rows that go together."""
-    return without_rounding(a - b, np.abs(a) + np.abs(b))
+    """`a - b`, for curves in rows that go together.
+
+    A step such as a derivative may have taken off a large part of the values, and left its
+    rounding. So whatever is next to nothing beside the spread of the curves counts as rounding too.
+    """
+    lower, upper = np.sort(a, axis=0)[[len(a) // 4, 3 * len(a) // 4]]
+    with np.errstate(invalid="ignore"):
+        spread = np.nan_to_num(upper - lower)
+    return without_rounding(a - b, np.abs(a) + np.abs(b) + _TAKEN_OFF * spread)

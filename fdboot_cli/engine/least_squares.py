@@ -39,7 +39,7 @@ class Model:
         return residuals
 
     def effects(self, curves: Floats, perfect: Flags) -> Floats:
-        """Where the fit is `perfect` a band has no width, and would take rounding for an effect."""
+        """Where an effect is `perfect`, with no standard error, a band would find its rounding."""
         found = self.to_effects @ (self.basis.T @ curves)
         sizes = np.abs(self.to_effects).sum(axis=1)[:, None] * np.linalg.norm(curves, axis=0)
         return np.where(perfect & (np.abs(found) <= _ROUNDING * sizes), 0.0, found)

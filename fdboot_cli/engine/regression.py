@@ -28,15 +28,15 @@ class Fitted:
 
     def __init__(self, model: Model, curves: Floats) -> None:
         self.model, self.curves, self.residuals = model, curves, model.residuals(curves)
-        self.effects = model.effects(curves, np.all(self.residuals == 0, axis=0))
+        rows = np.arange(len(curves))[None]
+        _, (self.errors,) = model.refits(self.residuals).of(rows, np.ones(rows.shape))
+        self.effects = model.effects(curves, self.errors == 0)
 
     def __reduce__(self) -> tuple[type[Self], tuple[Model, Floats]]:
         return type(self), (self.model, self.curves)  # without its tables
 
     def estimate(self) -> tuple[Floats, Floats]:
-        rows = np.arange(len(self.curves))[None]
-        _, errors = self.model.refits(self.residuals).of(rows, np.ones(rows.shape))
-        return self.effects[None], errors
+        return self.effects[None], self.errors[None]
 
     def resample(self, signs: Floats) -> Self:
         flipped = signs[self.model.subjects, None] * self._left_out
@@ -121,6 +121,16 @@ class Regression(Source):
             size = min(step, count - start)
             signs = self._stream.signs(self._model.count, start, size)[:size]
             yield _side_by_side([fit.flipped(signs) for fit in self.fits])
+
+    @property
+    def least_p_values(self) -> Floats:
+        """For each effect and panel; 0 where nothing bounds it.
+
+        Subjects that all show exactly the same effect say no more than their signs do.
+        """
+        errors = self.grid.by_panel(np.hstack([fit.errors for fit in self.fits]).ravel())
+        subjects = self.informing.round().repeat(self._own_grid.panels)
+        return np.where(errors.any(axis=1), 0.0, 2.0 ** (1 - subjects))
 
     @lazy
     def _needs_dealing(self) -> Flags:

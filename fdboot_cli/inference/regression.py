@@ -27,7 +27,7 @@ from fdboot_cli.inference.design import Design, check_variables
 from fdboot_cli.inference.doubts import doubts_about_repeats
 from fdboot_cli.inference.dropout import doubts_about_missed_visits
 from fdboot_cli.inference.effects import effects_of, meaning, title_of, usual_change
-from fdboot_cli.inference.fitting import Fit, fits_of
+from fdboot_cli.inference.fitting import Fit, fits_of, supported
 from fdboot_cli.inference.formula import read_formula
 from fdboot_cli.inference.result import Label, Words
 from fdboot_cli.inference.settings import Settings
@@ -118,7 +118,8 @@ class Regression(Question):
         return self._matrix[[row_of[key] for key in keys[1]]]
 
     def fits(self, workers: Workers) -> list[Fit]:
-        return self._fits(self._source, self.settings, workers)
+        fits = self._fits(self._source, self.settings, workers)
+        return [supported(fit, self._source.least_p_values, self.levels) for fit in fits]
 
     def labels(self, fit: Fit) -> list[Label]:
         squares = (self._model.residuals(self.units.values) ** 2).sum(axis=0)

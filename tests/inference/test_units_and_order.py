@@ -105,3 +105,22 @@ def test_an_infinite_value_stays_missing_through_the_steps(missing):
         curves[3:5, 2] = faulty
         results.append(bands(curves, baseline="1:1", missing=missing, **QUICK))
     assert_allclose(results[0].estimate, results[1].estimate)
+
+
+@pytest.mark.parametrize("step", [{"baseline": "1:2"}, {"derivative": 1}])
+def test_pairs_that_differ_by_a_constant_are_equal_after_a_step_that_takes_it_off(step):
+    celsius = np.random.default_rng(0).normal(size=(20, 6)).round(2)
+    result = difference((celsius + 273.15).round(2), celsius, paired=True, **step, **QUICK)
+    assert result.p_value == 1 and not result.estimate.any()
+
+
+def test_a_regression_finds_nothing_between_groups_that_are_the_same():
+    curves = np.r_[np.full((12, 4), 0.1), 5 + np.random.default_rng(0).normal(size=(6, 4))]
+    groups = {"g": np.repeat(["control", "sham", "treated"], 6)}
+    result = regress(curves, "g", groups, B1=99)
+    assert set(result.summary().term) == {"g[T.treated]"}
+
+
+def test_visits_that_all_rise_by_a_tenth_show_no_more_than_their_signs():
+    before = np.random.default_rng(0).normal(size=(6, 4)).round(1)
+    assert _visits(before, (before + 0.1).round(1)).p_value == 1 / 32

@@ -1,6 +1,7 @@
 """The warning that a column, such as a cage or an item, makes different subjects' curves alike."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ from fdboot_cli.inference.strata import Estimator, View, views_of
 from fdboot_cli.inference.units import unit_name
 
 _CHANCE = 0.03  # of a warning where no column matters, however many there are
+_CHANCE_WITHIN_GROUPS = 0.01
+_MOST_NESTED = 200  # categories, since each gets a column of a design
 # Whole numbers are a covariate, and no categories, if a trend in them leaves less than this share
 # of the variance between them. The share is stricter where what is left is still clearly alike.
 _LEFT_IF_CLEAR = 0.1
@@ -35,6 +38,7 @@ class Cluster(NamedTuple):
     categories: int  # how many it has
     likeness: Likeness
     is_of_trials: bool  # it varies within subjects, as items do
+    numbered_within: str | None = None  # a group or a factor, in each of which its names recur
 
 
 def candidate_columns(curves: Curves, besides: Collection[str] = ()) -> list[str]:
@@ -73,7 +77,10 @@ def doubts_about_clusters(
     """
     fewest = _FEWEST_FOR_EFFECT if is_of_effects else _FEWEST_FOR_LEVEL
     found = []
-    for view, cluster, unseen in _alike(estimator, names, fewest):
+    alike = list(_alike(estimator, names, fewest))
+    if is_of_effects and not alike:
+        alike = list(_alike_within_groups(estimator, names))
+    for view, cluster, unseen in alike:
         missed = np.outer(unseen, cluster.likeness.variances)
         if (missed > _HARM * view.variances).any():
             found.append(cluster)
@@ -123,6 +130,32 @@ def _alike(
                 tested.append((view, cluster, unseen))
     for view, cluster, unseen in tested:
         if cluster.likeness.chance < _CHANCE / len(tested) and not _is_covariate(view, cluster):
+            yield view, cluster, unseen
+
+
+def _alike_within_groups(
+    estimator: Estimator, names: Sequence[str]
+) -> Iterator[tuple[View, Cluster, Floats]]:
+    """Do as `_alike` does for columns whose names start again in each group, as cages 1 to 6 may.
+
+    Only what the column does not explain across the groups counts, since a true batch cancels.
+    """
+    tested = []
+    for view in views_of(estimator, names):
+        for column, factor in product(view.columns, view.factors):
+            plain = _categories(column)
+            nested = _categories(Column.combined([factor, column]))
+            count = int(nested.max()) + 1
+            is_plausible = _FEWEST_FOR_EFFECT <= count <= min(len(nested) / 2, _MOST_NESTED)
+            if not is_plausible or count == plain.max() + 1:
+                continue
+            unseen = view.stratum.unseen_weights(nested)
+            adjusted = view.stratum.adjusted_for(np.eye(plain.max() + 1)[plain])
+            likeness = adjusted.likeness(nested) if unseen.any() else None
+            if likeness:
+                tested.append((view, Cluster(column, count, likeness, False, factor.name), unseen))
+    for view, cluster, unseen in tested:
+        if cluster.likeness.chance < _CHANCE_WITHIN_GROUPS / len(tested):
             yield view, cluster, unseen
 
 
@@ -180,6 +213,15 @@ def _in_words(cluster: Cluster, units: Curves, needs_regress: bool) -> str:
             "sum of the two bands' squared half-widths."
         )
     remedy = f"Give {flag}."
+    if cluster.numbered_within is not None:
+        both = option("--subject", f"{cluster.numbered_within},{name}")
+        remedy = f"Give {flag} --unpaired." if needs_regress else f"Give {both}."
+        return (
+            f"within each group, curves with the same {name} are clearly alike. The "
+            f"{unit_name(units)}s were taken as independent, so the band is too narrow if they "
+            f"came in such clusters, as animals do in cages. {remedy} If {name} means the same in "
+            "every group, the effect only depends on it, and this does not apply."
+        )
     if needs_regress and _cuts_across_groups(units.attributes, name):
         remedy = f"Run `fdboot regress` with the groups' column as --formula, and {flag}."
     return (

@@ -36,6 +36,7 @@ class View(NamedTuple):
     stratum: Stratum
     columns: list[Column]  # with an entry for each row of the stratum
     variances: Floats  # [effect, point]: of the estimates, with the subjects as independent
+    factors: Sequence[Column] = ()  # likewise for each row: its group, or the formula's columns
 
 
 def of_groups(
@@ -71,7 +72,13 @@ def views_of(estimator: Estimator, names: Sequence[str]) -> Iterator[View]:
     ]
     if of_subjects:
         columns = [units.attributes[name].take(firsts) for name in of_subjects]
-        yield from _views_of_subjects(units.values, design, weights, subjects, columns)
+        factors = [
+            units.attributes[key].take(firsts)
+            for key in estimator.settings
+            if key in units.attributes
+            and units.attributes[key].is_constant_within(firsts[subjects])
+        ]
+        yield from _views_of_subjects(units.values, design, weights, subjects, columns, factors)
     others = [name for name in names if name not in of_subjects]
     if others and (Role.SUBJECT in units.attributes or len(firsts) < len(subjects)):
         for trials, owners in _trials_by_panel(estimator):
@@ -84,7 +91,12 @@ def views_of(estimator: Estimator, names: Sequence[str]) -> Iterator[View]:
 
 
 def _views_of_subjects(
-    values: Floats, design: Floats, weights: Floats, subjects: Integers, columns: list[Column]
+    values: Floats,
+    design: Floats,
+    weights: Floats,
+    subjects: Integers,
+    columns: list[Column],
+    factors: list[Column],
 ) -> Iterator[View]:
     """Sum up each subject in one curve: its level, or the change that an effect is made of."""
     residuals = _residuals(values, design)
@@ -104,7 +116,12 @@ def _views_of_subjects(
             sums_by(subjects, unit * weights[effects].T)[kept].T,
             np.arange(len(kept)),
         )
-        yield View(stratum, [column.take(kept) for column in columns], variances[effects])
+        yield View(
+            stratum,
+            [column.take(kept) for column in columns],
+            variances[effects],
+            [factor.take(kept) for factor in factors],
+        )
 
 
 def _trials_by_panel(estimator: Estimator) -> Iterator[tuple[Curves, Integers]]:

@@ -101,3 +101,18 @@ def test_order_units_panels_holes_and_constant_points_change_nothing():
     options = {"panel": "organ", "subject": "mouse", "missing": "keep"}
     (warning,) = alike(ask(difference, curves[order], shuffled, "diet", **options))
     assert [warning.replace("subjects", "curves")] == expected
+
+
+@pytest.mark.parametrize(
+    ("command", "remedy"),
+    [(difference, {"subject": "cage", "paired": False}), (regress, {"subject": "diet,cage"})],
+)
+def test_cages_are_named_though_each_diet_numbers_its_own(command, remedy):
+    table = CAGES.assign(cage=CAGE % 5 + 1)
+    (warning,) = alike(ask(command, MICE, table, "diet"))
+    assert f'subject="{remedy["subject"]}"' in warning
+    as_advised = ask(command, MICE, table, "diet", **remedy)
+    assert as_advised.upper == pytest.approx(
+        ask(command, MICE, CAGES, "diet", subject="cage").upper
+    )
+    assert not alike(ask(command, NOISE[:40] + NOISE[40 + CAGE % 5], table, "diet"))

@@ -12,6 +12,7 @@ from fdboot_cli.curves.attributes import Column, Role
 from fdboot_cli.curves.sample import Curves
 from fdboot_cli.errors import InputError, listing, quoted, shell_words
 from fdboot_cli.runtime.workers import one_blas_thread
+from fdboot_cli.simulation import corrections
 from fdboot_cli.simulation.config.loading import load_config
 from fdboot_cli.simulation.plan.rows import Plan
 from fdboot_cli.simulation.plan.selecting import matching
@@ -20,6 +21,8 @@ from fdboot_cli.simulation.storage.manifest import Manifest, read_manifest
 from fdboot_cli.simulation.storage.old_formats import WHOLE_CODE
 from fdboot_cli.simulation.study import Study
 from fdboot_cli.simulation.sweep import FROM_PYTHON, Sweep
+
+log = logging.getLogger(__name__)
 
 log = logging.getLogger(__name__)
 
@@ -46,6 +49,9 @@ def replay(
         raise InputError(f"{run} has the replications 1 to {R}, and not {replication}.")
     sweep = _sweep_of(run, manifest, {row.key for row in rows}, config)
     wanted = {row.analysis.key for row in rows}
+    changed = corrections.keys_of_changed_methods(plan) & wanted
+    if changed - manifest.oldest_valid.keys():
+        log.warning("The default method has changed since %s ran, so the numbers may differ.", run)
     results = {}
     errors: list[tuple[str, Exception]] = []
     curves = None

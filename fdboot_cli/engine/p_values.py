@@ -88,9 +88,10 @@ def _beyond(bootstrap: Bootstrap, panels: list[int], last: float, cutoffs: Float
     That level's p is scaled by the share of further distances that pass the observed one, over
     the share that pass that level's cut-off.
     """
-    marks = np.array([cutoffs, *(np.maximum(_observed(bootstrap, k), cutoffs) for k in panels)])
-    # Curves without any spread have the distance zero, which every resample reaches.
-    is_measured = marks[1:].any(axis=(1, 2))
+    observed = np.array([_observed(bootstrap, panel) for panel in panels])
+    marks = np.array([cutoffs, *np.maximum(observed, cutoffs)])
+    # Curves without any spread have the distance zero, so the resamples say nothing of them.
+    is_measured = observed.any(axis=(1, 2))
     passing, drawn = np.zeros(marks.shape[:2]), 0
     for distances in bootstrap.further_distances(_MOST_FURTHER * bootstrap.cell.B1):
         passing += (distances >= marks).sum(axis=-1)

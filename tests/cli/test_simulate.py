@@ -138,9 +138,11 @@ def test_a_stored_folder_of_each_format_opens_and_extends(version, tmp_path, mon
     ).read_bytes()
     fdboot("plot", run, "--out", tmp_path / "plot.png")
     # Old and new replications may share a folder only while the same config gives the same numbers.
-    assert "Resuming" in fdboot("simulate", config, "--out", run, "--set=R=5", "--jobs=1").stderr
+    said = fdboot("simulate", config, "--out", run, "--set=R=5", "--jobs=1").stderr
+    assert ("Resuming" if version == 1 else "They are computed again") in said
     before, after = (json.loads((each / "run.json").read_text()) for each in (stored, run))
-    assert after["contributors"][0].items() >= before["versions"].items()
+    if version in (1, 4, 5):  # which have a named metric, or a method of the user's own
+        assert after["contributors"][0].items() >= before["versions"].items()
     assert after["contributors"][-1]["streams"] == environment.streams_hash()
     monkeypatch.chdir(run)  # where its own code is
     fresh = fdboot_cli.simulate(after["config"], jobs=1)

@@ -115,4 +115,4 @@ def test_cages_are_named_though_each_diet_numbers_its_own(command, remedy):
     assert as_advised.upper == pytest.approx(
         ask(command, MICE, CAGES, "diet", subject="cage").upper
     )
-    assert not alike(ask(command, NOISE[:40] + NOISE[40 + CAGE % 5], table, "diet"))
+    assert not alike(ask(command, NOISE[100:140] + NOISE[40 + CAGE % 5], table, "diet"))

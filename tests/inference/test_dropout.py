@@ -18,7 +18,7 @@ VISITS = pd.DataFrame({"person": np.tile(np.arange(40), 2), "visit": np.repeat([
 
 
 def of_dropout(result):
-    return [warning for warning in result.warnings if "what is missing" in warning]
+    return [warning for warning in result.warnings if "multiple imputation" in warning]
 
 
 def without(curves, rows, start=0):

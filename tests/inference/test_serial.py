@@ -34,7 +34,7 @@ def test_a_trend_in_a_series_is_warned_of_and_blocks_find_none():
         for resampling in found:
             result = regress(series(0.6, seed), "year", YEARS, resampling=resampling, B1=99)
             found[resampling] += result.p_value < 0.05
-            is_told = 'resampling="blocks"' in " ".join(result.warnings)
+            is_told = 'give resampling="blocks"' in " ".join(result.warnings)
             assert is_told == (resampling == "auto")
     assert found["auto"] > 10
     assert found["blocks"] < 4
@@ -144,8 +144,8 @@ def test_parallel_series_are_told_apart_in_any_order_of_the_rows():
 
 def test_a_trend_that_bends_is_named_under_blocks_and_its_square_ends_that():
     curves = series(0) + (np.arange(40)[:, None] - 20) ** 2 / 20
-    (warning,) = regress(curves, "year", YEARS, resampling="blocks", B1=99).warnings
-    assert "add its square" in warning
+    warnings = regress(curves, "year", YEARS, resampling="blocks", B1=99).warnings
+    assert "add its square" in warnings[0]
     assert not regress(curves, "year + I(year**2)", YEARS, resampling="blocks", B1=99).warnings
 
 

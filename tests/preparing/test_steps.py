@@ -66,6 +66,7 @@ def test_curves_are_divided_by_their_area_their_baseline_or_a_column():
 @pytest.mark.parametrize(
     ("landmark", "sign", "at"), [("peak", 1, 0), ("trough", -1, 0), ("half", 1, 0.4)]
 )
+@pytest.mark.filterwarnings("ignore:.*copy of another")
 def test_aligned_curves_have_their_landmark_at_zero(landmark, sign, at):
     curves = sign * np.maximum(1 - np.abs(T - np.c_[[1.5, 2, 2.2]]) / 0.9, 0)
     found = prepared(curves, align=landmark)

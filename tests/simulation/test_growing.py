@@ -1,6 +1,7 @@
 """A run that grows, is split or is merged computes only what is new, and equals a fresh one."""
 
 import io
+import shlex
 import shutil
 import subprocess
 import sys
@@ -15,6 +16,8 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import fdboot_cli
+from fdboot_cli.simulation import corrections
+from fdboot_cli.simulation.own_code.objects import reaches_fdboot
 from fdboot_cli.simulation.replication import Replication
 
 from helpers import ROOT, fdboot, read_exactly, refusal, simulate
@@ -461,7 +464,9 @@ def test_an_earlier_format_grows_by_an_n(computed, number):
     new = 2 * max(sizes)
     words = ["--set", f"n={[new, *sizes]}"]
     simulate(config, Path("old"), *words)
-    assert {n for _, n in computed} == {new}
+    # The later fixtures have the metric auto, whose replications are outdated.
+    assert {n for _, n in computed} == ({new} if number == 1 else {new, *sizes})
+    assert ("stored_rival:coin", sizes[0]) not in computed
     assert_same_coverage("old", config, *words)
 
 
@@ -474,7 +479,10 @@ def test_an_earlier_format_grows_by_an_n(computed, number):
         (4, "lab:other,single,stored_rival:coin"),
     ],
 )
-def test_an_earlier_format_grows_by_a_method(computed, number, methods):
+def test_an_earlier_format_keeps_the_methods_that_have_not_changed(
+    computed, monkeypatch, number, methods
+):
+    monkeypatch.setattr(corrections, "FIRST_FOR_METHODS", 1)
     config = stored_run(number)
     shutil.copy("lab.py", "old")
     words = ["--set", f"method={methods}"]
@@ -482,7 +490,9 @@ def test_an_earlier_format_grows_by_a_method(computed, number, methods):
         words += ["--set", "statistic=mean"]
     simulate(config, Path("old"), *words)
     assert {method for method, _ in computed} == {methods.split(",")[0]}
-    assert_same_coverage("old", config, *words)
+    before = read_exactly(ROOT / f"tests/data/run_format_{number}/coverage.csv")
+    widths = before.query("statistic == 'mean'")["width"].dropna()
+    assert set(widths) <= set(read_exactly("old/coverage.csv")["width"])
 
 
 @pytest.mark.parametrize("number", [1, 2, 3, 4])
@@ -490,5 +500,32 @@ def test_an_earlier_format_merges_with_a_new_shard(number):
     config = stored_run(number)
     words = ["--set", "R=4"]  # of which the stored run has three
     fdboot("simulate", config, *words, "--shard", "2/2", "--out", "new", "--jobs", 1)
+    if number > 1:
+        message = refusal("merge", "old", "new", "--out", "merged")
+        assert "The default method has changed since old ran" in message
+        fdboot(*shlex.split(message.splitlines()[-1])[1:], "--jobs", 1)
     fdboot("merge", "old", "new", "--out", "merged")
     assert_same_coverage("merged", config, *words)
+
+
+@pytest.mark.parametrize("command", ["merge", "report", "plot"])
+def test_other_cells_of_the_earlier_default_method_join_no_new_ones(command):
+    config = stored_run(2)
+    simulate(config, Path("new"), "--set", "n=14")
+    out = {"merge": "merged", "report": "table.md", "plot": "plot.png"}[command]
+    assert "default method has changed" in refusal(command, "old", "new", "--out", out)
+
+
+def test_a_method_that_uses_fdboot_changes_with_it():
+    def of_ours(curves, data, level, rng):
+        return fdboot_cli.bands(curves, versus=0).p_value
+
+    def with_an_import(curves, data, level, rng):
+        from fdboot import bands
+
+        return bands(curves, versus=0).p_value
+
+    assert reaches_fdboot(of_ours)
+    assert reaches_fdboot(with_an_import)
+    assert reaches_fdboot(lambda *given: of_ours(*given))
+    assert not reaches_fdboot(lambda curves, data, level, rng: rng.random())

@@ -398,3 +398,11 @@ def test_all_tables_still_unpacks_into_three():
     assert len(gaps) == 3
     assert len(tables.pointwise) == 5 * len(coverage)
     assert tables.failures.empty
+
+
+def test_the_power_under_l2_is_that_of_the_distance():
+    config = {"n": 12, "B1": 39, "R": 30, "statistic": "mean", "metric": "L2", "levels": 0.8}
+    config |= {"method": "single", "process": {"points": 24, "scale": 0.02}, "against": {}}
+    row = fdboot_cli.simulate(config, jobs=1).iloc[0]
+    assert row["power"] == pytest.approx(1 - row["coverage"])
+    assert 0 < row["power"] < 0.5

@@ -3,7 +3,7 @@ process: {distribution: [gaussian, lognormal, stance, peak]}
 n: [35, 100]
 B1: 199
 B2: 99
-R: 1000
+R: 500
 statistic: [median, quantile_0.9, trimmed_mean_fm]
 metric: auto
 method: [single, calibrated]

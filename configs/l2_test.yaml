@@ -6,6 +6,6 @@ process:
 n: 15
 against: {shift: [0, 0.5]}
 method: {name: p_value, function: "l2_test:p_value", args: {distance: [L2, auto]}}
-R: 1000
+R: 500
 levels: 0.95
 seed: 61

@@ -6,6 +6,6 @@ process:
 n: 30
 against: {n: 10, spread: 2}
 method: {name: p_value, function: "l2_test:p_value", args: {distance: [L2, auto]}}
-R: 1000
+R: 500
 levels: 0.95
 seed: 62

@@ -1,10 +1,10 @@
-# Missed visits, broken pairs and curves that end early, for 20 and 60 subjects: a third of n.
+# Missed visits, broken pairs and curves that end early, for 40 subjects: a third of n.
 # level_warnings.py explains the measures. A reach of 1 gives smooth curves, and 0.02 noisy ones.
 process:
   function: "level_warnings:normal_curves"
   truth: "level_warnings:zero"
   args: {reach: [1, 0.02]}
-n: [60, 180]
+n: 120
 method:
   - name: visits
     function: "level_warnings:visits"

@@ -4,7 +4,7 @@ process:
   function: "level_warnings:normal_curves"
   truth: "level_warnings:zero"
   args: {reach: [1, 0.02]}
-n: [12, 30]
+n: 12
 method:
   - name: ordinary
     function: "level_warnings:ties"

@@ -5,7 +5,7 @@ process:
 against: [{}, {}, {}]
 n: 12
 B1: 1999
-R: 1000
+R: 500
 resampling: permutation
 method: [auto, "rivals:spm1d_permutation"]
 levels: 0.95

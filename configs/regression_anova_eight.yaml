@@ -5,6 +5,6 @@ process:
 regress: {formula: arm, design: eight_arms.csv, anova: true}
 n: 80
 B1: 1999
-R: 1000
+R: 500
 levels: 0.95
 seed: 22

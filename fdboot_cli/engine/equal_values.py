@@ -1,6 +1,6 @@
 """Values that are equal on paper, and that rounding has set apart.
 
-In floats, 2.4 - 2.3 is not 1.8 - 1.7, though 24 - 23 is 18 - 17. A standard error of 1e-16 would
+In floats, 2.4 - 2.3 is not 4.2 - 4.1, though 24 - 23 is 42 - 41. A standard error of 1e-16 would
 then make a finding out of the unit in which the curves are written.
 """
 
@@ -17,7 +17,7 @@ def without_rounding(curves: Floats, sizes: Floats) -> Floats:
 
     `sizes` has, for each value, the size of the numbers that it was computed from.
 
-    >>> after, before = np.array([[2.4], [1.8]]), np.array([[2.3], [1.7]])
+    >>> after, before = np.array([[2.4], [4.2]]), np.array([[2.3], [4.1]])
     >>> len(np.unique(after - before)), len(np.unique(without_rounding(after - before, after)))
     (2, 1)
     """

@@ -97,6 +97,7 @@ def test_a_few_cycles_keep_their_gaussian_resamples():
     assert "gaussian resampling" in bands(recording, **cut, **QUICK).methods
 
 
+@pytest.mark.slow
 def test_a_regression_of_sparse_counts_on_unequal_groups_holds_its_level():
     groups = {"g": ["a"] * 12 + ["b"] * 40}
     samples = np.random.default_rng(0).poisson(0.3, (150, 52, 24))

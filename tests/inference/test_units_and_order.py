@@ -65,6 +65,7 @@ def _kinds_of(warnings):
     return sorted("".join(filter(str.isalpha, warning))[:40] for warning in warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", QUESTIONS)
 @settings(max_examples=8)
 @given(whole_numbers(), UNITS)

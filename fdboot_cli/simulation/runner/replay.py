@@ -24,8 +24,6 @@ from fdboot_cli.simulation.sweep import FROM_PYTHON, Sweep
 
 log = logging.getLogger(__name__)
 
-log = logging.getLogger(__name__)
-
 
 @dataclass(frozen=True)
 class Replay:

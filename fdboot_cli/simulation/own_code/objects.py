@@ -104,11 +104,8 @@ def modules_imported_inside(function: Callable[..., Any]) -> list[str]:
 
     Only the files of these are hashed, and not the values that they have now.
     """
-    hasher = _Hasher()
-    with contextlib.suppress(Exception):  # as for its version
-        hasher.hash(function)
     modules: set[str] = set()
-    for reached in hasher.functions:
+    for reached in _functions_reached(function):
         packages_above = with_parents(reached.__globals__.get("__package__") or "")
         modules |= _files_imported(reached).keys() - set(packages_above)
     return sorted(modules)
@@ -116,17 +113,21 @@ def modules_imported_inside(function: Callable[..., Any]) -> list[str]:
 
 def reaches_fdboot(function: Callable[..., Any]) -> bool:
     """Tell whether a callable, or a function that it reaches, names anything of fdboot's."""
-    hasher = _Hasher()
-    with contextlib.suppress(Exception):  # as for its version
-        hasher.hash(function)
     names: list[object] = []
-    for reached in hasher.functions:
+    for reached in _functions_reached(function):
         names += [name for code in _with_inner_code(reached.__code__) for name in code.co_names]
         values = [*_globals_reached(reached).values(), *map(_content, reached.__closure__ or ())]
         for value in values:
             is_module = isinstance(value, types.ModuleType)
             names.append(getattr(value, "__name__" if is_module else "__module__", ""))
     return any(is_fdboot(str(name)) for name in names)
+
+
+def _functions_reached(function: Callable[..., Any]) -> list[types.FunctionType]:
+    hasher = _Hasher()
+    with contextlib.suppress(Exception):  # as for its version
+        hasher.hash(function)
+    return hasher.functions
 
 
 class _Hasher:

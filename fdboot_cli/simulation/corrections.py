@@ -104,10 +104,13 @@ def of_changed_methods(study: Study, analyses: Iterable[Analysis]) -> dict[str, 
 
     The other analyses of the same samples keep their replications.
     """
+    calls = study.config.own_methods
+    using_fdboot = set(filter(study.code.may_call_fdboot, {call.function for call in calls}))
     return {
         analysis.key: FIRST_FOR_METHODS
         for analysis in analyses
-        if _is_changed_method_of_ours(study.config, analysis) or _calls_fdboot(study, analysis)
+        if _is_changed_method_of_ours(study.config, analysis)
+        or (not isinstance(analysis.method, str) and analysis.method.function in using_fdboot)
     }
 
 
@@ -125,8 +128,3 @@ def _is_changed_method_of_ours(config: Config, analysis: Analysis) -> bool:
     if not isinstance(analysis.method, str):
         return False
     return analysis.metric == "auto" or (analysis.metric == "L2" and bool(config.against))
-
-
-def _calls_fdboot(study: Study, analysis: Analysis) -> bool:
-    method = analysis.method
-    return not isinstance(method, str) and study.code.may_call_fdboot(method.function)

@@ -14,6 +14,7 @@ from fdboot_cli.engine.batches.count_vectors import Counted
 from fdboot_cli.engine.contrasts import Contrast, contrasts_of, within_pairs
 from fdboot_cli.engine.equal_values import differences
 from fdboot_cli.engine.lazy import lazy
+from fdboot_cli.engine.sample import Sample
 from fdboot_cli.engine.statistics import MEAN, Statistic
 from fdboot_cli.engine.support import least_p_values
 from fdboot_cli.errors import choose, in_words, located, quoted
@@ -149,16 +150,18 @@ class Difference(Question):
                 own += doubts_about_normality(fit, sample, len(samples), unit)
             found += [f"in {quoted(name)}, {doubt}" for doubt in own]
         if self._paired:  # then it is the differences that are resampled
-            gaps = within_pairs(self._samples, self._contrasts)
-            found += doubts_about_normality(fit, gaps, 1, "paired difference")
+            found += doubts_about_normality(fit, self._within_pairs, 1, "paired difference")
         return found
+
+    @lazy
+    def _within_pairs(self) -> Sample:
+        return within_pairs(self._samples, self._contrasts)
 
     @lazy
     def _series(self) -> list[series.Remarks]:
         if self._paired:  # then it is the differences whose order matters
             first = next(iter(self._groups.values()))
-            gaps = within_pairs(self._samples, self._contrasts)
-            return [series.as_series(None, first, gaps, self.settings)]
+            return [series.as_series(None, first, self._within_pairs, self.settings)]
         return series.each_as_series(self._groups, self._samples, self.settings)
 
     def words(self, fits: Sequence[Fit]) -> Words:
